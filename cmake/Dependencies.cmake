@@ -1,0 +1,27 @@
+# Finds each library, or stops with the name of the Debian package that has it.
+function(orbitmc_require found debian_package)
+  if(NOT ${found})
+    message(FATAL_ERROR "A library is missing: install ${debian_package}, or run ./dev build")
+  endif()
+endfunction()
+
+macro(orbitmc_find_package name debian_package)
+  find_package(${name} QUIET)
+  orbitmc_require(${name}_FOUND ${debian_package})
+endmacro()
+
+orbitmc_find_package(PkgConfig pkg-config)
+orbitmc_find_package(OpenMP "g++ (or libomp-dev for Clang)")
+orbitmc_find_package(fmt libfmt-dev)
+orbitmc_find_package(nlohmann_json nlohmann-json3-dev)
+orbitmc_find_package(CLI11 libcli11-dev)
+orbitmc_find_package(ZLIB zlib1g-dev)
+orbitmc_find_package(pugixml libpugixml-dev)
+orbitmc_find_package(Boost libboost-dev)
+
+pkg_check_modules(NAUTY QUIET IMPORTED_TARGET nauty)
+orbitmc_require(NAUTY_FOUND libnauty2-dev)
+pkg_check_modules(GMP QUIET IMPORTED_TARGET gmpxx)
+orbitmc_require(GMP_FOUND libgmp-dev)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h)
+orbitmc_require(RANDOM123_INCLUDE_DIR librandom123-dev)
