@@ -1,0 +1,28 @@
+target_sources(orbitmc_library PRIVATE
+  kernels/streams.cpp
+  kernels/cpu/cpu_device.cpp
+  kernels/cpu/host_histogram.cpp
+  kernels/cpu/parallel.cpp
+  kernels/cpu/portable.cpp
+  kernels/cpu/reference_device.cpp)
+target_include_directories(orbitmc_library SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+
+if(ORBITMC_X86)
+  target_sources(orbitmc_library PRIVATE kernels/cpu/avx2.cpp kernels/cpu/avx512.cpp)
+  # The vectors here are explicit. Vectorising the short loops over neighbours only slows them.
+  set_source_files_properties(kernels/cpu/avx2.cpp PROPERTIES COMPILE_OPTIONS
+    "-mavx2;-mbmi;-mbmi2;-fno-tree-vectorize")
+  # GCC 12 warns about the deliberately undefined vectors in its own AVX-512 header.
+  set_source_files_properties(kernels/cpu/avx512.cpp PROPERTIES COMPILE_OPTIONS
+    "-mavx512f;-mavx512bw;-mavx512dq;-mavx512vl;-mbmi;-mbmi2;-fno-tree-vectorize;-Wno-uninitialized")
+endif()
+
+if(ORBITMC_HAS_CUDA)
+  target_sources(orbitmc_library PRIVATE
+    kernels/cuda/cuda_histogram.cu
+    kernels/cuda/cuda_device.cu
+    kernels/cuda/slice_kernels.cu
+    kernels/cuda/word_kernels.cu)
+else()
+  target_sources(orbitmc_library PRIVATE kernels/cuda/absent.cpp)
+endif()

@@ -1,0 +1,132 @@
+// The cpu back end: divides each job among threads, and hands the pieces to SIMD kernels.
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+#include "kernels/back_ends.hpp"
+#include "kernels/cpu/host_device.hpp"
+#include "kernels/cpu/parallel.hpp"
+#include "kernels/cpu/simd_kernels.hpp"
+
+namespace orbitmc::kernels {
+namespace {
+
+class CpuDevice final : public HostDevice {
+ public:
+  CpuDevice(const SimdKernels& kernels, unsigned threads)
+      : HostDevice(threads), kernels_(kernels) {}
+
+  [[nodiscard]] std::string description() const override {
+    return std::string(kernels_.name) + ", " + std::to_string(threads()) +
+           (threads() == 1 ? " thread" : " threads");
+  }
+
+  void run(const WordJob& job) override {
+    const size_t rows = (size_t{job.chains} + kRowWords - 1) / kRowWords;
+    parallel_ranges(threads_for(rows * job.draws * job.thin), rows, [&](size_t first, size_t last) {
+      kernels_.word_chains(job, first * kRowWords, last * kRowWords);
+    });
+  }
+
+  void run(const ColumnScanJob& job) override {
+    const size_t vertices = job.slices.vertices;
+    const size_t work = size_t{job.columns} * job.steps * kColumnChains;
+    parallel_ranges(threads_for(work), job.columns, [&](size_t first, size_t last) {
+      std::vector<uint32_t> staged(worth_staging(job) ? vertices : 0);
+      for (size_t column = first; column < last; ++column) {
+        uint32_t* words = job.slices.column(column);
+        for (size_t v = 0; v < staged.size(); ++v) staged[v] = words[v * kRowWords];
+        kernels_.scan_column(job, column, staged.empty() ? nullptr : staged.data());
+        for (size_t v = 0; v < staged.size(); ++v) words[v * kRowWords] = staged[v];
+      }
+    });
+  }
+
+  void run(const SweepJob& job) override {
+    if (job.slices.tiles < threads() && job.order.blocks >= kBlocksToShare * job.order.classes) {
+      return sweep_class_by_class(job);
+    }
+    const size_t work = size_t{job.slices.tiles} * job.slices.vertices * job.sweeps;
+    parallel_for(threads_for(work), job.slices.tiles, [&](size_t tile) {
+      uint32_t* totals =
+          job.free_visits == nullptr ? nullptr : job.free_visits + tile * kTileChains;
+      for (uint32_t sweep = 0; sweep < job.sweeps; ++sweep) {
+        kernels_.sweep_blocks(job, tile, 0, job.order.blocks, totals);
+      }
+    });
+  }
+
+  void run(const TallyJob& job) override {
+    parallel_for(threads_for(size_t{job.slices.tiles} * job.slices.vertices), job.slices.tiles,
+                 [&](size_t tile) { kernels_.tally_tile(job, tile); });
+  }
+
+  void run(const MomentJob& job) override {
+    parallel_for(threads_for(job.count / kRowWords), job.count,
+                 [&](size_t index) { fold_moment(job, index); });
+  }
+
+  void run(const CloneJob& job) override {
+    // Few enough vertices at a time that their rows stay in cache across the copies.
+    constexpr size_t kVertices = 128;
+    const size_t vertices = job.slices.vertices;
+    parallel_for(threads_for(vertices * job.count / 4), (vertices + kVertices - 1) / kVertices,
+                 [&](size_t piece) {
+                   clone_vertices(job, piece * kVertices,
+                                  std::min(vertices, (piece + 1) * kVertices));
+                 });
+  }
+
+ private:
+  static constexpr uint32_t kBlocksToShare = 256;
+
+  /// `work` counts steps of a few nanoseconds. Waking threads costs about as much as a thousand.
+  [[nodiscard]] unsigned threads_for(size_t work) const { return work < 2048 ? 1 : threads(); }
+
+  /// For a large graph with few chains: the threads share each tile.
+  void sweep_class_by_class(const SweepJob& job) {
+    std::mutex totals_mutex;
+    for (size_t pass = 0; pass < size_t{job.sweeps} * job.order.classes; ++pass) {
+      const uint32_t* bounds = job.order.class_starts + pass % job.order.classes;
+      parallel_ranges(threads(), bounds[1] - bounds[0], [&](size_t first, size_t last) {
+        for (size_t tile = 0; tile < job.slices.tiles; ++tile) {
+          std::array<uint32_t, kTileChains> totals{};
+          kernels_.sweep_blocks(job, tile, bounds[0] + first, bounds[0] + last,
+                                job.free_visits == nullptr ? nullptr : totals.data());
+          if (job.free_visits == nullptr) continue;
+          const std::scoped_lock lock(totals_mutex);
+          for (size_t at = 0; at < kTileChains; ++at) {
+            job.free_visits[tile * kTileChains + at] += totals[at];
+          }
+        }
+      });
+    }
+  }
+
+  const SimdKernels& kernels_;
+};
+
+}  // namespace
+
+std::vector<Simd> supported_simd() {
+  std::vector<Simd> supported{Simd::kPortable};
+#ifdef __x86_64__
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return supported;
+  supported.push_back(Simd::kAvx2);
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) {
+    supported.push_back(Simd::kAvx512);
+  }
+#endif
+  return supported;
+}
+
+std::unique_ptr<Device> make_cpu_device([[maybe_unused]] Simd simd, unsigned threads) {
+#ifdef __x86_64__
+  if (simd == Simd::kAvx512) return std::make_unique<CpuDevice>(kAvx512Kernels, threads);
+  if (simd == Simd::kAvx2) return std::make_unique<CpuDevice>(kAvx2Kernels, threads);
+#endif
+  return std::make_unique<CpuDevice>(kPortableKernels, threads);
+}
+
+}  // namespace orbitmc::kernels

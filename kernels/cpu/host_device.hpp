@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdlib>
+#include <cstring>
+#include <new>
+
+#include "kernels/cpu/host_histogram.hpp"
+#include "kernels/device.hpp"
+
+namespace orbitmc::kernels {
+
+/// What the back ends that compute in host memory have in common.
+class HostDevice : public Device {
+ public:
+  explicit HostDevice(unsigned threads) : threads_(threads) {}
+
+  [[nodiscard]] size_t free_bytes() const final { return SIZE_MAX; }
+
+  void* allocate(size_t bytes) final {
+    return std::memset(::operator new(bytes, kAlignment), 0, bytes);
+  }
+  void release(void* memory) noexcept final { ::operator delete(memory, kAlignment); }
+  void zero(void* memory, size_t bytes) final { std::memset(memory, 0, bytes); }
+  void upload(void* to, const void* from, size_t bytes) final { std::memcpy(to, from, bytes); }
+  void download(void* to, const void* from, size_t bytes) final { std::memcpy(to, from, bytes); }
+  void wait() final {}
+
+  std::unique_ptr<Histogram> make_histogram(size_t max_bytes) final {
+    return make_host_histogram(1, threads_, max_bytes);
+  }
+
+ protected:
+  [[nodiscard]] unsigned threads() const { return threads_; }
+
+ private:
+  static constexpr std::align_val_t kAlignment{kRowWords * sizeof(uint32_t)};
+
+  unsigned threads_;
+};
+
+}  // namespace orbitmc::kernels

@@ -1,0 +1,54 @@
+// The reference back end: the place to start reading, and what the others must match.
+#include "kernels/back_ends.hpp"
+#include "kernels/cpu/host_device.hpp"
+
+namespace orbitmc::kernels {
+namespace {
+
+class ReferenceDevice final : public HostDevice {
+ public:
+  ReferenceDevice() : HostDevice(1) {}
+
+  [[nodiscard]] std::string description() const override { return "scalar loops, 1 thread"; }
+
+  void run(const WordJob& job) override {
+    for (uint32_t chain = 0; chain < job.chains; ++chain) {
+      run_word_job(job, ScalarBoard{job.neighbours}, chain);
+    }
+  }
+
+  void run(const ColumnScanJob& job) override {
+    for (uint32_t column = 0; column < job.columns; ++column) {
+      scan_column<ScalarLanes>(job, OwnedColumn<kRowWords>{job.slices.column(column)}, column);
+    }
+  }
+
+  void run(const SweepJob& job) override {
+    for (uint32_t column = 0; column < job.slices.tiles * kRowWords; ++column) {
+      uint32_t* totals = job.free_visits == nullptr
+                             ? nullptr
+                             : job.free_visits + column_offset(column, kColumnChains);
+      for (uint32_t sweep = 0; sweep < job.sweeps; ++sweep) {
+        sweep_blocks<ScalarLanes>(job, column, 0, job.order.blocks, totals);
+      }
+    }
+  }
+
+  void run(const TallyJob& job) override {
+    for (uint32_t column = 0; column < job.slices.tiles * kRowWords; ++column) {
+      tally_blocks<ScalarLanes>(job, column, 0, job.blocks());
+    }
+  }
+
+  void run(const MomentJob& job) override {
+    for (uint32_t index = 0; index < job.count; ++index) fold_moment(job, index);
+  }
+
+  void run(const CloneJob& job) override { clone_vertices(job, 0, job.slices.vertices); }
+};
+
+}  // namespace
+
+std::unique_ptr<Device> make_reference_device() { return std::make_unique<ReferenceDevice>(); }
+
+}  // namespace orbitmc::kernels

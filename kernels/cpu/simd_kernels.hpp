@@ -1,0 +1,61 @@
+// The boundary between code built for one instruction set and code built for any processor.
+#pragma once
+
+#include "kernels/column_scan.hpp"
+#include "kernels/product_replacement.hpp"
+#include "kernels/sweep.hpp"
+#include "kernels/tally.hpp"
+
+namespace orbitmc::kernels {
+
+/// Each function does one piece of a job, which no other thread touches meanwhile.
+struct SimdKernels {
+  const char* name;
+  /// Chains [first, last), where `first` is a multiple of kRowWords.
+  void (*word_chains)(const WordJob& job, uint32_t first, uint32_t last);
+  /// `staged` is a copy of the column with adjacent words, or null to work in place.
+  void (*scan_column)(const ColumnScanJob& job, uint32_t column, uint32_t* staged);
+  /// Blocks [first, last) of a tile, once. `totals` are the counters of one tile, or null.
+  void (*sweep_blocks)(const SweepJob& job, uint32_t tile, uint32_t first, uint32_t last,
+                       uint32_t* totals);
+  void (*tally_tile)(const TallyJob& job, uint32_t tile);
+};
+
+extern const SimdKernels kPortableKernels;
+extern const SimdKernels kAvx2Kernels;
+extern const SimdKernels kAvx512Kernels;
+
+/// Board<N> holds up to N vertices.
+template <template <int> class Board, class L = typename Board<32>::Lanes>
+constexpr SimdKernels make_simd_kernels(const char* name) {
+  return {
+      name,
+      [](const WordJob& job, uint32_t first, uint32_t last) {
+        const auto run = [&](const auto& board) {
+          for (uint32_t chain = first; chain < last; chain += L::kWidth) {
+            run_word_job(job, board, chain);
+          }
+        };
+        if (job.rule.vertices <= 32) return run(Board<32>(job.neighbours));
+        job.rule.vertices <= 48 ? run(Board<48>(job.neighbours)) : run(Board<64>(job.neighbours));
+      },
+      [](const ColumnScanJob& job, uint32_t column, uint32_t* staged) {
+        staged != nullptr
+            ? scan_column<L>(job, OwnedColumn<1>{staged}, column)
+            : scan_column<L>(job, OwnedColumn<kRowWords>{job.slices.column(column)}, column);
+      },
+      [](const SweepJob& job, uint32_t tile, uint32_t first, uint32_t last, uint32_t* totals) {
+        for (uint32_t lane = 0; lane < kRowWords; lane += L::kWidth) {
+          sweep_blocks<L>(job, tile * kRowWords + lane, first, last,
+                          totals == nullptr ? nullptr : totals + lane);
+        }
+      },
+      [](const TallyJob& job, uint32_t tile) {
+        for (uint32_t lane = 0; lane < kRowWords; lane += L::kWidth) {
+          tally_blocks<L>(job, tile * kRowWords + lane, 0, job.blocks());
+        }
+      },
+  };
+}
+
+}  // namespace orbitmc::kernels

@@ -1,0 +1,91 @@
+// What a back end is: memory, and a way to run each job on it. Jobs hold only flat views of that
+// memory, and every back end leaves the same bits in it.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "kernels/column_scan.hpp"
+#include "kernels/histogram.hpp"
+#include "kernels/product_replacement.hpp"
+#include "kernels/sweep.hpp"
+#include "kernels/tally.hpp"
+
+namespace orbitmc::kernels {
+
+/// Calls take effect in order. They may return early; `wait` and `download` do not.
+class Device {
+ public:
+  virtual ~Device() = default;
+
+  /// The hardware, for people.
+  [[nodiscard]] virtual std::string description() const = 0;
+  /// Free bytes of a device with memory of its own; SIZE_MAX where it uses the host's.
+  [[nodiscard]] virtual size_t free_bytes() const = 0;
+
+  /// Zeroed, and aligned to a row.
+  virtual void* allocate(size_t bytes) = 0;
+  virtual void release(void* memory) noexcept = 0;
+  virtual void zero(void* memory, size_t bytes) = 0;
+  virtual void upload(void* to, const void* from, size_t bytes) = 0;
+  virtual void download(void* to, const void* from, size_t bytes) = 0;
+  virtual void wait() = 0;
+
+  virtual void run(const WordJob& job) = 0;
+  virtual void run(const ColumnScanJob& job) = 0;
+  virtual void run(const SweepJob& job) = 0;
+  virtual void run(const TallyJob& job) = 0;
+  virtual void run(const MomentJob& job) = 0;
+  virtual void run(const CloneJob& job) = 0;
+
+  /// For one-word states in this device's memory.
+  virtual std::unique_ptr<Histogram> make_histogram(size_t max_bytes) = 0;
+};
+
+/// Owns an array in a device's memory.
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  Buffer(Device& device, size_t size)
+      : memory_(size == 0 ? nullptr : static_cast<T*>(device.allocate(size * sizeof(T))),
+                Release{&device}),
+        size_(size) {}
+  Buffer(Device& device, std::span<const T> values) : Buffer(device, values.size()) {
+    upload(values);
+  }
+
+  [[nodiscard]] T* data() const { return memory_.get(); }
+  [[nodiscard]] size_t size() const { return size_; }
+
+  void zero() {
+    if (size_ != 0) device().zero(data(), size_ * sizeof(T));
+  }
+  void upload(std::span<const T> values, size_t offset = 0) {
+    if (!values.empty()) device().upload(data() + offset, values.data(), values.size_bytes());
+  }
+  void download(std::span<T> values, size_t offset = 0) const {
+    if (!values.empty()) device().download(values.data(), data() + offset, values.size_bytes());
+  }
+  [[nodiscard]] std::vector<T> to_host() const {
+    std::vector<T> values(size_);
+    download(values);
+    return values;
+  }
+
+ private:
+  struct Release {
+    Device* device;
+    void operator()(T* memory) const { device->release(memory); }
+  };
+
+  [[nodiscard]] Device& device() const { return *memory_.get_deleter().device; }
+
+  std::unique_ptr<T, Release> memory_{nullptr, Release{nullptr}};
+  size_t size_ = 0;
+};
+
+}  // namespace orbitmc::kernels

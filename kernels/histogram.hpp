@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+namespace orbitmc::kernels {
+
+/// The states that were seen more often than their limits allow. With the expected counts as the
+/// limits, these integers determine the total variation distance.
+struct Excess {
+  std::vector<uint64_t> states_by_size;
+  uint64_t visits = 0;  ///< to all of those states
+
+  bool operator==(const Excess&) const = default;
+};
+
+struct HistogramFull : std::runtime_error {
+  HistogramFull() : std::runtime_error("the histogram has outgrown the memory") {}
+};
+
+/// Visits to each distinct state, where a state is a bit set of a fixed number of words.
+class Histogram {
+ public:
+  virtual ~Histogram() = default;
+
+  /// `states` must be in the memory of whatever made the histogram. Throws HistogramFull.
+  virtual void add(const uint64_t* states, size_t count) = 0;
+  virtual void clear() = 0;
+  [[nodiscard]] virtual uint64_t distinct_states() const = 0;
+  /// `limits[k]` is for states of k members; every size that was seen must have one.
+  [[nodiscard]] virtual Excess excess(std::span<const uint64_t> limits) const = 0;
+};
+
+}  // namespace orbitmc::kernels
