@@ -1,0 +1,40 @@
+#include "symmetry/group.hpp"
+
+#include "symmetry/reductions.hpp"
+
+namespace orbitmc::symmetry {
+namespace {
+
+/// By halves, since a million factors one at a time would take quadratic time.
+mpz_class product(std::span<const uint32_t> factors) {
+  if (factors.size() <= 1) return factors.empty() ? 1 : factors[0];
+  return product(factors.first(factors.size() / 2)) * product(factors.subspan(factors.size() / 2));
+}
+
+}  // namespace
+
+Group::Group(uint32_t degree) : degree_(degree), lifts_(1) { lifts_[0].layout = identity(degree); }
+
+Group::Group(ColouredGraph graph, const SearchOptions& options)
+    : degree_(graph.nodes()),
+      lifts_(reduce(graph, options.poll)),
+      cores_(search_cores(graph, options)),
+      generators_(cores_.generators()) {
+  graph = {};
+  for (auto lift = lifts_.rbegin(); lift != lifts_.rend(); ++lift) lift->lift(generators_);
+  static_cast<void>(element([this](uint32_t bound) {
+    radices_.push_back(bound);
+    return 0;
+  }));
+  order_ = product(radices_);
+}
+
+Permutation Group::element(const Chooser& choose) const {
+  Permutation images = cores_.element(choose);
+  for (auto lift = lifts_.rbegin(); lift != lifts_.rend(); ++lift) {
+    images = lift->lift(images, choose);
+  }
+  return images;
+}
+
+}  // namespace orbitmc::symmetry

@@ -1,0 +1,65 @@
+#include "symmetry/stabiliser_chain.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+
+namespace orbitmc::symmetry {
+
+StabiliserChain::StabiliserChain(std::vector<Permutation> generators,
+                                 const std::vector<BaseLevel>& levels)
+    : permutations_(std::move(generators)), generator_count_(permutations_.size()) {
+  for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
+    trees_.push_back(grow_shallow_tree(*level));
+  }
+}
+
+/// Searches breadth first to a logarithmic depth. While that falls short of the orbit, the way to
+/// the farthest point becomes one more permutation, which multiplies the reach.
+StabiliserChain::Tree StabiliserChain::grow_shallow_tree(const BaseLevel& level) {
+  const size_t degree = permutations_.front().size();
+  const int max_depth = std::max(2, static_cast<int>(std::bit_width(level.orbit_size)) * 3 / 4);
+  std::vector<uint32_t> usable = identity(level.generators);
+  while (true) {
+    Tree tree{{0, 0}};
+    std::vector<Node> points{level.point};
+    std::vector<bool> reached(degree);
+    reached[level.point] = true;
+    size_t next = 0;
+    for (int depth = 0; depth < max_depth && points.size() < level.orbit_size; ++depth) {
+      for (const size_t layer_end = points.size(); next < layer_end; ++next) {
+        for (const uint32_t permutation : usable) {
+          const Node image = permutations_[permutation][points[next]];
+          if (reached[image]) continue;
+          reached[image] = true;
+          points.push_back(image);
+          tree.push_back({static_cast<uint32_t>(next), permutation});
+        }
+      }
+    }
+    if (points.size() == level.orbit_size) return tree;
+    if (next == points.size() || points.size() > level.orbit_size) {
+      throw std::logic_error("nauty's generators do not give the orbit that it reported");
+    }
+    Permutation shortcut = identity(degree);
+    multiply(shortcut, tree, tree.size() - 1);
+    // Tried first, so that the last point found lies in a direction that has no shortcut yet.
+    usable.insert(usable.begin(), permutations_.size());
+    permutations_.push_back(std::move(shortcut));
+  }
+}
+
+void StabiliserChain::multiply(std::span<uint32_t> images, const Tree& tree, uint32_t index) const {
+  thread_local Permutation before;
+  for (; index != 0; index = tree[index].parent) {
+    before.assign(images.begin(), images.end());
+    const Permutation& factor = permutations_[tree[index].permutation];
+    for (size_t point = 0; point < images.size(); ++point) images[point] = before[factor[point]];
+  }
+}
+
+void StabiliserChain::apply(std::span<uint32_t> images, const Chooser& choose) const {
+  for (const Tree& tree : trees_) multiply(images, tree, choose(tree.size()));
+}
+
+}  // namespace orbitmc::symmetry
