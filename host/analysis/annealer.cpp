@@ -1,0 +1,192 @@
+#include "host/analysis/annealer.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "host/model/error.hpp"
+#include "kernels/cpu/parallel.hpp"
+
+namespace orbitmc {
+namespace {
+
+/// Log-normal weights of this variance are worth half as many equal ones.
+constexpr double kResamplingVariance = 0.7;
+
+/// The weights and ancestry of one population.
+class Replica {
+ public:
+  Replica(uint32_t first_chain, uint32_t population, kernels::ScalarXoshiro random)
+      : first_chain_(first_chain),
+        log_weights_(population),
+        families_(symmetry::identity(population)),
+        random_(random) {}
+
+  /// The share of an array by chain that is this replica's.
+  [[nodiscard]] std::span<const double> own(const std::vector<double>& by_chain) const {
+    return {by_chain.data() + first_chain_, log_weights_.size()};
+  }
+
+  void gain(std::span<const double> gains) {
+    for (size_t chain = 0; chain < gains.size(); ++chain) log_weights_[chain] += gains[chain];
+    gain_variance_ = variance_of(gains);
+    uneven_ = variance_of(log_weights_) > kResamplingVariance;
+  }
+  [[nodiscard]] bool uneven() const { return uneven_; }
+  [[nodiscard]] double gain_variance() const { return gain_variance_; }
+
+  /// Moves the mean weight into ln_z, and returns the weights that remain, whose mean is 1.
+  std::vector<double> normalise() {
+    const double largest = *std::max_element(log_weights_.begin(), log_weights_.end());
+    std::vector<double> weights(log_weights_.size());
+    std::transform(log_weights_.begin(), log_weights_.end(), weights.begin(),
+                   [largest](double value) { return std::exp(value - largest); });
+    const double mean = mean_of(weights);
+    const double ln_mean = largest + std::log(mean);
+    ln_z_ += ln_mean;
+    for (double& weight : weights) weight /= mean;
+    for (double& value : log_weights_) value -= ln_mean;
+    return weights;
+  }
+  [[nodiscard]] double ln_z() const { return ln_z_; }
+
+  /// Systematic resampling. Survivors keep their places, so only the others are overwritten.
+  void resample(std::vector<kernels::ChainCopy>& copies) {
+    const std::vector<double> weights = normalise();
+    const auto population = static_cast<uint32_t>(weights.size());
+    std::vector<uint32_t> vacant;
+    std::vector<uint32_t> surplus;
+    double cumulative = kernels::uniform_real(random_);
+    for (uint32_t chain = 0, placed = 0; chain < population; ++chain) {
+      cumulative += weights[chain];
+      const uint32_t reached = chain + 1 == population
+                                   ? population
+                                   : std::min(population, static_cast<uint32_t>(cumulative));
+      if (reached == placed) vacant.push_back(chain);
+      for (uint32_t copy = placed + 1; copy < reached; ++copy) surplus.push_back(chain);
+      placed = reached;
+    }
+    for (size_t index = 0; index < vacant.size(); ++index) {
+      copies.push_back({first_chain_ + surplus[index], first_chain_ + vacant[index]});
+      families_[vacant[index]] = families_[surplus[index]];
+    }
+    std::fill(log_weights_.begin(), log_weights_.end(), 0);
+  }
+
+  /// Meant for equal weights.
+  [[nodiscard]] double effective_families() const {
+    std::vector<double> shares(families_.size());
+    for (const uint32_t family : families_)
+      shares[family] += 1 / static_cast<double>(families_.size());
+    return 1 / std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0);
+  }
+
+ private:
+  uint32_t first_chain_;
+  std::vector<double> log_weights_;
+  std::vector<uint32_t> families_;
+  kernels::ScalarXoshiro random_;
+  double ln_z_ = 0;
+  double gain_variance_ = 0;
+  bool uneven_ = false;
+};
+
+void record(Waypoint& waypoint, std::vector<Replica>& replicas,
+            const std::vector<double>& invariants) {
+  for (Replica& replica : replicas) {
+    const std::vector<double> weights = replica.normalise();
+    waypoint.ln_z.push_back(replica.ln_z());
+    waypoint.invariant.push_back(
+        std::inner_product(weights.begin(), weights.end(), replica.own(invariants).begin(), 0.0) /
+        static_cast<double>(weights.size()));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> AnnealRun::problems() const {
+  constexpr double kFewestFamilies = 2.5;
+  constexpr double kWidestSpread = 1;
+  std::vector<std::string> found;
+  if (families < kFewestFamilies) {
+    found.push_back(fmt::format(
+        "the annealing weights degenerated: a replica descends from about {:.1f} of its chains",
+        families));
+  }
+  const double spread = std::sqrt(variance_of(ln_z()));
+  const ReplicaWeights weights(ln_z());
+  if (spread > kWidestSpread ||
+      weights.effective_count() < static_cast<double>(weights.size()) / 3) {
+    found.push_back(
+        fmt::format("the replicas disagree: their ln Z has a standard deviation of {:.2g}, and the "
+                    "{} are worth {:.1f}",
+                    spread, weights.size(), weights.effective_count()));
+  }
+  return found;
+}
+
+Annealer::Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints)
+    : engine_(engine), plan_(plan), variance_sums_(plan.steps()) {
+  waypoints = std::min(waypoints, plan.steps());
+  for (size_t index = 1; index <= waypoints; ++index) {
+    waypoint_steps_.push_back(plan.steps() * index / waypoints);
+    waypoints_.push_back({plan.path[waypoint_steps_.back()], {}, {}});
+  }
+}
+
+bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase) {
+  std::vector<Replica> replicas;
+  for (uint32_t first = 0; first < range.count; first += plan_.population) {
+    replicas.emplace_back(
+        first, plan_.population,
+        kernels::make_stream(range.streams, kernels::Purpose::kResampling, range.first + first));
+  }
+  std::vector<double> gains(range.count);
+  std::vector<kernels::ChainCopy> copies;
+  const unsigned threads = range.count < 4096 ? 1 : engine_.runtime().threads();
+  for (size_t step = 1, waypoint = 0; step <= plan_.steps(); ++step) {
+    if (phase.out_of_time()) return false;
+    chains.anneal(plan_.path[step - 1], plan_.path[step], gains);
+    kernels::parallel_for(threads, replicas.size(),
+                          [&](size_t index) { replicas[index].gain(replicas[index].own(gains)); });
+    if (step == waypoint_steps_[waypoint])
+      record(waypoints_[waypoint++], replicas, chains.invariants());
+    copies.clear();
+    for (Replica& replica : replicas) {
+      variance_sums_[step - 1] += replica.gain_variance();
+      if (replica.uneven() || step == plan_.steps()) replica.resample(copies);
+    }
+    chains.clone(copies);
+    engine_.updates += uint64_t{range.count} * engine_.model().variables();
+    phase.add(range.count);
+  }
+  for (const Replica& replica : replicas) family_sum_ += replica.effective_families();
+  return true;
+}
+
+AnnealRun Annealer::result() const {
+  const auto replicas = static_cast<double>(waypoints_.back().ln_z.size());
+  AnnealRun run{waypoints_, variance_sums_, family_sum_ / replicas};
+  for (double& spread : run.spreads) spread = std::sqrt(spread / replicas);
+  return run;
+}
+
+bool for_each_batch(Engine& engine, const AnnealPlan& plan, Step step, size_t classes,
+                    const std::function<bool(Population&, const ChainRange&)>& visit) {
+  const uint64_t granule = std::lcm<uint64_t>(plan.population, kernels::kTileChains);
+  const uint64_t batch = engine.batch_size(plan.chains(), granule, [&](double chains) {
+    // Weights, gains, ancestry and copies, and one tally per replica in the making.
+    const double tallies = 8 * static_cast<double>(classes) / plan.population;
+    return engine.population_footprint(chains, static_cast<double>(classes)) +
+           Footprint{64 + tallies, 0} * chains;
+  });
+  const kernels::StreamFamily streams = engine.fresh_streams();
+  for (uint64_t first = 0; first < plan.chains(); first += batch) {
+    const ChainRange range{streams, first,
+                           static_cast<uint32_t>(std::min(batch, plan.chains() - first))};
+    if (!visit(*engine.make_population(step, range), range)) return false;
+  }
+  return true;
+}
+
+}  // namespace orbitmc

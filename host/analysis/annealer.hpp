@@ -1,0 +1,63 @@
+// Population annealing (Hukushima and Iba 2003) from the empty set. The path is fixed before a run
+// begins, so each replica's estimate of Z is unbiased.
+#pragma once
+
+#include "host/analysis/replica_statistics.hpp"
+#include "host/engine/engine.hpp"
+
+namespace orbitmc {
+
+struct AnnealPlan {
+  std::vector<double> path;  ///< positions from 0 to 1; each after the first costs one sweep
+  uint32_t replicas = 0;
+  uint32_t population = 0;  ///< chains per replica, a multiple of 32
+
+  [[nodiscard]] size_t steps() const { return path.size() - 1; }
+  [[nodiscard]] uint64_t chains() const { return uint64_t{replicas} * population; }
+};
+
+struct Waypoint {
+  double position = 0;
+  std::vector<double> ln_z, invariant;  ///< by replica; the latter is the weighted mean of |X|
+};
+
+struct AnnealRun {
+  std::vector<Waypoint> waypoints;  ///< the last is the model itself
+  /// By step, the standard deviation of the gain in log-weight. Their sum is the path's
+  /// thermodynamic length, whatever the number of steps.
+  std::vector<double> spreads;
+  /// Per replica, how many of the first chains the final weight effectively descends from.
+  double families = 0;
+
+  [[nodiscard]] const std::vector<double>& ln_z() const { return waypoints.back().ln_z; }
+  /// The reasons not to trust it, if any.
+  [[nodiscard]] std::vector<std::string> problems() const;
+};
+
+/// Anneals the replicas of one batch after another, and gathers their results.
+class Annealer {
+ public:
+  /// Records `waypoints` places along the path, evenly spaced in steps.
+  Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints);
+
+  /// Leaves the chains equally weighted within each replica. False if the phase's time ran out.
+  /// Each step of each chain is one unit of `phase`.
+  bool anneal(Population& chains, const ChainRange& range, Phase& phase);
+
+  [[nodiscard]] AnnealRun result() const;
+
+ private:
+  Engine& engine_;
+  const AnnealPlan& plan_;
+  std::vector<size_t> waypoint_steps_;
+  std::vector<Waypoint> waypoints_;
+  std::vector<double> variance_sums_;
+  double family_sum_ = 0;
+};
+
+/// Calls `visit(chains, range)` on batches of whole replicas until it returns false, and says
+/// whether it never did. `classes` is the number of classes of variables that will be tallied.
+bool for_each_batch(Engine& engine, const AnnealPlan& plan, Step step, size_t classes,
+                    const std::function<bool(Population&, const ChainRange&)>& visit);
+
+}  // namespace orbitmc

@@ -1,0 +1,34 @@
+#include "host/analysis/escalation.hpp"
+
+#include <cmath>
+
+namespace orbitmc {
+
+std::optional<double> Escalation::growth_after(const Outcome& outcome) {
+  constexpr double kMargin = 0.8;
+  constexpr double kLargestLeap = 24;  // further than this, an error cannot be extrapolated
+  constexpr double kLeastUsefulGrowth = 1.5;
+  const bool met = outcome.error <= goal_.error;
+  if (sized_to_finish_ && met && outcome.healthy) return std::nullopt;
+
+  const double ratio = outcome.error / (kMargin * goal_.error);
+  const double wanted = std::max(ratio * ratio, outcome.healthy ? 1 : 4.0);
+  const double by_budget = goal_.binding && !met ? wanted : goal_.work_budget / outcome.work;
+  const double by_time = 0.8 * monitor_.seconds_left() / outcome.seconds;
+  const double allowed = std::min({wanted, by_budget, by_time});
+  if (allowed < std::min(wanted, kLeastUsefulGrowth)) {
+    cut_short_ = by_time < by_budget && !(met && outcome.healthy);
+    return std::nullopt;
+  }
+  // The leaps are equal, so that the runs before the last cost a small share of it.
+  const double leaps = std::max(1.0, std::ceil(std::log(allowed) / std::log(kLargestLeap)));
+  sized_to_finish_ = leaps == 1;
+  return leaps == 1 ? allowed : std::pow(allowed, 1 / leaps);
+}
+
+double sweep_work(const Model& model) {
+  constexpr double kPerChain = 100;  // the host's share: weights, sums and copies
+  return kPerChain + 0.8 * model.variables() + 0.1 * static_cast<double>(model.graph.edges());
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "host/engine/monitor.hpp"
+#include "host/model/model.hpp"
+
+namespace orbitmc {
+
+struct Goal {
+  double error = 0;
+  /// Work past which no further run is begun. If `binding`, the error is pursued regardless, and
+  /// only the hunt for a healthy run is limited.
+  double work_budget = 0;
+  bool binding = false;
+};
+
+/// Sizes a sequence of independent runs, of which only the last is reported.
+///
+/// Stopping at the first run whose error looks small enough would favour errors that are too small
+/// by chance. So a run may be the last only if it was sized beforehand, from the one before it, to
+/// meet the goal with a margin; such a run is seldom rejected, and so is seldom selected either.
+class Escalation {
+ public:
+  struct Outcome {
+    double error;
+    bool healthy;
+    double work, seconds;
+  };
+
+  Escalation(Goal goal, const Monitor& monitor) : goal_(goal), monitor_(monitor) {}
+
+  /// By what factor the next run should do more work than this one, or nothing to stop.
+  std::optional<double> growth_after(const Outcome& outcome);
+
+  /// Whether it was the time limit that ended the sequence.
+  [[nodiscard]] bool cut_short() const { return cut_short_; }
+
+ private:
+  Goal goal_;
+  const Monitor& monitor_;
+  bool sized_to_finish_ = false;
+  bool cut_short_ = false;
+};
+
+/// The cost of one sweep of one chain, in updates on a lattice.
+double sweep_work(const Model& model);
+
+}  // namespace orbitmc

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "host/analysis/circuit.hpp"
+#include "host/engine/monitor.hpp"
+#include "host/model/model.hpp"
+
+namespace orbitmc {
+
+/// The circuit of the graph's independent sets, or nothing if that takes more than `effort` times
+/// the usual budget of a few seconds. The budget is counted in work, so the outcome is repeatable.
+std::optional<Circuit> compile_independent_sets(const Graph& graph, double effort,
+                                                Monitor& monitor);
+
+struct ExactOptions {
+  bool marginals = false;
+  double effort = 1;
+};
+
+struct ExactResult {
+  double ln_z = 0;
+  std::optional<mpz_class> count;  ///< where every weight is 1
+  std::vector<double> marginals;   ///< P(v in X), if asked for
+  std::vector<std::string> warnings;
+};
+
+/// Throws InputError beyond its budget.
+ExactResult exact(const Model& model, const ExactOptions& options, Monitor& monitor);
+
+}  // namespace orbitmc

@@ -1,0 +1,42 @@
+// Chains that share an ancestor or a start are dependent, so every error is taken across replicas.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace orbitmc {
+
+struct Estimate {
+  double value = 0;
+  double std_error = 0;
+};
+
+/// Independent replicas, each weighted by its own unbiased estimate of Z.
+class ReplicaWeights {
+ public:
+  explicit ReplicaWeights(std::span<const double> ln_z);
+
+  [[nodiscard]] size_t size() const { return weights_.size(); }
+  /// The number of equal replicas that would be worth as much.
+  [[nodiscard]] double effective_count() const;
+
+  /// The logarithm of the mean estimate.
+  [[nodiscard]] Estimate ln_z() const;
+  /// The weighted mean of one value per replica, with the error of a ratio estimate.
+  [[nodiscard]] Estimate mean(std::span<const double> values) const;
+
+ private:
+  std::vector<double> weights_;  ///< they sum to 1
+  double ln_mean_ = 0;
+};
+
+double mean_of(std::span<const double> values);
+/// With n - 1 in the denominator.
+double covariance(std::span<const double> a, std::span<const double> b);
+inline double variance_of(std::span<const double> values) { return covariance(values, values); }
+
+/// The number of standard errors, themselves estimated from `replicas`, that chance exceeds in any
+/// of `tests` comparisons in one run of ten thousand.
+double alarm_threshold(double replicas, size_t tests);
+
+}  // namespace orbitmc

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "host/engine/engine.hpp"
+
+namespace orbitmc {
+
+/// What is left unset, the analysis chooses.
+struct RunOptions {
+  std::optional<uint64_t> chains, steps, burn_in, thin;
+  std::optional<std::string> start;
+};
+
+/// The values that a run used.
+struct RunSettings {
+  uint64_t chains = 0, steps = 0, burn_in = 0, thin = 1;
+  std::string start;
+};
+
+inline constexpr std::string_view kAnnealedStart = "annealed";
+
+/// Throws InputError if no draw would be kept, or the updates could not be counted.
+void check_settings(const RunSettings& settings, uint64_t updates_per_step);
+
+}  // namespace orbitmc

@@ -1,0 +1,151 @@
+#include "host/analysis/sample.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/analysis/annealed_start.hpp"
+#include "host/analysis/run_length.hpp"
+#include "host/engine/pacer.hpp"
+#include "host/formats/start.hpp"
+#include "host/model/error.hpp"
+
+namespace orbitmc {
+namespace {
+
+RunSettings choose_settings(Engine& engine, const SampleOptions& options, const State& start,
+                            bool stores_draws) {
+  constexpr uint64_t kUsualValues = 64'000'000;  // in all draws together
+  const RunOptions& given = options.run;
+  const uint64_t variables = engine.model().variables();
+  RunSettings settings;
+  settings.start = given.start.value_or("empty");
+  settings.chains = given.chains.value_or(
+      std::clamp<uint64_t>(std::bit_floor(kUsualValues / variables), 32, 1024));
+  if (given.steps) {
+    // A run of a stated length is taken as stated.
+    settings.steps = *given.steps;
+    settings.burn_in = given.burn_in.value_or(0);
+    settings.thin = given.thin.value_or(stores_draws ? 1 : settings.steps);
+  } else {
+    const uint64_t pass = options.sampler.steps_per_pass(variables);
+    const bool measure = !start.empty() && !(given.burn_in && given.thin);
+    const RunLength length = measure ? choose_run_length(engine, options.sampler, start)
+                                     : RunLength{16 * pass, 4 * pass};
+    settings.burn_in = given.burn_in.value_or(length.burn_in);
+    settings.thin = given.thin.value_or(length.thin);
+    // Slow chains give fewer draws, in about the same time.
+    const uint64_t passes = std::max<uint64_t>(1, settings.thin / pass / 4);
+    settings.steps =
+        settings.thin *
+        std::clamp<uint64_t>(kUsualValues / variables / settings.chains / passes, 1, 100);
+  }
+  check_settings(settings, options.sampler.updates_per_step(variables));
+  return settings;
+}
+
+/// Welford's running mean and variance, of one value per chain.
+struct Moments {
+  double count = 0, mean = 0, squares = 0;
+
+  void add(double value) {
+    const double change = value - mean;
+    mean += change / ++count;
+    squares += change * (value - mean);
+  }
+};
+
+class Sampling {
+ public:
+  Sampling(Engine& engine, const RunSettings& settings, Sampler sampler, DrawSink* sink)
+      : engine_(engine),
+        settings_(settings),
+        sampler_(sampler),
+        sink_(sink),
+        phase_(engine.monitor(), sampler.name(),
+               static_cast<double>(settings.chains * (settings.burn_in + settings.steps))) {}
+
+  /// Returns the draws made. A later batch that cannot make them all is left out of the mean.
+  uint64_t run_batch(const ChainRange& range, const State& start) {
+    const size_t words = state_words(engine_.model().variables());
+    const Stopwatch watch;
+    const uint64_t updates_before = engine_.updates;
+    const auto chains = engine_.make_chains(sampler_, range);
+    chains->start_at(start);
+    Pacer pacer(engine_, *chains, sampler_, range.count, phase_);
+    pacer.advance(settings_.burn_in);
+    std::vector<uint64_t> members(range.count);
+    State states;
+    const uint64_t wanted = settings_.steps / settings_.thin;
+    const uint64_t draws = pacer.keep(wanted, settings_.thin, [&](uint32_t count, uint32_t thin) {
+      states.resize(words * range.count * count);
+      chains->draw(count, thin, states);
+      for (const uint64_t* state = states.data(); state != states.data() + states.size();) {
+        for (uint64_t& sum : members)
+          sum += member_count({std::exchange(state, state + words), words});
+      }
+      if (sink_ != nullptr) sink_->accept(range.first, range.count, states);
+    });
+    pacer.advance(settings_.steps % settings_.thin);
+    seconds_ += watch.seconds();
+    updates_ += engine_.updates - updates_before;
+    if (draws == wanted || (range.first == 0 && draws != 0)) {
+      for (const uint64_t sum : members)
+        sizes_.add(static_cast<double>(sum) / static_cast<double>(draws));
+    }
+    return draws;
+  }
+
+  [[nodiscard]] const Moments& sizes() const { return sizes_; }
+  [[nodiscard]] double rate() const { return static_cast<double>(updates_) / seconds_; }
+
+ private:
+  Engine& engine_;
+  const RunSettings& settings_;
+  Sampler sampler_;
+  DrawSink* sink_;
+  Phase phase_;
+  Moments sizes_;
+  double seconds_ = 0;
+  uint64_t updates_ = 0;
+};
+
+}  // namespace
+
+SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink) {
+  const bool annealed = options.run.start == kAnnealedStart;
+  const State start =
+      annealed ? State{} : parse_start(options.run.start.value_or("empty"), engine.model());
+  const RunSettings settings = choose_settings(engine, options, start, sink != nullptr);
+  const uint64_t wanted = settings.steps / settings.thin;
+  if (sink != nullptr) sink->expect(settings.chains, engine.monitor().has_deadline() ? 1 : wanted);
+  const uint64_t batch =
+      engine.batch_size(settings.chains, kernels::kTileChains, [&](double chains) {
+        return engine.chains_footprint(options.sampler, chains) + Footprint{24, 0} * chains;
+      });
+  std::optional<AnnealedStart> annealer;
+  if (annealed) annealer.emplace(engine, settings.chains);
+
+  SampleResult result{settings, options.sampler, wanted, 0, std::nullopt, 0};
+  Sampling sampling(engine, settings, options.sampler, sink);
+  for (uint64_t first = 0; first < settings.chains; first += batch) {
+    const auto count = static_cast<uint32_t>(std::min(batch, settings.chains - first));
+    const uint64_t draws = sampling.run_batch({{engine.seed()}, first, count},
+                                              annealer ? annealer->states(first, count) : start);
+    if (draws == wanted) continue;
+    result.settings.chains = first == 0 ? count : first;
+    result.draws = first == 0 ? draws : wanted;
+    result.settings.steps = result.draws * settings.thin;
+    engine.warnings.push_back(fmt::format("--max-seconds stopped the run with {} of {} each",
+                                          counted(result.settings.chains, "chain"),
+                                          counted(result.draws, "draw")));
+    break;
+  }
+  const Moments& sizes = sampling.sizes();
+  result.mean_size = sizes.count > 0 ? sizes.mean : NAN;
+  if (sizes.count > 1 && !annealed)
+    result.mean_size_error = std::sqrt(sizes.squares / (sizes.count - 1) / sizes.count);
+  result.updates_per_second = sampling.rate();
+  return result;
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "host/analysis/run_options.hpp"
+
+namespace orbitmc {
+
+/// Receives draws while they are made: batch after batch of chains, and within one in order of
+/// time.
+class DrawSink {
+ public:
+  virtual ~DrawSink() = default;
+
+  /// Called once, before the run. Throws InputError if so many cannot be held.
+  virtual void expect(uint64_t chains, uint64_t draws) = 0;
+  /// `states` is [draw][chain][word], for the `chains` chains that begin at `first_chain`.
+  virtual void accept(uint64_t first_chain, uint32_t chains, std::span<const uint64_t> states) = 0;
+};
+
+struct SampleOptions {
+  RunOptions run;
+  Sampler sampler;
+};
+
+struct SampleResult {
+  RunSettings settings;  ///< what was done, which under a time limit may be less than was asked
+  Sampler sampler;
+  uint64_t draws = 0;  ///< per chain
+  double mean_size = 0;
+  std::optional<double> mean_size_error;  ///< where there are independent chains to take it from
+  double updates_per_second = 0;
+};
+
+/// `sink` may be null. It may be given more draws than the result counts, if time ran out.
+SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink);
+
+}  // namespace orbitmc

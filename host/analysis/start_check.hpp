@@ -1,0 +1,31 @@
+#pragma once
+
+#include "host/analysis/diagnostics.hpp"
+
+namespace orbitmc {
+
+/// Tells whether chains that shared one start have forgotten it, by setting them beside a short run
+/// from annealed starts. That run is made once, when first needed.
+class StartCheck {
+ public:
+  /// With `within_orbits`, the variables of one orbit must agree among themselves too.
+  StartCheck(Engine& engine, const symmetry::Orbits& orbits, const State& start,
+             bool within_orbits);
+
+  /// What to tally: the orbits, split wherever the start or the order of a sweep breaks them.
+  [[nodiscard]] const symmetry::Orbits& classes() const { return classes_; }
+
+  /// `diagnosis` is that of `occupancy`.
+  std::optional<std::string> problem(const Occupancy& occupancy, const Diagnosis& diagnosis);
+
+ private:
+  const std::optional<Diagnosis>& annealed();
+
+  Engine& engine_;
+  const symmetry::Orbits& orbits_;
+  symmetry::Orbits classes_;
+  bool tried_ = false;
+  std::optional<Diagnosis> annealed_;
+};
+
+}  // namespace orbitmc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+
+#include "host/engine/monitor.hpp"
+
+namespace orbitmc::cli {
+
+/// Makes SIGINT and SIGTERM end the program with status 130, and a closed pipe an ordinary error.
+void handle_signals();
+
+/// Progress on standard error if that is a terminal, and an orderly stop on a signal.
+class TerminalMonitor final : public Monitor {
+ public:
+  TerminalMonitor(double max_seconds, bool quiet);
+  ~TerminalMonitor() override { clear(); }
+
+  void poll() override;
+  void begin(std::string_view phase) override;
+  void progress(double fraction) override;
+
+  /// Takes the bar off the screen.
+  void clear();
+
+ private:
+  bool shows_bar_;
+  bool bar_on_screen_ = false;
+  std::string phase_;
+  Stopwatch phase_watch_;
+  double last_drawn_ = 0.2;  ///< so that a short run shows none
+};
+
+/// "name [####      ] 40%  12 s left", at most `columns` wide.
+std::string progress_line(std::string_view phase, double fraction, double seconds, size_t columns);
+
+}  // namespace orbitmc::cli

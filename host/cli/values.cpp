@@ -1,0 +1,84 @@
+#include "host/cli/values.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "host/formats/text.hpp"
+
+namespace orbitmc::cli {
+namespace {
+
+/// A comma could be a decimal one or separate thousands, so it is neither here.
+std::optional<double> plain_real(const std::string& text) {
+  return text.find(',') == std::string::npos ? parse_real(text) : std::nullopt;
+}
+
+size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    size_t diagonal = row[0]++;
+    for (size_t at = 1; at < row.size(); ++at) {
+      const size_t replaced = diagonal + (letter == b[at - 1] ? 0 : 1);
+      diagonal = std::exchange(row[at], std::min({replaced, row[at] + 1, row[at - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+uint64_t whole_number(const std::string& option, const std::string& text, uint64_t least,
+                      uint64_t most) {
+  std::string digits = text;
+  std::erase(digits, '_');
+  std::optional<uint64_t> value = parse_count(digits);
+  const double real = plain_real(digits).value_or(-1);
+  if (!value && real >= 0 && real < 0x1p63 && real == std::floor(real))
+    value = static_cast<uint64_t>(real);
+  if (!value || *value < least || *value > most) {
+    reject("{} is {}; give a whole number from {} to {}", option, excerpt(text), least,
+           fmt::group_digits(most));
+  }
+  return *value;
+}
+
+double positive_number(const std::string& option, const std::string& text) {
+  const double value = plain_real(text).value_or(0);
+  if (!(value > 0) || std::isinf(value)) {
+    reject("{} is {}; give a finite number above 0, such as 2.5", option, excerpt(text));
+  }
+  return value;
+}
+
+double byte_count(const std::string& option, const std::string& text) {
+  std::string number = lower_case(text);
+  if (number.ends_with('b')) number.pop_back();
+  const size_t unit =
+      number.empty() ? std::string::npos : std::string_view("kmgt").find(number.back());
+  if (unit != std::string::npos) number.pop_back();
+  const double value = plain_real(number).value_or(0);
+  if (!(value > 0)) reject("{} is {}; give a size such as 500M or 8G", option, excerpt(text));
+  return unit == std::string::npos ? value : value * std::pow(1000, unit + 1);
+}
+
+size_t one_of(const std::string& option, const std::string& text,
+              const std::vector<std::string>& choices) {
+  const auto found = std::find(choices.begin(), choices.end(), lower_case(text));
+  if (found == choices.end())
+    reject("{} is {}; choose from {}", option, excerpt(text), fmt::join(choices, ", "));
+  return found - choices.begin();
+}
+
+std::string suggestion(const std::string& word, const std::vector<std::string>& candidates) {
+  const auto nearest =
+      std::min_element(candidates.begin(), candidates.end(), [&](const auto& a, const auto& b) {
+        return edit_distance(word, a) < edit_distance(word, b);
+      });
+  const bool close = nearest != candidates.end() && edit_distance(word, *nearest) <= 2;
+  return close ? fmt::format(" (did you mean {}?)", *nearest) : "";
+}
+
+}  // namespace orbitmc::cli

@@ -1,0 +1,24 @@
+// Option values. Each error names the option, what it got and what it takes.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace orbitmc::cli {
+
+/// Also takes 1e6 and 1_000_000.
+uint64_t whole_number(const std::string& option, const std::string& text, uint64_t least,
+                      uint64_t most);
+/// Finite and above 0.
+double positive_number(const std::string& option, const std::string& text);
+/// A number of bytes, with an optional K, M, G or T.
+double byte_count(const std::string& option, const std::string& text);
+/// The index of the choice.
+size_t one_of(const std::string& option, const std::string& text,
+              const std::vector<std::string>& choices);
+
+/// " (did you mean X?)" for a candidate that is a slip or two away, or nothing.
+std::string suggestion(const std::string& word, const std::vector<std::string>& candidates);
+
+}  // namespace orbitmc::cli

@@ -1,0 +1,67 @@
+// The engine's one interface. Analyses see chains through this alone, on any back end.
+#pragma once
+
+#include "host/engine/runtime.hpp"
+#include "host/model/state.hpp"
+#include "kernels/streams.hpp"
+#include "symmetry/orbits.hpp"
+
+namespace orbitmc {
+
+/// Chains are numbered across a whole run, so dividing them into batches changes none of them.
+struct ChainRange {
+  kernels::StreamFamily streams;
+  uint64_t first = 0;  ///< a multiple of kernels::kTileChains
+  uint32_t count = 0;
+};
+
+/// Independent chains in lockstep. They begin at the empty set. Each call is one short piece of
+/// work, and has finished when it returns; how steps are divided among calls changes nothing.
+class Chains {
+ public:
+  virtual ~Chains() = default;
+
+  /// One state for all the chains, or one for each.
+  virtual void start_at(std::span<const uint64_t> states) = 0;
+  virtual void advance(uint32_t steps) = 0;
+
+  /// The most draws that one call of `draw` or `count` takes.
+  [[nodiscard]] virtual uint32_t max_draws() const = 0;
+  /// Keeps a draw after every `thin` steps. `states` receives [draw][chain][word].
+  virtual void draw(uint32_t draws, uint32_t thin, std::span<uint64_t> states) = 0;
+
+  virtual std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) = 0;
+  /// As `draw`, but into a histogram that these chains made.
+  virtual void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) = 0;
+};
+
+/// Sums over the chains of one replica and the draws tallied.
+struct Tally {
+  std::vector<double> occupied;  ///< by class of variables
+  double invariant = 0;          ///< of |X|, which no symmetry changes
+  double invariant_squared = 0;
+};
+
+/// Chains that can also be annealed, copied and tallied where they lie.
+class Population : public Chains {
+ public:
+  /// One sweep that carries the chains along the annealing path, from which 0 has only the empty
+  /// set and 1 is the model. Each chain's importance weight grows by the exponential of its entry.
+  virtual void anneal(double from, double to, std::span<double> log_weight_gains) = 0;
+  virtual void clone(std::span<const kernels::ChainCopy> copies) = 0;
+
+  /// The current states, without an orbit move.
+  virtual void read(std::span<uint64_t> states) = 0;
+  /// |X| of each chain.
+  virtual std::vector<double> invariants() = 0;
+
+  /// Prepares tallies for replicas of `replica_chains` consecutive chains, a multiple of 32.
+  /// `classes` must outlive them.
+  virtual void begin_tallies(const symmetry::Orbits& classes, uint32_t replica_chains) = 0;
+  /// Adds the states after every `thin` steps to the tallies.
+  virtual void tally(uint32_t draws, uint32_t thin) = 0;
+  /// By replica; starts them again from zero.
+  virtual std::vector<Tally> take_tallies() = 0;
+};
+
+}  // namespace orbitmc

@@ -1,0 +1,87 @@
+#include "host/engine/orbit_mover.hpp"
+
+#include "kernels/cpu/parallel.hpp"
+
+namespace orbitmc {
+namespace {
+
+using symmetry::Permutation;
+
+void multiply(Permutation& target, const Permutation& factor, Permutation& scratch) {
+  for (size_t point = 0; point < factor.size(); ++point) scratch[point] = target[factor[point]];
+  target.swap(scratch);
+}
+
+void permute(std::span<uint64_t> state, std::span<const uint32_t> images) {
+  thread_local State before;
+  before.assign(state.begin(), state.end());
+  std::fill(state.begin(), state.end(), 0);
+  for_each_member(before, [&](uint32_t vertex) { insert(state.data(), images[vertex]); });
+}
+
+}  // namespace
+
+OrbitMover::OrbitMover(const OrbitPlan& plan, const ChainRange& range, const Runtime& runtime)
+    : plan_(plan), runtime_(runtime), chains_(range.count) {
+  kernels::parallel_for(runtime.threads(), range.count, [&](size_t index) {
+    Chain& chain = chains_[index];
+    chain.random =
+        kernels::make_stream(range.streams, kernels::Purpose::kOrbitMove, range.first + index);
+    if (plan.slots.empty()) return;
+    chain.slots = plan.slots;
+    chain.accumulator = symmetry::identity(plan.group->degree());
+    replace(chain, plan.scramble_steps());
+    chain.pending = symmetry::identity(plan.group->degree());
+    runtime.monitor().poll();
+  });
+}
+
+double OrbitMover::bytes_per_chain(const OrbitPlan& plan) {
+  const size_t permutations = plan.slots.empty() ? 0 : plan.slots.size() + 2;
+  return static_cast<double>(sizeof(Chain) +
+                             permutations * (sizeof(uint32_t) * plan.group->degree() + 48));
+}
+
+unsigned OrbitMover::threads_for(size_t passes) const {
+  return passes * chains_.size() * plan_.group->degree() < 8192 ? 1 : runtime_.threads();
+}
+
+void OrbitMover::replace(Chain& chain, uint32_t steps) const {
+  Permutation scratch(plan_.group->degree());
+  for (; steps != 0; --steps) {
+    const auto pair = kernels::pick_slots(chain.random, chain.slots.size());
+    multiply(chain.slots[pair.target], chain.slots[pair.factor], scratch);
+    multiply(chain.accumulator, chain.slots[pair.target], scratch);
+    for (uint32_t& image : chain.pending) image = chain.accumulator[image];
+  }
+}
+
+void OrbitMover::advance(uint32_t steps) {
+  if (plan_.slots.empty()) return;
+  kernels::parallel_for(threads_for(steps), chains_.size(),
+                        [&](size_t index) { replace(chains_[index], steps); });
+}
+
+void OrbitMover::move(Chain& chain, std::span<uint64_t> state) const {
+  if (!plan_.slots.empty()) {
+    permute(state, chain.pending);
+    std::iota(chain.pending.begin(), chain.pending.end(), 0U);
+  } else if (plan_.tables.level_sizes.empty()) {
+    permute(state, plan_.group->element(chooser(chain.random)));
+  }
+  size_t first_row = 0;
+  for (const uint32_t size : plan_.tables.level_sizes) {
+    permute(state, plan_.tables.row(first_row + chain.random.below(size)));
+    first_row += size;
+  }
+}
+
+void OrbitMover::move(std::span<uint64_t> states) {
+  const size_t words = states.size() / chains_.size();
+  kernels::parallel_for(threads_for(1), chains_.size(), [&](size_t index) {
+    move(chains_[index], states.subspan(index * words, words));
+    runtime_.monitor().poll();
+  });
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "host/engine/chains.hpp"
+#include "host/engine/orbit_plan.hpp"
+
+namespace orbitmc {
+
+/// Orbit moves on the host, for states or slots too large for registers.
+class OrbitMover {
+ public:
+  OrbitMover(const OrbitPlan& plan, const ChainRange& range, const Runtime& runtime);
+
+  static double bytes_per_chain(const OrbitPlan& plan);
+
+  /// Product replacement takes a step of its own for each of the chains'. The exact draws do not.
+  void advance(uint32_t steps);
+  /// Moves each chain's state: by a uniform element, or by the product of the elements that
+  /// product replacement has given since the last move.
+  void move(std::span<uint64_t> states);
+
+ private:
+  struct Chain {
+    kernels::ScalarXoshiro random;
+    std::vector<symmetry::Permutation> slots;
+    symmetry::Permutation accumulator, pending;
+  };
+
+  void replace(Chain& chain, uint32_t steps) const;
+  void move(Chain& chain, std::span<uint64_t> state) const;
+  [[nodiscard]] unsigned threads_for(size_t passes) const;
+
+  const OrbitPlan& plan_;
+  const Runtime& runtime_;
+  std::vector<Chain> chains_;
+};
+
+}  // namespace orbitmc

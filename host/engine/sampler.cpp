@@ -1,0 +1,36 @@
+#include "host/engine/sampler.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "host/model/error.hpp"
+
+namespace orbitmc {
+namespace {
+
+constexpr size_t kSteps = 3;
+/// In the order of Step: plain, then orbital.
+constexpr std::array<std::string_view, 2 * kSteps> kSamplers{
+    "gibbs", "drag", "sweep", "orbital", "orbital-drag", "orbital-sweep"};
+constexpr std::array<std::string_view, 4> kDraws{"auto", "table", "transversal",
+                                                 "product-replacement"};
+
+}  // namespace
+
+Sampler Sampler::named(std::string_view name) {
+  const size_t index = std::find(kSamplers.begin(), kSamplers.end(), name) - kSamplers.begin();
+  if (index == kSamplers.size()) {
+    reject("--sampler is {}; choose from {}", excerpt(name), fmt::join(kSamplers, ", "));
+  }
+  return {static_cast<Step>(index % kSteps), index >= kSteps};
+}
+
+std::string Sampler::name() const {
+  return std::string(kSamplers[static_cast<size_t>(step) + (orbital ? kSteps : 0)]);
+}
+
+std::vector<std::string> orbit_draw_names() { return {kDraws.begin(), kDraws.end()}; }
+
+std::string_view name_of(OrbitDraw draw) { return kDraws[static_cast<size_t>(draw)]; }
+
+}  // namespace orbitmc

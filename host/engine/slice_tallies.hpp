@@ -1,0 +1,31 @@
+#pragma once
+
+#include "host/engine/chains.hpp"
+
+namespace orbitmc {
+
+/// Tallies bit-sliced states on their device, and fetches the sums only before they could overflow.
+class SliceTallies {
+ public:
+  SliceTallies(kernels::Device& device, kernels::Slices slices, const symmetry::Orbits& classes,
+               uint32_t replicas, uint32_t replica_chains);
+
+  static Footprint footprint(double variables, double classes, double tiles);
+
+  void add();
+  std::vector<Tally> take();
+
+ private:
+  void drain();
+
+  kernels::Device& device_;
+  kernels::Buffer<uint32_t> vertices_, classes_, occupied_, sizes_;
+  kernels::Buffer<uint64_t> sums_, squares_;
+  kernels::TallyJob job_;
+  uint32_t replica_chains_;
+  uint64_t safe_draws_;
+  uint64_t draws_ = 0;
+  std::vector<Tally> totals_;
+};
+
+}  // namespace orbitmc

@@ -1,0 +1,165 @@
+#include "host/engine/word_chains.hpp"
+
+#include <algorithm>
+
+#include "host/engine/hard_core.hpp"
+
+namespace orbitmc {
+namespace {
+
+using kernels::Buffer;
+using kernels::kWordVertices;
+
+/// States kept between two passes: few enough for a processor's cache, or enough to fill a GPU.
+constexpr size_t kCachedStates = 1 << 16;
+constexpr size_t kDeviceStates = 1 << 21;
+
+/// Points past the degree stay where they are.
+void append_row(std::vector<uint8_t>& rows, std::span<const uint32_t> images) {
+  for (uint32_t point = 0; point < kWordVertices; ++point) {
+    rows.push_back(point < images.size() ? images[point] : point);
+  }
+}
+
+class WordChains final : public Chains {
+ public:
+  WordChains(const Runtime& runtime, const Model& model, Step step, const OrbitPlan* plan,
+             const ChainRange& range)
+      : device_(runtime.device()),
+        states_(device_, round_up(range.count, kernels::kRowWords)),
+        orbit_streams_(
+            make_chain_streams(runtime, range, kernels::Purpose::kOrbitMove, states_.size())),
+        max_draws_(std::max<size_t>(1, kept_states(device_) / range.count)) {
+    State neighbours(kWordVertices);
+    for (uint32_t vertex = 0; vertex < model.variables(); ++vertex) {
+      for (const uint32_t other : model.graph.neighbours(vertex))
+        insert(&neighbours[vertex], other);
+    }
+    neighbours_ = {device_, neighbours};
+    job_.rule = scan_rule(model, step);
+    job_.neighbours = neighbours_.data();
+    job_.states = states_.data();
+    job_.orbit_streams = orbit_streams_.data();
+    job_.chains = range.count;
+    const auto seed_steps = [&] {
+      step_streams_ = make_chain_streams(runtime, range, kernels::Purpose::kStep, states_.size());
+      job_.step_streams = step_streams_.data();
+    };
+    seed_steps();
+    if (plan == nullptr) return;
+    if (plan->slots.empty()) {
+      upload_tables(plan->tables);
+      return;
+    }
+    // The slots are scrambled by ordinary steps, whose other effects are then undone.
+    upload_slots(plan->slots);
+    for (size_t round = 0; round < plan->slots.size(); ++round) {
+      run(1, plan->scramble_steps() / plan->slots.size(), nullptr);
+      device_.wait();
+      runtime.monitor().poll();
+    }
+    states_.zero();
+    seed_steps();
+  }
+
+  static size_t kept_states(const kernels::Device& device) {
+    return device.free_bytes() == SIZE_MAX ? kCachedStates
+                                           : std::min(kDeviceStates, device.free_bytes() / 512);
+  }
+
+  void start_at(std::span<const uint64_t> states) override {
+    states.size() == 1 ? states_.upload(State(job_.chains, states[0])) : states_.upload(states);
+  }
+
+  void advance(uint32_t steps) override {
+    run(1, steps, nullptr);
+    device_.wait();
+  }
+
+  [[nodiscard]] uint32_t max_draws() const override { return max_draws_; }
+
+  void draw(uint32_t draws, uint32_t thin, std::span<uint64_t> states) override {
+    keep(draws, thin);
+    kept_.download(states);
+  }
+
+  std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) override {
+    return device_.make_histogram(max_bytes);
+  }
+
+  void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) override {
+    keep(draws, thin);
+    histogram.add(kept_.data(), size_t{draws} * job_.chains);
+    device_.wait();
+  }
+
+ private:
+  void upload_tables(const symmetry::IndexTables& tables) {
+    std::vector<uint8_t> images;
+    std::vector<uint8_t> preimages;
+    for (size_t index = 0; index < tables.rows(); ++index) {
+      const auto row = tables.row(index);
+      append_row(images, row);
+      append_row(preimages, symmetry::inverse({row.begin(), row.end()}));
+    }
+    level_sizes_ = {device_, tables.level_sizes};
+    images_ = {device_, images};
+    preimages_ = {device_, preimages};
+    job_.orbit = {level_sizes_.data(), images_.data(), preimages_.data(),
+                  static_cast<uint32_t>(level_sizes_.size()), static_cast<uint32_t>(tables.rows())};
+  }
+
+  void upload_slots(const std::vector<symmetry::Permutation>& slots) {
+    std::vector<uint8_t> memory;
+    for (const symmetry::Permutation& slot : slots) append_row(memory, slot);
+    append_row(memory, {});  // the accumulator
+    memory.resize(states_.size() * kernels::kReplacementBytes);
+    for (size_t at = kernels::kReplacementBytes; at < memory.size(); ++at) {
+      memory[at] = memory[at - kernels::kReplacementBytes];
+    }
+    slots_ = {device_, memory};
+    job_.slots = slots_.data();
+  }
+
+  void keep(uint32_t draws, uint32_t thin) {
+    if (kept_.size() == 0) kept_ = {device_, size_t{max_draws_} * job_.chains};
+    run(draws, thin, kept_.data());
+  }
+
+  void run(uint32_t draws, uint32_t thin, uint64_t* kept) {
+    job_.draws = draws;
+    job_.thin = thin;
+    job_.kept = kept;
+    device_.run(job_);
+  }
+
+  kernels::Device& device_;
+  Buffer<uint64_t> states_, neighbours_, kept_;
+  Buffer<uint32_t> orbit_streams_, step_streams_, level_sizes_;
+  Buffer<uint8_t> images_, preimages_, slots_;
+  uint32_t max_draws_;
+  kernels::WordJob job_;
+};
+
+}  // namespace
+
+bool fits_word_chains(const Model& model, Step step, const OrbitPlan* plan) {
+  return model.variables() <= kWordVertices && step != Step::kSweep &&
+         (plan == nullptr || plan->slots.size() <= kernels::kRegisterSlots);
+}
+
+Footprint word_chains_footprint(const OrbitPlan* plan, double chains) {
+  const double slots = plan == nullptr || plan->slots.empty() ? 0 : kernels::kReplacementBytes;
+  const double tables =
+      plan == nullptr ? 0 : 2.0 * kWordVertices * static_cast<double>(plan->tables.rows());
+  // A state, a kept state and two generators; the host stages the largest of these.
+  return Footprint{16 + slots, 48 + slots} * chains +
+         Footprint{tables, tables + 8.0 * kCachedStates};
+}
+
+std::unique_ptr<Chains> make_word_chains(const Runtime& runtime, const Model& model, Step step,
+                                         const OrbitPlan* plan, const ChainRange& range) {
+  return std::make_unique<WordChains>(runtime, model, step, plan, range);
+}
+
+}  // namespace orbitmc

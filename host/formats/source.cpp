@@ -1,0 +1,167 @@
+#include "host/formats/source.hpp"
+
+#include <iconv.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+
+#include "host/model/error.hpp"
+
+namespace orbitmc {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr size_t kChunk = 1 << 16;
+
+void append_checked(std::string& text, const char* bytes, size_t count, const std::string& name) {
+  if (text.size() + count > kMaxSourceBytes) {
+    reject("{}: its text is over the limit of {}; use a smaller model", name,
+           byte_size(kMaxSourceBytes));
+  }
+  text.append(bytes, count);
+}
+
+std::string gunzip(const std::string& name, std::string& packed) {
+  z_stream stream{};
+  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, decltype(&inflateEnd)> closer(&stream, inflateEnd);
+  stream.next_in = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_in = packed.size();
+  std::string text;
+  std::vector<char> chunk(kChunk);
+  while (true) {
+    stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
+    stream.avail_out = chunk.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) {
+      reject("{}: the gzip data is {}; fetch or compress the file again", name,
+             status == Z_BUF_ERROR ? "cut short" : "damaged");
+    }
+    append_checked(text, chunk.data(), chunk.size() - stream.avail_out, name);
+    if (status != Z_STREAM_END) continue;
+    if (stream.avail_in == 0 || *stream.next_in == 0) return text;  // the end, or padding
+    inflateReset(&stream);                                          // one more member
+  }
+}
+
+/// Converts as far as the bytes are valid, and says whether that was all of them.
+bool convert(const char* encoding, std::string_view bytes, std::string& text) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<intptr_t>(converter) == -1) return false;
+  const std::unique_ptr<void, decltype(&iconv_close)> closer(converter, iconv_close);
+  char* in = const_cast<char*>(bytes.data());  // only read
+  size_t in_left = bytes.size();
+  std::vector<char> chunk(kChunk);
+  text.clear();
+  while (in_left != 0) {
+    char* out = chunk.data();
+    size_t out_left = chunk.size();
+    const bool failed =
+        iconv(converter, &in, &in_left, &out, &out_left) == SIZE_MAX && errno != E2BIG;
+    text.append(chunk.data(), chunk.size() - out_left);
+    if (failed) return false;
+  }
+  return true;
+}
+
+/// From a byte-order mark, or from where the zero bytes of the first characters lie.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  if (bytes.size() < 4) return nullptr;
+  if (bytes[0] != 0 && bytes[1] == 0 && bytes[2] != 0 && bytes[3] == 0) return "UTF-16LE";
+  if (bytes[0] == 0 && bytes[1] != 0 && bytes[2] == 0 && bytes[3] != 0) return "UTF-16BE";
+  return nullptr;
+}
+
+size_t line_at(std::string_view text, size_t offset) {
+  return 1 + std::count(text.begin(), text.begin() + static_cast<ptrdiff_t>(offset), '\n');
+}
+
+void reject_other_archives(const std::string& name, std::string_view bytes) {
+  constexpr std::array<std::pair<std::string_view, const char*>, 4> kArchives{
+      {{"BZh91AY", "bzip2"},
+       {"\xFD\x37zXZ", "xz"},
+       {"PK\x03\x04", "zip"},
+       {"\x28\xB5\x2F\xFD", "zstd"}}};
+  for (const auto& [magic, kind] : kArchives) {
+    if (bytes.starts_with(magic)) reject("{}: this is a {} file; unpack it first", name, kind);
+  }
+}
+
+/// Also drops byte-order marks, which joined files have inside too, and a DOS end-of-file mark.
+void normalise_spacing(std::string& text) {
+  size_t kept = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    char letter = text[at];
+    if (letter == '\r') {
+      // Text mode applied twice gives \r\r\n.
+      if (text.compare(at, 3, "\r\r\n") == 0 || text.compare(at, 2, "\r\n") == 0) continue;
+      letter = '\n';
+    } else if (letter == '\xEF' && text.compare(at, 3, "\xEF\xBB\xBF") == 0) {
+      at += 2;
+      continue;
+    } else if (letter == '\xC2' && text.compare(at, 2, "\xC2\xA0") == 0) {
+      ++at;
+      letter = ' ';
+    }
+    text[kept++] = letter;
+  }
+  text.resize(kept != 0 && text[kept - 1] == '\x1A' ? kept - 1 : kept);
+}
+
+}  // namespace
+
+Source decode_source(std::string name, std::string bytes) {
+  if (bytes.starts_with("\x1F\x8B")) bytes = gunzip(name, bytes);
+  reject_other_archives(name, bytes);
+  Source source{std::move(name), {}, {}};
+  if (const char* encoding = wide_encoding(bytes)) {
+    if (!convert(encoding, bytes, source.text)) {
+      reject("{}:{}: this is not valid {}; save the file as UTF-8", source.name,
+             line_at(source.text, source.text.size()), encoding);
+    }
+  } else if (std::all_of(bytes.begin(), bytes.end(),
+                         [](char byte) { return (byte & 0x80) == 0; })) {
+    source.text = std::move(bytes);
+  } else if (!convert("UTF-8", bytes, source.text)) {
+    source.warnings.push_back(fmt::format(
+        "{}:{}: this is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if labels look "
+        "wrong",
+        source.name, line_at(source.text, source.text.size())));
+    if (!convert("WINDOWS-1252", bytes, source.text)) convert("ISO-8859-1", bytes, source.text);
+  }
+  normalise_spacing(source.text);
+  if (const size_t zero = source.text.find('\0'); zero != std::string::npos) {
+    reject("{}:{}: found a zero byte; give a model as text, not as a binary file", source.name,
+           line_at(source.text, zero));
+  }
+  return source;
+}
+
+Source read_source(const std::string& path) {
+  const bool piped = path == "-";
+  const std::string name = piped ? "standard input" : path;
+  const std::unique_ptr<FILE, int (*)(FILE*)> opened(
+      piped ? nullptr : std::fopen(path.c_str(), "rb"), std::fclose);
+  FILE* const file = piped ? stdin : opened.get();
+  std::string bytes;
+  std::vector<char> chunk(kChunk);
+  while (file != nullptr && std::feof(file) == 0 && std::ferror(file) == 0) {
+    append_checked(bytes, chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file), name);
+  }
+  if (file == nullptr || std::ferror(file) != 0) {
+    reject("cannot read {}: {}; check the path", name, std::strerror(errno));
+  }
+  return decode_source(name, std::move(bytes));
+}
+
+}  // namespace orbitmc

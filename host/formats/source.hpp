@@ -1,0 +1,23 @@
+// The one place where bytes become text.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace orbitmc {
+
+inline constexpr size_t kMaxSourceBytes = 1'500'000'000;
+
+struct Source {
+  std::string name;
+  std::string text;  ///< UTF-8, with \n ending the lines
+  std::vector<std::string> warnings;
+};
+
+/// Undoes gzip, byte-order marks, UTF-16, UTF-32, Windows-1252 and every kind of line ending.
+Source decode_source(std::string name, std::string bytes);
+
+/// Reads and decodes a file, or for "-" standard input.
+Source read_source(const std::string& path);
+
+}  // namespace orbitmc

@@ -1,0 +1,132 @@
+#include "host/formats/text.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+namespace orbitmc {
+namespace {
+
+char lower(char letter) {
+  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + ('a' - 'A')) : letter;
+}
+
+template <class Number>
+std::optional<Number> parse_all(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  Number value{};
+  const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (result.ec != std::errc{} || result.ptr != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+/// The place of the quote or bracket that closes the one at `open`; `open` itself if none does.
+size_t closing(std::string_view text, size_t open) {
+  const size_t kind = std::string_view("([{\"").find(text[open]);
+  if (kind == std::string_view::npos) return open;
+  const char closer = ")]}\""[kind];
+  for (size_t at = open + 1, depth = 1; at < text.size(); ++at) {
+    if (text[at] == closer && --depth == 0) return at;
+    if (text[at] == text[open]) ++depth;
+  }
+  return open;
+}
+
+}  // namespace
+
+std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  std::transform(result.begin(), result.end(), result.begin(), lower);
+  return result;
+}
+
+bool equals_ignoring_case(std::string_view text, std::string_view lower_text) {
+  return std::equal(text.begin(), text.end(), lower_text.begin(), lower_text.end(),
+                    [](char a, char b) { return lower(a) == b; });
+}
+
+std::optional<uint64_t> parse_count(std::string_view text) { return parse_all<uint64_t>(text); }
+
+std::optional<double> parse_real(std::string_view text) {
+  const size_t comma = text.find(',');
+  if (comma == std::string_view::npos) return parse_all<double>(text);
+  std::string dotted(text);
+  dotted[comma] = '.';
+  return parse_all<double>(dotted);
+}
+
+void split_fields(std::string_view text, char separator, std::vector<std::string_view>& fields) {
+  fields.clear();
+  bool all_closed = true;  // once one is left open, searching again could take quadratic time
+  for (size_t start = 0, at = 0; at <= text.size(); ++at) {
+    if (at < text.size() && !(separator == ' ' ? is_space(text[at]) : text[at] == separator)) {
+      const char letter = text[at];
+      if (all_closed && (letter == '"' || letter == '(' || letter == '[' || letter == '{')) {
+        const size_t close = closing(text, at);
+        all_closed = close != at;
+        at = close;
+      }
+      continue;
+    }
+    if (separator != ' ' || at > start) fields.push_back(trimmed(text.substr(start, at - start)));
+    start = at + 1;
+  }
+}
+
+std::string unquoted(std::string_view field) {
+  if (field.size() < 2 || field.front() != '"' || field.back() != '"') return std::string(field);
+  std::string text;
+  for (size_t at = 1; at + 1 < field.size(); ++at) {
+    text += field[at];
+    if (field[at] == '"' && field[at + 1] == '"') ++at;
+  }
+  return std::string(trimmed(text));
+}
+
+bool LineReader::next() {
+  if (rest_.empty()) return false;
+  const std::string_view line = rest_.substr(0, rest_.find('\n'));
+  rest_.remove_prefix(std::min(rest_.size(), line.size() + 1));
+  line_ = trimmed(line);
+  words_.clear();
+  ++number_;
+  return true;
+}
+
+bool LineReader::next_content(std::string_view comment_marks) {
+  while (next()) {
+    if (!line_.empty() && comment_marks.find(line_[0]) == std::string_view::npos) return true;
+  }
+  return false;
+}
+
+const std::vector<std::string_view>& LineReader::words() {
+  if (!words_.empty()) return words_;
+  for (size_t start = 0, at = 0; at <= line_.size(); ++at) {
+    if (at < line_.size() && !is_space(line_[at])) continue;
+    if (at > start) words_.push_back(line_.substr(start, at - start));
+    start = at + 1;
+  }
+  return words_;
+}
+
+uint64_t LineReader::count(std::string_view word, std::string_view what) const {
+  const auto value = parse_count(word);
+  if (!value) fail("expected {} as a whole number, found {}", what, excerpt(word));
+  return *value;
+}
+
+uint32_t LineReader::vertex(std::string_view word, uint64_t vertices) const {
+  const uint64_t number = count(word, "a vertex");
+  if (number < 1 || number > vertices) {
+    fail("vertex {} is out of range; the header allows 1 to {}", number, vertices);
+  }
+  return number - 1;
+}
+
+}  // namespace orbitmc

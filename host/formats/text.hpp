@@ -1,0 +1,65 @@
+// Lines, words and numbers, with errors that name their place.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "host/formats/source.hpp"
+#include "host/model/error.hpp"
+
+namespace orbitmc {
+
+inline bool is_space(char letter) { return letter == ' ' || (letter >= '\t' && letter <= '\r'); }
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+bool equals_ignoring_case(std::string_view text, std::string_view lower);
+
+std::optional<uint64_t> parse_count(std::string_view text);
+/// Takes a decimal comma too, since callers have already split their fields.
+std::optional<double> parse_real(std::string_view text);
+
+/// Splits at `separator` (for ' ', at any run of white space), but not inside quotes or brackets.
+/// Fields are trimmed and keep their quotes.
+void split_fields(std::string_view text, char separator, std::vector<std::string_view>& fields);
+/// Without the quotes around it, if it has any, and with doubled ones made single.
+std::string unquoted(std::string_view field);
+
+template <class... Args>
+[[noreturn]] void reject_at(const Source& source, size_t line, fmt::format_string<Args...> format,
+                            Args&&... args) {
+  reject("{}:{}: {}", source.name, line, fmt::format(format, std::forward<Args>(args)...));
+}
+
+class LineReader {
+ public:
+  explicit LineReader(const Source& source) : source_(&source), rest_(source.text) {}
+
+  /// False at the end, where the line number stays that of the last line.
+  bool next();
+  /// Passes over blank lines, and those that begin with one of `comment_marks`.
+  bool next_content(std::string_view comment_marks);
+
+  [[nodiscard]] std::string_view text() const { return line_; }  ///< trimmed
+  [[nodiscard]] size_t number() const { return number_; }
+  [[nodiscard]] std::string place() const { return fmt::format("{}:{}", source_->name, number_); }
+  /// Split at white space.
+  const std::vector<std::string_view>& words();
+
+  /// `what` names the number in the error, as in "the number of edges".
+  [[nodiscard]] uint64_t count(std::string_view word, std::string_view what) const;
+  /// A vertex that the file numbers from 1, as an index.
+  [[nodiscard]] uint32_t vertex(std::string_view word, uint64_t vertices) const;
+
+  template <class... Args>
+  [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
+    reject_at(*source_, std::max<size_t>(number_, 1), format, std::forward<Args>(args)...);
+  }
+
+ private:
+  const Source* source_;
+  std::string_view rest_, line_;
+  std::vector<std::string_view> words_;
+  size_t number_ = 0;
+};
+
+}  // namespace orbitmc

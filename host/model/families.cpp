@@ -1,0 +1,111 @@
+#include "host/model/families.hpp"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "host/model/error.hpp"
+
+namespace orbitmc {
+namespace {
+
+using Edges = std::vector<Edge>;
+
+void add_lattice(Edges& edges, uint32_t side, bool wraps) {
+  for (uint32_t row = 0; row < side; ++row) {
+    for (uint32_t column = 0; column < side; ++column) {
+      const uint32_t vertex = row * side + column;
+      if (wraps || column + 1 < side) edges.emplace_back(vertex, row * side + (column + 1) % side);
+      if (wraps || row + 1 < side) edges.emplace_back(vertex, (row + 1) % side * side + column);
+    }
+  }
+}
+
+void add_clique(Edges& edges, uint32_t first, uint32_t size) {
+  for (uint32_t v = first; v < first + size; ++v) {
+    for (uint32_t u = first; u < v; ++u) edges.emplace_back(u, v);
+  }
+}
+
+void add_connected_cliques(Edges& edges, uint32_t k) {
+  for (uint32_t clique = 0; clique <= k; ++clique) {
+    edges.emplace_back(0, 1 + clique * (k - 1));
+    add_clique(edges, 1 + clique * (k - 1), k - 1);
+  }
+}
+
+void add_bipartite(Edges& edges, uint32_t side) {
+  for (uint32_t u = 0; u < side; ++u) {
+    for (uint32_t v = side; v < 2 * side; ++v) edges.emplace_back(u, v);
+  }
+}
+
+void add_hypercube(Edges& edges, uint32_t dimension) {
+  for (uint32_t vertex = 0; vertex < 1U << dimension; ++vertex) {
+    for (uint32_t bit = 1; bit <= vertex; bit *= 2) {
+      if ((vertex & bit) != 0) edges.emplace_back(vertex - bit, vertex);
+    }
+  }
+}
+
+struct Family {
+  std::string_view name;
+  char parameter;
+  uint32_t least;
+  double (*vertices)(double);
+  double (*edges)(double);
+  void (*build)(Edges&, uint32_t);
+};
+
+double square(double k) { return k * k; }
+
+const std::array<Family, 6> kFamilies{{
+    {"grid", 'K', 1, square, [](double k) { return 2 * k * (k - 1); },
+     [](Edges& edges, uint32_t k) { add_lattice(edges, k, false); }},
+    {"torus", 'K', 2, square, [](double k) { return 2 * k * k; },
+     [](Edges& edges, uint32_t k) { add_lattice(edges, k, true); }},
+    {"cliques", 'K', 2, square, [](double k) { return (k + 1) * (1 + (k - 1) * (k - 2) / 2); },
+     add_connected_cliques},
+    {"complete", 'N', 1, [](double n) { return n; }, [](double n) { return n * (n - 1) / 2; },
+     [](Edges& edges, uint32_t n) { add_clique(edges, 0, n); }},
+    {"bipartite", 'K', 1, [](double k) { return 2 * k; }, square, add_bipartite},
+    {"hypercube", 'D', 0, [](double d) { return std::exp2(d); },
+     [](double d) { return d * std::exp2(d - 1); }, add_hypercube},
+}};
+
+}  // namespace
+
+std::optional<Model> built_in_model(const std::string& name) {
+  const size_t colon = name.find(':');
+  for (const Family& family : kFamilies) {
+    if (colon == std::string::npos || family.name != name.substr(0, colon)) continue;
+    uint64_t size = 0;
+    const char* const end = name.data() + name.size();
+    const auto parsed = std::from_chars(name.data() + colon + 1, end, size);
+    if (parsed.ec != std::errc{} || parsed.ptr != end || size < family.least) {
+      reject("{}: write {}:{} with a whole number {} of at least {}", excerpt(name), family.name,
+             family.parameter, family.parameter, family.least);
+    }
+    const double vertices = family.vertices(static_cast<double>(size));
+    check_graph_size(name, vertices, family.edges(static_cast<double>(size)));
+    Edges edges;
+    family.build(edges, size);
+    Model model;
+    model.name = name;
+    model.format = "built-in";
+    model.labels = Labels(static_cast<uint32_t>(vertices), 0);
+    model.graph = Graph::from_edges(model.variables(), edges);
+    return model;
+  }
+  return std::nullopt;
+}
+
+std::string built_in_names() {
+  std::string names;
+  for (const Family& family : kFamilies) {
+    names += fmt::format("{}{}:{}", names.empty() ? "" : ", ", family.name, family.parameter);
+  }
+  return names;
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+
+#include "host/model/model.hpp"
+
+namespace orbitmc {
+
+/// The model that a name such as `grid:5` stands for, or nothing if the family is not built in.
+/// Throws InputError for a size that the family does not have.
+std::optional<Model> built_in_model(const std::string& name);
+
+/// "grid:K, torus:K, ...".
+std::string built_in_names();
+
+}  // namespace orbitmc

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace orbitmc {
+
+struct PlotPoint {
+  double x, y;
+  double half_width = 0;  ///< of a band around y
+};
+
+struct Series {
+  std::string name;  ///< for the legend, which lists each name once
+  std::vector<PlotPoint> points;
+  bool is_baseline = false;  ///< drawn dashed and grey, without markers
+};
+
+struct Axis {
+  std::string label;
+  bool logarithmic = false;  ///< points that are not positive are then left out
+};
+
+struct Panel {
+  Axis x, y;
+  std::vector<Series> series;
+};
+
+/// Panels side by side, under one title and one legend.
+struct Figure {
+  std::string title, subtitle;
+  std::vector<Panel> panels;
+};
+
+std::string to_svg(const Figure& figure);
+
+}  // namespace orbitmc

@@ -1,0 +1,53 @@
+// What a command has to say, in each of the forms that it can be asked for.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "host/analysis/run_options.hpp"
+#include "host/report/plot.hpp"
+#include "host/report/table.hpp"
+
+namespace orbitmc {
+
+using Json = nlohmann::ordered_json;
+
+/// A JSON field whose items are made on demand, as it may have a million.
+struct JsonList {
+  std::string key;
+  size_t size = 0;
+  std::function<Json(size_t)> item;
+};
+
+/// It refers to the model and the result that it was made from.
+struct Report {
+  Json fields = Json::object();
+  std::vector<JsonList> lists;
+  std::string text;
+  Table table;
+  Figure figure;
+  std::vector<std::string> warnings;
+};
+
+/// Begins a report with what every command says of its model.
+Report model_report(const Model& model);
+
+/// As model_report, and adds the seed, the back end and the work done.
+Report run_report(const Engine& engine);
+
+void add_settings(Report& report, const RunSettings& settings);
+/// The group, and how its elements were drawn.
+void add_orbit_draw(Report& report, Engine& engine);
+
+/// Adds the list, table and text of marginals. `occupied(v)` is P(v in X) and its standard error.
+void add_marginals(Report& report, const Model& model,
+                   const std::function<std::pair<double, double>(uint32_t)>& occupied);
+
+/// All the digits, or for a very long number the first few and its magnitude.
+std::string readable(const mpz_class& number);
+
+/// "grid:5, λ = 1", with a path cut to its last part.
+std::string plot_caption(const Model& model);
+
+void write_json(Writer& out, const Report& report, double seconds);
+
+}  // namespace orbitmc

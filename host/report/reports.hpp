@@ -1,0 +1,21 @@
+#pragma once
+
+#include "host/analysis/converge.hpp"
+#include "host/analysis/exact.hpp"
+#include "host/analysis/logz.hpp"
+#include "host/analysis/marginals.hpp"
+#include "host/analysis/sample.hpp"
+#include "host/analysis/symmetry_summary.hpp"
+#include "host/report/report.hpp"
+
+namespace orbitmc {
+
+/// With `list`, also the generators and the members of every orbit.
+Report report_on(const Model& model, const SymmetrySummary& summary, bool list);
+Report report_on(const Model& model, const ExactResult& result);
+Report report_on(Engine& engine, const SampleResult& result);
+Report report_on(Engine& engine, const ConvergeResult& result);
+Report report_on(Engine& engine, const LogzResult& result);
+Report report_on(Engine& engine, const MarginalsResult& result);
+
+}  // namespace orbitmc
