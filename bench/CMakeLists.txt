@@ -1,0 +1,9 @@
+find_package(benchmark QUIET)
+if(NOT benchmark_FOUND)
+  message(STATUS "orbitmc: no benchmarks, since libbenchmark-dev is missing")
+  return()
+endif()
+
+add_executable(orbitmc_bench)
+orbitmc_add_folders(orbitmc_bench .)
+target_link_libraries(orbitmc_bench PRIVATE orbitmc_library benchmark::benchmark)

@@ -1,0 +1,89 @@
+#include <fmt/format.h>
+
+#include "bench/benchmarks.hpp"
+#include "host/formats/load.hpp"
+#include "host/model/error.hpp"
+
+namespace orbitmc::bench {
+namespace {
+
+struct Workload {
+  const char* name;
+  const char* model;
+  double fugacity;
+  const char* sampler;
+  OrbitDraw draw;
+  uint32_t chains;  ///< on a CPU; a GPU gets more
+  uint32_t draws, thin;
+  bool counts = false;  ///< into a histogram
+};
+
+constexpr uint32_t kGpuFactor = 64;
+
+void run_workload(benchmark::State& state, const Workload& work, const RuntimeOptions& options) {
+  Monitor monitor;
+  const Model model = load_model(work.model, {.fugacity = work.fugacity});
+  const Runtime runtime(options, monitor);
+  Engine engine(model, runtime, {.draw = work.draw}, 1);
+  const Sampler sampler = Sampler::named(work.sampler);
+  const uint32_t count = work.chains * (options.backend == "cuda" ? kGpuFactor : 1);
+  const auto chains = engine.make_chains(sampler, {{1}, 0, count});
+  const uint32_t draws = std::min(work.draws, chains->max_draws());
+  const auto histogram = chains->make_histogram(SIZE_MAX);
+  State states(state_words(model.variables()) * count * draws);
+  while (state.KeepRunning()) {
+    if (draws == 0) {
+      chains->advance(work.thin);
+    } else {
+      work.counts ? chains->count(draws, work.thin, *histogram)
+                  : chains->draw(draws, work.thin, states);
+    }
+  }
+  const uint64_t updates = uint64_t{count} * std::max(draws, 1U) * work.thin *
+                           sampler.updates_per_step(model.variables());
+  state.counters["updates"] = {static_cast<double>(updates),
+                               benchmark::Counter::kIsIterationInvariantRate};
+  state.SetLabel(runtime.device().description());
+}
+
+/// A simulator's speed is no GPU's.
+bool can_time(const RuntimeOptions& options) {
+  try {
+    Monitor monitor;
+    return Runtime(options, monitor).device().description().find("simulation") == std::string::npos;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+void register_chain_benchmarks() {
+  constexpr OrbitDraw kAuto = OrbitDraw::kAuto;
+  const std::vector<Workload> workloads{
+      {"orbital-thinned/grid:6", "grid:6", 1, "orbital", kAuto, 4096, 4, 1000},
+      {"orbital-drag-thinned/grid:6", "grid:6", 1, "orbital-drag", kAuto, 4096, 4, 1000},
+      {"product-replacement/grid:6", "grid:6", 1, "orbital", OrbitDraw::kProductReplacement, 1024,
+       1, 1000},
+      {"orbital-counted/grid:5", "grid:5", 1, "orbital", kAuto, 1024, 64, 1, true},
+      {"sweep/torus:64/lambda:1", "torus:64", 1, "sweep", kAuto, 2048, 0, 50},
+      {"sweep/torus:64/lambda:2.3", "torus:64", 2.3, "sweep", kAuto, 2048, 0, 20},
+      {"gibbs/torus:64", "torus:64", 1, "gibbs", kAuto, 512, 0, 8192},
+  };
+  const std::vector<std::pair<const char*, RuntimeOptions>> machines{
+      {"avx512", {"cpu", "avx512", 1}},
+      {"avx2", {"cpu", "avx2", 1}},
+      {"portable", {"cpu", "portable", 1}},
+      {"two-threads", {"cpu", "auto", 2}},
+      {"cuda", {"cuda"}}};
+  for (const auto& [machine, options] : machines) {
+    if (!can_time(options)) continue;
+    for (const Workload& work : workloads) {
+      benchmark::RegisterBenchmark(fmt::format("{}/{}", work.name, machine).c_str(), run_workload,
+                                   work, options)
+          ->UseRealTime();
+    }
+  }
+}
+
+}  // namespace orbitmc::bench

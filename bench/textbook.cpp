@@ -1,0 +1,45 @@
+// Insert/delete as one would first write it.
+#include <algorithm>
+#include <random>
+
+#include "bench/benchmarks.hpp"
+#include "host/formats/load.hpp"
+
+namespace orbitmc::bench {
+namespace {
+
+void textbook(benchmark::State& state) {
+  constexpr int kSteps = 100'000;
+  const Graph graph = load_model("grid:6", {}).graph;
+  std::vector<std::vector<int>> neighbours;
+  for (uint32_t v = 0; v < graph.nodes(); ++v) {
+    neighbours.emplace_back(graph.neighbours(v).begin(), graph.neighbours(v).end());
+  }
+  std::vector<uint8_t> occupied(graph.nodes());
+  std::mt19937_64 random(1);
+  std::uniform_int_distribution<int> vertex(0, static_cast<int>(graph.nodes()) - 1);
+  std::uniform_real_distribution<double> coin(0, 1);
+  double fugacity = 1;
+  benchmark::DoNotOptimize(fugacity);
+  const double join = fugacity / (1 + fugacity);
+  while (state.KeepRunning()) {
+    for (int step = 0; step < kSteps; ++step) {
+      const int v = vertex(random);
+      if (coin(random) >= join) {
+        occupied[v] = 0;
+      } else if (std::none_of(neighbours[v].begin(), neighbours[v].end(),
+                              [&](int u) { return occupied[u] != 0; })) {
+        occupied[v] = 1;
+      }
+    }
+    benchmark::DoNotOptimize(occupied.data());
+    benchmark::ClobberMemory();
+  }
+  state.counters["updates"] = {kSteps, benchmark::Counter::kIsIterationInvariantRate};
+}
+
+}  // namespace
+
+void register_textbook() { benchmark::RegisterBenchmark(kTextbook, textbook)->UseRealTime(); }
+
+}  // namespace orbitmc::bench

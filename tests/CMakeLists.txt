@@ -1,0 +1,45 @@
+find_package(GTest QUIET)
+find_program(ORBITMC_PYTEST NAMES pytest-3 pytest)
+if(NOT GTest_FOUND OR NOT ORBITMC_PYTEST)
+  message(STATUS "orbitmc: no tests, since libgtest-dev, libgmock-dev or python3-pytest is missing")
+  return()
+endif()
+
+get_filename_component(shared ${PROJECT_SOURCE_DIR}/../shared ABSOLUTE)
+set(ORBITMC_CORPUS ${shared}/corpus CACHE PATH "Public models with known answers")
+set(ORBITMC_PTXRUN ${shared}/ptxrun/ptxrun CACHE FILEPATH "Runs CUDA programs without a GPU")
+
+add_executable(orbitmc_tests)
+orbitmc_add_folders(orbitmc_tests
+  support kernels symmetry host/formats host/engine host/analysis host/report)
+target_compile_options(orbitmc_tests PRIVATE -O1 -Wno-missing-field-initializers)
+target_link_libraries(orbitmc_tests PRIVATE
+  orbitmc_library GTest::gmock GTest::gtest_main Boost::headers ZLIB::ZLIB)
+
+include(GoogleTest)
+gtest_discover_tests(orbitmc_tests TEST_FILTER "-*Cuda*" DISCOVERY_MODE PRE_TEST
+                     NO_PRETTY_VALUES PROPERTIES LABELS cpu)
+
+set(environment
+  ORBITMC=$<TARGET_FILE:orbitmc> ORBITMC_CORPUS=${ORBITMC_CORPUS} ORBITMC_PTXRUN=${ORBITMC_PTXRUN}
+  ORBITMC_NVCC=${CMAKE_CUDA_COMPILER} PYTHONDONTWRITEBYTECODE=1)
+set(pytest ${ORBITMC_PYTEST} -q -rs -p no:cacheprovider)
+set(skip_status 77)
+
+function(orbitmc_test name label)
+  add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES
+    LABELS ${label} ENVIRONMENT "${environment}" SKIP_RETURN_CODE ${skip_status})
+endfunction()
+
+file(GLOB command_line_tests CONFIGURE_DEPENDS cli/test_*.py)
+foreach(path ${command_line_tests})
+  get_filename_component(name ${path} NAME_WE)
+  orbitmc_test(cli.${name} cli ${pytest} ${path})
+endforeach()
+
+set(on_gpu ${CMAKE_CURRENT_SOURCE_DIR}/gpu/on-gpu)
+orbitmc_test(gpu.matches_reference gpu ${on_gpu} $<TARGET_FILE:orbitmc_tests> --gtest_filter=*Cuda*)
+orbitmc_test(gpu.commands gpu ${on_gpu} ${pytest} gpu/test_commands.py)
+orbitmc_test(gpu.instruction_counts gpu ${on_gpu} --simulator ${pytest} gpu/test_instruction_counts.py)
+orbitmc_test(gpu.registers gpu ${on_gpu} --compiler ${pytest} gpu/test_registers.py)

@@ -1,0 +1,22 @@
+import os
+import subprocess
+
+
+def peak_megabytes(orbitmc, line):
+    command = [orbitmc.path, *line.split(), "--backend", "cpu", "--seed", "1"]
+    process = subprocess.Popen(command, cwd=orbitmc.folder, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = status
+    assert status == 0
+    return usage.ru_maxrss * 1024 / 1e6
+
+
+def test_a_million_vertices_with_512_chains_fit_in_a_gigabyte(orbitmc):
+    line = "sample torus:1000 --sampler orbital-sweep --chains 512 --steps 4"
+    assert peak_megabytes(orbitmc, line) < 1000
+
+
+def test_memory_is_flat_in_the_steps(orbitmc):
+    line = "sample grid:3 --chains 1000 --out draws.npy --steps"
+    short, long = (peak_megabytes(orbitmc, f"{line} {steps}") for steps in (5000, 20000))
+    assert long < 1.1 * short

@@ -1,0 +1,78 @@
+"""Runs the built program, which CTest names in the environment."""
+
+import json
+import os
+import subprocess
+
+import pytest
+
+
+class Program:
+    path = os.environ["ORBITMC"]
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def run(self, line, *more, env=None, **options):
+        """`line` is split at spaces, and `more` are taken as they are."""
+        return subprocess.run(
+            [self.path, *line.split(), *map(str, more)],
+            cwd=self.folder,
+            env={**os.environ, **(env or {})},
+            capture_output=True,
+            text=True,
+            timeout=600,
+            check=False,
+            **options,
+        )
+
+    def json(self, line, *more, **options):
+        result = self.run(line, *more, "--json", **options)
+        assert result.returncode == 0, result.stderr
+        return json.loads(result.stdout)
+
+    def outcome(self, line, *more, **options):
+        """All that a seed determines: the JSON without times and hardware, and any draws."""
+        draws = self.folder / "outcome.npy"
+        out = ["--out", draws] if line.startswith("sample") else []
+        result = without_timing(self.json(line, "--seed", 7, *more, *out, **options))
+        return result, draws.read_bytes() if out else None
+
+    def refusal(self, line, *more, **options):
+        """The one line that bad input gets."""
+        result = self.run(line, *more, **options)
+        assert (result.returncode, result.stdout) == (2, ""), result.stderr
+        assert result.stderr.count("\n") == 1
+        return result.stderr
+
+
+def without_timing(value):
+    if isinstance(value, list):
+        return [without_timing(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    varying = {"seconds", "updates_per_second", "backend", "device"}
+    return {key: without_timing(item) for key, item in value.items() if key not in varying}
+
+
+@pytest.fixture
+def orbitmc(tmp_path):
+    return Program(tmp_path)
+
+
+@pytest.fixture(
+    params=[
+        "sample grid:6 --chains 77 --steps 300 --thin 100 --lambda 2.3",
+        "sample cliques:5 --chains 5 --steps 40 --orbit-draw product-replacement",
+        "sample torus:9 --chains 33 --steps 200 --thin 50 --sampler orbital-drag",
+        "sample grid:9 --chains 600 --steps 4 --sampler orbital-sweep --start annealed",
+        "converge grid:4 --chains 100 --steps 300 --sampler gibbs,drag,orbital,sweep",
+        "converge grid:3 --chains 3000 --steps 30 --estimator ensemble --start 0,8 --lambda 3",
+        "logz torus:8 --lambda 3 --error 0.05",
+        "marginals grid:5 --lambda 2 --error 0.01",
+        "marginals grid:3 --chains 512 --steps 90 --sampler drag --start empty",
+    ]
+)
+def seeded_command(request):
+    """Between them these reach every kernel."""
+    return request.param

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "host/engine/engine.hpp"
+#include "host/model/error.hpp"
+#include "tests/support/graphs.hpp"
+
+namespace orbitmc::test {
+
+/// Every statistical test has a fixed seed, and a bound that a right program would pass with all
+/// but this share of seeds.
+inline constexpr double kFalseAlarm = 1e-5;
+/// The same for a normal estimate, in standard errors.
+inline constexpr double kSigmas = 4.5;
+
+/// Pearson's test of independent draws against a law. Rare states are pooled.
+testing::AssertionResult follows(std::span<const uint64_t> draws, const Law& law);
+
+/// Checks a property on `cases` seeded generators, and names the seed of one that fails.
+void for_all_seeds(int cases, const std::function<bool(std::mt19937&)>& property);
+
+/// The message of the InputError that `action` throws; empty if it throws none.
+std::string rejection(const std::function<void()>& action);
+
+/// An engine with all that it refers to.
+struct Rig {
+  explicit Rig(Model given, const RuntimeOptions& machine = {"cpu", "auto", 1},
+               SymmetryOptions symmetry = {}, uint64_t seed = 1)
+      : model(std::move(given)),
+        runtime(machine, monitor),
+        engine(model, runtime, symmetry, seed) {}
+
+  /// [draw][chain][word], from `start`.
+  State draw(Sampler sampler, uint32_t chains, uint32_t draws, uint32_t thin,
+             const State& start = {});
+
+  Monitor monitor;
+  Model model;
+  Runtime runtime;
+  Engine engine;
+};
+
+}  // namespace orbitmc::test
