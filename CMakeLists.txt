@@ -48,10 +48,13 @@ set_target_properties(orbitmc_library PROPERTIES OUTPUT_NAME orbitmc)
 target_include_directories(orbitmc_library PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(orbitmc_library
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::GMP
-  PRIVATE PkgConfig::NAUTY OpenMP::OpenMP_CXX ZLIB::ZLIB pugixml::pugixml Boost::headers)
+  PRIVATE PkgConfig::NAUTY OpenMP::OpenMP_CXX ZLIB::ZLIB pugixml::pugixml Boost::headers
+          Eigen3::Eigen ${CADICAL_LIBRARY})
+target_compile_definitions(orbitmc_library PRIVATE EIGEN_DONT_PARALLELIZE) # for the same sums
 include(kernels/Sources.cmake)
 orbitmc_add_folders(orbitmc_library
-  symmetry host/model host/formats host/engine host/analysis host/report)
+  symmetry host/model host/formats host/engine host/analysis host/analysis/exact
+  host/analysis/mixing host/report)
 # nauty's macros must not reach other files.
 set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -30,7 +30,7 @@ void run_workload(benchmark::State& state, const Workload& work, const RuntimeOp
   const auto chains = engine.make_chains(sampler, {{1}, 0, count});
   const uint32_t draws = std::min(work.draws, chains->max_draws());
   const auto histogram = chains->make_histogram(SIZE_MAX);
-  State states(state_words(model.variables()) * count * draws);
+  State states(model.layout().words() * count * draws);
   while (state.KeepRunning()) {
     if (draws == 0) {
       chains->advance(work.thin);
@@ -39,8 +39,8 @@ void run_workload(benchmark::State& state, const Workload& work, const RuntimeOp
                   : chains->draw(draws, work.thin, states);
     }
   }
-  const uint64_t updates = uint64_t{count} * std::max(draws, 1U) * work.thin *
-                           sampler.updates_per_step(model.variables());
+  const uint64_t updates =
+      uint64_t{count} * std::max(draws, 1U) * work.thin * sampler.updates_per_step(model);
   state.counters["updates"] = {static_cast<double>(updates),
                                benchmark::Counter::kIsIterationInvariantRate};
   state.SetLabel(runtime.device().description());

@@ -21,6 +21,7 @@ if(ORBITMC_HAS_CUDA)
   target_sources(orbitmc_library PRIVATE
     kernels/cuda/cuda_histogram.cu
     kernels/cuda/cuda_device.cu
+    kernels/cuda/factor_kernels.cu
     kernels/cuda/slice_kernels.cu
     kernels/cuda/word_kernels.cu)
 else()

@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "kernels/column_scan.hpp"
+#include "kernels/factor_gibbs.hpp"
+#include "kernels/factor_tally.hpp"
 #include "kernels/histogram.hpp"
 #include "kernels/product_replacement.hpp"
 #include "kernels/sweep.hpp"
@@ -40,6 +42,11 @@ class Device {
   virtual void run(const TallyJob& job) = 0;
   virtual void run(const MomentJob& job) = 0;
   virtual void run(const CloneJob& job) = 0;
+  virtual void run(const FactorSweepJob& job) = 0;
+  virtual void run(const FactorScanJob& job) = 0;
+  virtual void run(const EnergyJob& job) = 0;
+  virtual void run(const CellTallyJob& job) = 0;
+  virtual void run(const CellCloneJob& job) = 0;
 
   /// For one-word states in this device's memory.
   virtual std::unique_ptr<Histogram> make_histogram(size_t max_bytes) = 0;

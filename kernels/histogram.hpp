@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <stdexcept>
 #include <vector>
@@ -29,6 +30,9 @@ class Histogram {
   virtual void add(const uint64_t* states, size_t count) = 0;
   virtual void clear() = 0;
   [[nodiscard]] virtual uint64_t distinct_states() const = 0;
+  /// Calls `visit(state, visits)` on the host for each distinct state, in no particular order.
+  using Visitor = std::function<void(const uint64_t* state, uint64_t visits)>;
+  virtual void for_each(const Visitor& visit) const = 0;
   /// `limits[k]` is for states of k members; every size that was seen must have one.
   [[nodiscard]] virtual Excess excess(std::span<const uint64_t> limits) const = 0;
 };

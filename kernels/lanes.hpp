@@ -17,10 +17,13 @@ namespace orbitmc::kernels {
 
 /// Words per row of every chain-minor array: a cache line, and the widest vector.
 inline constexpr uint32_t kRowWords = 16;
+/// A vector looks up a table of up to this many words in registers.
+inline constexpr uint32_t kTablePadding = 32;
 
 struct ScalarLanes {
   using Word = uint32_t;
   using Mask = bool;
+  using Real = float;
   static constexpr uint32_t kWidth = 1;
 
   struct Product {
@@ -36,6 +39,7 @@ struct ScalarLanes {
   static ORBITMC_INLINE Mask nonzero(Word a) { return a != 0; }
   static ORBITMC_INLINE Mask both(Mask a, Mask b) { return a && b; }
   static ORBITMC_INLINE Mask either(Mask a, Mask b) { return a || b; }
+  static ORBITMC_INLINE Mask differ(Mask a, Mask b) { return a != b; }
   static ORBITMC_INLINE bool any(Mask mask) { return mask; }
   static ORBITMC_INLINE Word select(Mask mask, Word yes, Word no) { return mask ? yes : no; }
 
@@ -64,6 +68,30 @@ struct ScalarLanes {
     return __builtin_popcount(word);
 #endif
   }
+
+  static ORBITMC_INLINE Word load_cells(const uint16_t* from) { return *from; }
+  static ORBITMC_INLINE Mask cells_set(const uint16_t* from) { return *from != 0; }
+  static ORBITMC_INLINE void store_cells(uint16_t* to, Word word) { *to = word; }
+  /// Up to kTablePadding words past the table's `size` must be readable.
+  static ORBITMC_INLINE Word look_up(const uint32_t* table, uint32_t /*size*/, Word index) {
+    return table[index];
+  }
+
+  /// Of a word taken as signed.
+  static ORBITMC_INLINE Real to_real(Word word) {
+    return static_cast<Real>(static_cast<int32_t>(word));
+  }
+  static ORBITMC_INLINE Real splat_real(float value) { return value; }
+#ifdef __CUDA_ARCH__
+  static ORBITMC_INLINE Word bits_of(Real real) { return __float_as_uint(real); }
+  static ORBITMC_INLINE Real from_bits(Word word) { return __uint_as_float(word); }
+  /// Rounded by itself, and never fused with an addition.
+  static ORBITMC_INLINE Real times(Real a, Real b) { return __fmul_rn(a, b); }
+#else
+  static ORBITMC_INLINE Word bits_of(Real real) { return __builtin_bit_cast(Word, real); }
+  static ORBITMC_INLINE Real from_bits(Word word) { return __builtin_bit_cast(Real, word); }
+  static ORBITMC_INLINE Real times(Real a, Real b) { return a * b; }
+#endif
 
   /// Adds to a tally. On a GPU other threads may add to the same one.
   static ORBITMC_INLINE void accumulate(uint32_t* total, Word amount) {

@@ -13,7 +13,7 @@ enum class Purpose : uint8_t {
   kStep = 0,        ///< per chain: which vertex, and its coin
   kOrbitMove = 1,   ///< per chain: group elements
   kSlots = 2,       ///< per run: the elements that product replacement starts from
-  kSweep = 3,       ///< per 32 chains and block of vertices: bit-sliced coins
+  kSweep = 3,       ///< per block of variables, and per chain or for a graph per 32 chains
   kResampling = 4,  ///< per population
 };
 

@@ -26,6 +26,9 @@ struct SweepJob {
   /// Per-chain counters, or null. Each gains the number of visits that found a vertex unblocked.
   uint32_t* free_visits = nullptr;
   uint32_t sweeps = 0;
+  /// Flips the coins of blocked vertices too. The words drawn then do not depend on the state, so
+  /// that chains with the same streams stay together once they have met.
+  bool coupled = false;
 };
 
 /// Sets each wanted bit with probability threshold / 2^64, independently. A coin takes the k-th
@@ -64,6 +67,7 @@ ORBITMC_INLINE void sweep_block(const SweepJob& job, uint32_t column, uint32_t b
   const Adjacency graph = job.graph;
   const uint64_t threshold = job.join_threshold;
   const bool fair_coin = threshold == uint64_t{1} << 63;
+  const uint32_t also_flipped = job.coupled ? ~0U : 0;
   const size_t stream = column_offset(column, job.order.blocks) + size_t{block} * kRowWords;
   auto random = Xoshiro<L>::load(job.streams, stream);
   const uint32_t* const end = job.order.vertices + job.order.block_starts[block + 1];
@@ -76,7 +80,8 @@ ORBITMC_INLINE void sweep_block(const SweepJob& job, uint32_t column, uint32_t b
     }
     free_visits.add(~blocked);
     L::store(words + vertex * kRowWords,
-             fair_coin ? random.next() & ~blocked : flip_coins(random, ~blocked, threshold));
+             fair_coin ? random.next() & ~blocked
+                       : flip_coins(random, ~blocked | also_flipped, threshold) & ~blocked);
   }
   free_visits.end_block();
   random.store(job.streams, stream);

@@ -21,16 +21,17 @@ struct Xoshiro {
   static ORBITMC_INLINE Xoshiro load(const uint32_t* bank, size_t index) {
     const uint32_t* at = bank + stream_offset(index);
     constexpr size_t kRow = kRowWords;
-    return {L::load(at), L::load(at + kRow), L::load(at + 2 * kRow), L::load(at + 3 * kRow)};
+    return {load_word(at), load_word(at + kRow), load_word(at + 2 * kRow),
+            load_word(at + 3 * kRow)};
   }
 
   ORBITMC_INLINE void store(uint32_t* bank, size_t index) const {
     uint32_t* at = bank + stream_offset(index);
     constexpr size_t kRow = kRowWords;
-    L::store(at, s0);
-    L::store(at + kRow, s1);
-    L::store(at + 2 * kRow, s2);
-    L::store(at + 3 * kRow, s3);
+    store_word(at, s0);
+    store_word(at + kRow, s1);
+    store_word(at + 2 * kRow, s2);
+    store_word(at + 3 * kRow, s3);
   }
 
   ORBITMC_INLINE Word next() {
@@ -62,6 +63,24 @@ struct Xoshiro {
       }
     }
     return product.high;
+  }
+
+ private:
+  // Lanes wider than a row reach into the next 16 generators.
+  static ORBITMC_INLINE Word load_word(const uint32_t* at) {
+    if constexpr (L::kWidth > kRowWords) {
+      return L::load(at, stream_offset(kRowWords));
+    } else {
+      return L::load(at);
+    }
+  }
+
+  static ORBITMC_INLINE void store_word(uint32_t* at, Word word) {
+    if constexpr (L::kWidth > kRowWords) {
+      L::store(at, word, stream_offset(kRowWords));
+    } else {
+      L::store(at, word);
+    }
   }
 };
 

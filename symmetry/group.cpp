@@ -1,6 +1,7 @@
 #include "symmetry/group.hpp"
 
 #include "symmetry/reductions.hpp"
+#include "symmetry/schreier_sims.hpp"
 
 namespace orbitmc::symmetry {
 namespace {
@@ -22,6 +23,23 @@ Group::Group(ColouredGraph graph, const SearchOptions& options)
       generators_(cores_.generators()) {
   graph = {};
   for (auto lift = lifts_.rbegin(); lift != lifts_.rend(); ++lift) lift->lift(generators_);
+  find_order();
+}
+
+std::optional<Group> Group::generated_by(std::vector<SparsePermutation> generators, uint32_t degree,
+                                         const std::function<void()>& poll) {
+  std::optional<StabiliserChain> chain = chain_from_generators(generators, degree, poll);
+  if (!chain) return std::nullopt;
+  Group group(degree);
+  group.lifts_.clear();
+  group.cores_.nodes = degree;
+  group.cores_.cores.push_back({identity(degree), Shuffle{0, degree, 1}, std::move(*chain)});
+  group.generators_ = std::move(generators);
+  group.find_order();
+  return group;
+}
+
+void Group::find_order() {
   static_cast<void>(element([this](uint32_t bound) {
     radices_.push_back(bound);
     return 0;
@@ -29,11 +47,20 @@ Group::Group(ColouredGraph graph, const SearchOptions& options)
   order_ = product(radices_);
 }
 
+void Group::restrict_to(uint32_t points) {
+  degree_ = points;
+  for (SparsePermutation& generator : generators_) {
+    std::erase_if(generator, [points](Move move) { return move.from >= points; });
+    generator.shrink_to_fit();
+  }
+}
+
 Permutation Group::element(const Chooser& choose) const {
   Permutation images = cores_.element(choose);
   for (auto lift = lifts_.rbegin(); lift != lifts_.rend(); ++lift) {
     images = lift->lift(images, choose);
   }
+  images.resize(degree_);
   return images;
 }
 

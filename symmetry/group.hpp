@@ -2,6 +2,8 @@
 
 #include <gmpxx.h>
 
+#include <optional>
+
 #include "symmetry/cores.hpp"
 #include "symmetry/lift.hpp"
 
@@ -13,6 +15,13 @@ class Group {
   /// The trivial group.
   explicit Group(uint32_t degree = 0);
   explicit Group(ColouredGraph graph, const SearchOptions& options = {});
+  /// The group that the generators make, or nothing if that is too large to work out.
+  static std::optional<Group> generated_by(std::vector<SparsePermutation> generators,
+                                           uint32_t degree, const std::function<void()>& poll);
+
+  /// Forgets all but the first `points` points. They must be a union of orbits, and no element but
+  /// the identity may fix them all.
+  void restrict_to(uint32_t points);
 
   [[nodiscard]] uint32_t degree() const { return degree_; }
   /// False if the search ran out of budget, so that this is a subgroup.
@@ -28,6 +37,8 @@ class Group {
   [[nodiscard]] Permutation element(const Chooser& choose) const;
 
  private:
+  void find_order();
+
   uint32_t degree_;
   std::vector<Lift> lifts_;  ///< in the order of the reductions
   Cores cores_;

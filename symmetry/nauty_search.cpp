@@ -7,8 +7,8 @@
 #include "symmetry/refiner.hpp"
 
 // nauty's header spells thread-local storage as C does.
-#define _Thread_local \
-  thread_local  // NOLINT(bugprone-reserved-identifier,readability-identifier-naming)
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
+#define _Thread_local thread_local
 #include <nausparse.h>
 
 namespace orbitmc::symmetry {

@@ -13,6 +13,14 @@ std::vector<uint32_t> Orbits::members() const {
   return all;
 }
 
+std::vector<uint32_t> Orbits::representatives() const {
+  std::vector<uint32_t> least;
+  for (uint32_t item = 0; item < orbit_of.size(); ++item) {
+    if (orbit_of[item] == least.size()) least.push_back(item);
+  }
+  return least;
+}
+
 uint32_t OrbitBuilder::root(uint32_t item) {
   while (parents_[item] != item) item = parents_[item] = parents_[parents_[item]];
   return item;
@@ -68,34 +76,17 @@ Orbits edge_orbits(std::span<const SparsePermutation> generators, const Graph& g
   return builder.finish();
 }
 
-bool are_automorphisms(std::span<const SparsePermutation> generators, const Graph& graph,
-                       std::span<const uint32_t> colours) {
-  DenseScratch scratch(graph.nodes());
-  std::vector<size_t> last_hit_by(graph.nodes(), SIZE_MAX);
-  for (size_t index = 0; index < generators.size(); ++index) {
-    const Permutation& images = scratch.load(generators[index]);
-    for (const Move move : generators[index]) {
-      const bool one_to_one =
-          std::exchange(last_hit_by[move.to], index) != index && images[move.to] != move.to;
-      if (!one_to_one || (!colours.empty() && colours[move.from] != colours[move.to])) return false;
-      for (const Node other : graph.neighbours(move.from)) {
-        if (!graph.has_edge(move.to, images[other])) return false;
-      }
-    }
-  }
-  return true;
-}
-
-std::map<uint64_t, uint64_t> subset_orbit_sizes(std::span<const SparsePermutation> generators,
+std::map<uint64_t, uint64_t> subset_orbit_sizes(std::span<const BitPermutation> generators,
                                                 uint32_t degree,
                                                 const std::function<void()>& poll) {
   using ByteImages = std::array<std::array<uint32_t, 256>, 4>;
   std::vector<ByteImages> tables(generators.size());
   for (size_t index = 0; index < generators.size(); ++index) {
-    const Permutation images = to_dense(generators[index], degree);
+    const Permutation& images = generators[index].images;
+    tables[index][0].fill(generators[index].flips);
     for (uint32_t point = 0; point < degree; ++point) {
       for (uint32_t byte = 0; byte < 256; ++byte) {
-        tables[index][point / 8][byte] |= (byte >> point % 8 & 1) << images[point];
+        tables[index][point / 8][byte] ^= (byte >> point % 8 & 1) << images[point];
       }
     }
   }
@@ -110,8 +101,8 @@ std::map<uint64_t, uint64_t> subset_orbit_sizes(std::span<const SparsePermutatio
     for (size_t next = 0; next < orbit.size(); ++next) {
       const uint32_t subset = orbit[next];
       for (const ByteImages& table : tables) {
-        const uint32_t image = table[0][subset & 255] | table[1][subset >> 8 & 255] |
-                               table[2][subset >> 16 & 255] | table[3][subset >> 24];
+        const uint32_t image = table[0][subset & 255] ^ table[1][subset >> 8 & 255] ^
+                               table[2][subset >> 16 & 255] ^ table[3][subset >> 24];
         if (!seen[image]) orbit.push_back(image);
         seen[image] = true;
       }

@@ -16,6 +16,8 @@ struct Orbits {
   [[nodiscard]] uint32_t count() const { return sizes.size(); }
   /// Every member, orbit after orbit, ascending within each.
   [[nodiscard]] std::vector<uint32_t> members() const;
+  /// The least member of each orbit.
+  [[nodiscard]] std::vector<uint32_t> representatives() const;
 };
 
 /// Union-find.
@@ -37,14 +39,16 @@ Orbits point_orbits(std::span<const SparsePermutation> generators, uint32_t degr
 /// Edges are numbered in the order of (u, v), with u < v. The generators must be automorphisms.
 Orbits edge_orbits(std::span<const SparsePermutation> generators, const Graph& graph);
 
-/// Whether every generator is a permutation that keeps edges and colours. Empty colours are equal.
-bool are_automorphisms(std::span<const SparsePermutation> generators, const Graph& graph,
-                       std::span<const uint32_t> colours);
-
 inline constexpr uint32_t kMaxSubsetDegree = 28;
 
+/// Moves the bits of a word, and then flips some.
+struct BitPermutation {
+  Permutation images;
+  uint32_t flips = 0;
+};
+
 /// For each size, how many orbits of that size the group has on the subsets of its points.
-std::map<uint64_t, uint64_t> subset_orbit_sizes(std::span<const SparsePermutation> generators,
+std::map<uint64_t, uint64_t> subset_orbit_sizes(std::span<const BitPermutation> generators,
                                                 uint32_t degree, const std::function<void()>& poll);
 
 }  // namespace orbitmc::symmetry

@@ -26,7 +26,7 @@ std::optional<AnnealRun> run_plan(Engine& engine, const AnnealPlan& plan, size_t
       static_cast<double>(plan.chains() * plan.steps()));
   if (must_finish) phase.ignore_deadline();
   Annealer annealer(engine, plan, waypoints);
-  const bool finished = for_each_batch(engine, plan, Step::kSweep, 0,
+  const bool finished = for_each_batch(engine, plan, kPlainSweep, 0,
                                        [&](Population& chains, const ChainRange& range) {
                                          return annealer.anneal(chains, range, phase);
                                        });
@@ -135,8 +135,7 @@ TunedAnnealing tune_annealing(Engine& engine, const TuningOptions& options) {
     tuned = std::move(current);
     if (!is_pilot && options.chains && options.steps) return tuned;
 
-    const double work =
-        static_cast<double>(plan.chains() * plan.steps()) * sweep_work(engine.model());
+    const double work = static_cast<double>(plan.chains() * plan.steps()) * engine.sweep_work();
     std::optional<double> growth = escalation.growth_after(
         {planning_error(tuned.run), tuned.problems.empty(), work, watch.seconds()});
     tuned.cut_short = escalation.cut_short();

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "host/engine/stream_banks.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
 
 TunedAnnealing tune_for_starts(Engine& engine, std::optional<uint64_t> chains) {
-  constexpr Goal kGoal{0.06, 4e10, false};
+  constexpr Goal kGoal{0.06, 4e10, false, 0.25};
   return tune_annealing(engine, {kGoal, chains, std::nullopt, 1});
 }
 
@@ -24,10 +25,11 @@ AnnealedStart::AnnealedStart(Engine& engine, uint64_t chains) : engine_(engine) 
   constexpr uint64_t kLargestGroup = 1 << 16;
   const TunedAnnealing tuned = tune_for_starts(engine, std::nullopt);
   warn_about_starts(engine, tuned.problems);
-  const uint64_t by_memory = (uint64_t{1} << 30) / engine.model().variables();
+  const uint64_t by_memory =
+      (uint64_t{1} << (engine.model().factors ? 26 : 30)) / engine.model().variables();
   const uint64_t population =
       std::max(tuned.plan.chains(), std::min({chains, kLargestGroup, by_memory}));
-  plan_ = {tuned.plan.path, 1, static_cast<uint32_t>(round_up(population, kernels::kTileChains))};
+  plan_ = {tuned.plan.path, 1, static_cast<uint32_t>(round_up(population, engine.granule()))};
   streams_ = engine.fresh_streams();
   engine.runtime().require(engine.population_footprint(plan_.population, 0) * 1.5,
                            fmt::format("annealing {}", counted(plan_.population, "chain")),
@@ -36,12 +38,12 @@ AnnealedStart::AnnealedStart(Engine& engine, uint64_t chains) : engine_(engine) 
 
 void AnnealedStart::anneal_group(uint64_t group) {
   const ChainRange range{streams_, group * plan_.population, plan_.population};
-  const auto chains = engine_.make_population(Step::kSweep, range);
+  const auto chains = engine_.make_population(kPlainSweep, range);
   Phase phase(engine_.monitor(), "annealing the starts",
               static_cast<double>(plan_.chains() * plan_.steps()));
   phase.ignore_deadline();
   Annealer(engine_, plan_, 1).anneal(*chains, range, phase);
-  const size_t words = state_words(engine_.model().variables());
+  const size_t words = engine_.model().layout().words();
   group_states_.resize(words * range.count);
   chains->read(group_states_);
   // Resampling leaves places unlike each other; shuffled, any few states are a fair sample.
@@ -56,7 +58,7 @@ void AnnealedStart::anneal_group(uint64_t group) {
 }
 
 State AnnealedStart::states(uint64_t first, uint64_t count) {
-  const size_t words = state_words(engine_.model().variables());
+  const size_t words = engine_.model().layout().words();
   State states(count * words);
   for (uint64_t chain = first; chain < first + count; ++chain) {
     if (chain / plan_.population != group_) anneal_group(chain / plan_.population);

@@ -12,6 +12,7 @@ namespace {
 
 /// Log-normal weights of this variance are worth half as many equal ones.
 constexpr double kResamplingVariance = 0.7;
+constexpr double kNegligible = 40;
 
 /// The weights and ancestry of one population.
 class Replica {
@@ -30,14 +31,26 @@ class Replica {
   void gain(std::span<const double> gains) {
     for (size_t chain = 0; chain < gains.size(); ++chain) log_weights_[chain] += gains[chain];
     gain_variance_ = variance_of(gains);
+    // Where hard constraints become absolute, the share of chains that break one takes its place.
+    if (std::isnan(gain_variance_)) {
+      gain_variance_ = static_cast<double>(std::count(gains.begin(), gains.end(), kImpossible)) /
+                       static_cast<double>(gains.size());
+    }
     uneven_ = variance_of(log_weights_) > kResamplingVariance;
   }
   [[nodiscard]] bool uneven() const { return uneven_; }
+  [[nodiscard]] bool extinct() const { return extinct_; }
   [[nodiscard]] double gain_variance() const { return gain_variance_; }
 
   /// Moves the mean weight into ln_z, and returns the weights that remain, whose mean is 1.
   std::vector<double> normalise() {
-    const double largest = *std::max_element(log_weights_.begin(), log_weights_.end());
+    double largest = *std::max_element(log_weights_.begin(), log_weights_.end());
+    if (largest == kImpossible) {
+      // Its estimate of Z is 0. A negligible one serves as well, and has a logarithm.
+      largest = -kNegligible;
+      std::fill(log_weights_.begin(), log_weights_.end(), largest);
+      extinct_ = true;
+    }
     std::vector<double> weights(log_weights_.size());
     std::transform(log_weights_.begin(), log_weights_.end(), weights.begin(),
                    [largest](double value) { return std::exp(value - largest); });
@@ -89,6 +102,7 @@ class Replica {
   double ln_z_ = 0;
   double gain_variance_ = 0;
   bool uneven_ = false;
+  bool extinct_ = false;
 };
 
 void record(Waypoint& waypoint, std::vector<Replica>& replicas,
@@ -108,6 +122,11 @@ std::vector<std::string> AnnealRun::problems() const {
   constexpr double kFewestFamilies = 2.5;
   constexpr double kWidestSpread = 1;
   std::vector<std::string> found;
+  if (2 * extinct > ln_z().size()) {
+    found.push_back(
+        fmt::format("in {} of the {} replicas no chain came to meet all the hard constraints",
+                    extinct, ln_z().size()));
+  }
   if (families < kFewestFamilies) {
     found.push_back(fmt::format(
         "the annealing weights degenerated: a replica descends from about {:.1f} of its chains",
@@ -143,6 +162,7 @@ bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase)
   }
   std::vector<double> gains(range.count);
   std::vector<kernels::ChainCopy> copies;
+  const uint64_t updates_per_sweep = engine_.model().free_variables();
   const unsigned threads = range.count < 4096 ? 1 : engine_.runtime().threads();
   for (size_t step = 1, waypoint = 0; step <= plan_.steps(); ++step) {
     if (phase.out_of_time()) return false;
@@ -157,23 +177,26 @@ bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase)
       if (replica.uneven() || step == plan_.steps()) replica.resample(copies);
     }
     chains.clone(copies);
-    engine_.updates += uint64_t{range.count} * engine_.model().variables();
+    engine_.updates += uint64_t{range.count} * updates_per_sweep;
     phase.add(range.count);
   }
-  for (const Replica& replica : replicas) family_sum_ += replica.effective_families();
+  for (const Replica& replica : replicas) {
+    family_sum_ += replica.effective_families();
+    extinct_ += replica.extinct() ? 1 : 0;
+  }
   return true;
 }
 
 AnnealRun Annealer::result() const {
   const auto replicas = static_cast<double>(waypoints_.back().ln_z.size());
-  AnnealRun run{waypoints_, variance_sums_, family_sum_ / replicas};
+  AnnealRun run{waypoints_, variance_sums_, family_sum_ / replicas, extinct_};
   for (double& spread : run.spreads) spread = std::sqrt(spread / replicas);
   return run;
 }
 
-bool for_each_batch(Engine& engine, const AnnealPlan& plan, Step step, size_t classes,
+bool for_each_batch(Engine& engine, const AnnealPlan& plan, Sampler sampler, size_t classes,
                     const std::function<bool(Population&, const ChainRange&)>& visit) {
-  const uint64_t granule = std::lcm<uint64_t>(plan.population, kernels::kTileChains);
+  const uint64_t granule = std::lcm<uint64_t>(plan.population, engine.granule());
   const uint64_t batch = engine.batch_size(plan.chains(), granule, [&](double chains) {
     // Weights, gains, ancestry and copies, and one tally per replica in the making.
     const double tallies = 8 * static_cast<double>(classes) / plan.population;
@@ -184,7 +207,7 @@ bool for_each_batch(Engine& engine, const AnnealPlan& plan, Step step, size_t cl
   for (uint64_t first = 0; first < plan.chains(); first += batch) {
     const ChainRange range{streams, first,
                            static_cast<uint32_t>(std::min(batch, plan.chains() - first))};
-    if (!visit(*engine.make_population(step, range), range)) return false;
+    if (!visit(*engine.make_population(sampler, range), range)) return false;
   }
   return true;
 }

@@ -1,5 +1,5 @@
-// Population annealing (Hukushima and Iba 2003) from the empty set. The path is fixed before a run
-// begins, so each replica's estimate of Z is unbiased.
+// Population annealing (Hukushima and Iba 2003) from a model whose Z is known. The path is fixed
+// before a run begins, so each replica's estimate of Z is unbiased.
 #pragma once
 
 #include "host/analysis/replica_statistics.hpp"
@@ -18,7 +18,8 @@ struct AnnealPlan {
 
 struct Waypoint {
   double position = 0;
-  std::vector<double> ln_z, invariant;  ///< by replica; the latter is the weighted mean of |X|
+  std::vector<double> ln_z,
+      invariant;  ///< by replica; the latter is the weighted mean of the invariant
 };
 
 struct AnnealRun {
@@ -28,6 +29,7 @@ struct AnnealRun {
   std::vector<double> spreads;
   /// Per replica, how many of the first chains the final weight effectively descends from.
   double families = 0;
+  size_t extinct = 0;  ///< replicas in which every chain ended by breaking a hard constraint
 
   [[nodiscard]] const std::vector<double>& ln_z() const { return waypoints.back().ln_z; }
   /// The reasons not to trust it, if any.
@@ -53,11 +55,12 @@ class Annealer {
   std::vector<Waypoint> waypoints_;
   std::vector<double> variance_sums_;
   double family_sum_ = 0;
+  size_t extinct_ = 0;
 };
 
 /// Calls `visit(chains, range)` on batches of whole replicas until it returns false, and says
 /// whether it never did. `classes` is the number of classes of variables that will be tallied.
-bool for_each_batch(Engine& engine, const AnnealPlan& plan, Step step, size_t classes,
+bool for_each_batch(Engine& engine, const AnnealPlan& plan, Sampler sampler, size_t classes,
                     const std::function<bool(Population&, const ChainRange&)>& visit);
 
 }  // namespace orbitmc

@@ -4,11 +4,10 @@
 #include <cmath>
 
 #include "host/analysis/annealed_start.hpp"
-#include "host/analysis/exact.hpp"
-#include "host/analysis/total_variation.hpp"
+#include "host/analysis/coupling.hpp"
+#include "host/analysis/histogram_meter.hpp"
 #include "host/engine/pacer.hpp"
 #include "host/engine/word_chains.hpp"
-#include "host/formats/start.hpp"
 #include "host/model/error.hpp"
 #include "kernels/cpu/host_histogram.hpp"
 
@@ -17,12 +16,12 @@ namespace {
 
 constexpr uint64_t kMostChains = 1 << 30;
 constexpr std::string_view kHistogramAdvice =
-    "use fewer --chains or --steps, a larger --thin, or --estimator ensemble";
+    "use fewer --chains or --steps, a larger --thin, or --estimator ensemble or bounds";
 
 RunSettings choose_settings(const Model& model, const ConvergeOptions& options) {
   const bool pooled = options.estimator == Estimator::kPooled;
   // Larger states take longer to count, so the default run has fewer of them.
-  const uint64_t thrift = model.variables() <= 64 ? 1 : 8;
+  const uint64_t thrift = model.factors || model.variables() > 64 ? 8 : 1;
   const uint64_t usual_steps =
       pooled ? 10'000 : std::max<uint64_t>(1000, 20ULL * model.variables());
   const uint64_t thin = options.run.thin.value_or(1);
@@ -30,7 +29,7 @@ RunSettings choose_settings(const Model& model, const ConvergeOptions& options) 
                        options.run.steps.value_or(std::max(usual_steps, 100 * thin)),
                        options.run.burn_in.value_or(0), thin, options.run.start.value_or("empty")};
   for (const Sampler sampler : options.samplers) {
-    check_settings(settings, sampler.updates_per_step(model.variables()));
+    check_settings(settings, sampler.updates_per_step(model));
   }
   if (settings.chains > kMostChains) {
     reject("converge runs all its chains at once; use at most {} --chains",
@@ -40,36 +39,13 @@ RunSettings choose_settings(const Model& model, const ConvergeOptions& options) 
   return settings;
 }
 
-/// 1, 2, 3, 5, 7, 10, 20, ... up to `last`, and `last` itself.
-std::vector<uint64_t> log_spaced(uint64_t last) {
-  std::vector<uint64_t> values;
-  for (uint64_t decade = 1;; decade *= 10) {
-    for (const uint64_t digit : {1, 2, 3, 5, 7}) {
-      values.push_back(std::min(last, digit * decade));
-      if (values.back() == last) return values;
-    }
-  }
-}
-
-StationaryLaw stationary_law(Engine& engine, double& ln_z) {
-  // Keeps the counts by size quick, and within the range of their type.
-  constexpr double kMostLnStates = 2000;
-  const Model& model = engine.model();
-  const auto circuit = compile_independent_sets(model.graph, 1, engine.monitor());
-  if (!circuit || circuit->logarithm(1) > kMostLnStates) {
-    reject(
-        "{} has too many states for a histogram and an exact Z; check its convergence with "
-        "'orbitmc marginals'",
-        model.name);
-  }
-  ln_z = circuit->logarithm(model.fugacity);
-  return {circuit->counts_by_size(engine.monitor().poller()), model.fugacity, ln_z};
-}
-
 class Study {
  public:
-  Study(Engine& engine, const RunSettings& settings, Estimator estimator, const StationaryLaw& law)
-      : engine_(engine), settings_(settings), pooled_(estimator == Estimator::kPooled), law_(law) {}
+  Study(Engine& engine, const RunSettings& settings, Estimator estimator, HistogramMeter& meter)
+      : engine_(engine),
+        settings_(settings),
+        pooled_(estimator == Estimator::kPooled),
+        meter_(meter) {}
 
   /// Throws InputError if the sampler's chains and histogram would not fit. Otherwise returns the
   /// bytes that the histogram may take.
@@ -79,16 +55,14 @@ class Study {
     const Footprint fixed = engine_.chains_footprint(sampler, chains);
     const Runtime& runtime = engine_.runtime();
     runtime.require(fixed, counted(settings_.chains, "chain"), "use fewer --chains");
-    const bool on_device =
-        fits_word_chains(model, sampler.step, sampler.orbital ? &engine_.orbit_plan() : nullptr);
+    const bool on_device = fits_word_chains(model, sampler.step, engine_.plan_for(sampler));
     const Footprint byte = on_device ? Footprint{0, 1} : Footprint{1, 0};
     // A run with a time limit ends long before its last step, and is stopped if it does fill up.
     const bool all_steps = pooled_ && !engine_.monitor().has_deadline();
     const uint64_t draws = settings_.chains * (all_steps ? settings_.steps / settings_.thin : 1);
-    const double states = law_.distinct_states(static_cast<double>(draws));
+    const double states = meter_.distinct_states(static_cast<double>(draws));
     runtime.require(
-        fixed +
-            byte * (states * kernels::histogram_bytes_per_state(state_words(model.variables()))),
+        fixed + byte * (states * kernels::histogram_bytes_per_state(model.layout().words())),
         fmt::format("a histogram of about {:.2g} distinct states", states), kHistogramAdvice);
     return runtime.capacity(fixed, byte);
   }
@@ -121,9 +95,9 @@ class Study {
       if (gained == 0) break;
       reached += gained;
       spent += watch.seconds();
-      const uint64_t draws = settings_.chains * (pooled_ ? reached : 1);
-      curve.points.push_back({reached * settings_.thin, spent, law_.distance(*histogram, draws),
-                              law_.noise_floor(draws), histogram->distinct_states()});
+      const auto reading = meter_.read(*histogram, settings_.chains * (pooled_ ? reached : 1));
+      curve.points.push_back(
+          {reached * settings_.thin, spent, reading.tv, reading.noise_floor, reading.distinct});
       watch = {};
       if (reached < target) break;
     }
@@ -139,18 +113,29 @@ class Study {
   Engine& engine_;
   const RunSettings& settings_;
   bool pooled_;
-  const StationaryLaw& law_;
+  HistogramMeter& meter_;
 };
 
 }  // namespace
 
 ConvergeResult converge(Engine& engine, const ConvergeOptions& options) {
-  ConvergeResult result{choose_settings(engine.model(), options), options.estimator, 0, {}};
+  for (const Sampler sampler : options.samplers) engine.check_sampler(sampler);
+  if (options.estimator == Estimator::kBounds) return bound_distance(engine, options);
+  if (options.lag || options.meeting_steps)
+    reject("--lag and --meeting-steps belong to --estimator bounds; add that, or leave them out");
+  ConvergeResult result{
+      choose_settings(engine.model(), options), options.estimator, options.by_orbits, {}, {}};
   const RunSettings& settings = result.settings;
   const bool annealed = settings.start == kAnnealedStart;
-  State start = annealed ? State{} : parse_start(settings.start, engine.model());
-  const StationaryLaw law = stationary_law(engine, result.ln_z);
-  Study study(engine, settings, options.estimator, law);
+  State start = annealed ? State{} : engine.start_state(settings.start);
+  const uint64_t draws = settings.steps / settings.thin;
+  const auto counted_draws = static_cast<double>(
+      options.estimator == Estimator::kPooled ? draws : log_spaced(draws).size());
+  HistogramMeter meter(
+      engine, options.by_orbits,
+      static_cast<double>(settings.chains * options.samplers.size()) * counted_draws);
+  result.ln_z = meter.ln_z();
+  Study study(engine, settings, options.estimator, meter);
   for (const Sampler sampler : options.samplers) static_cast<void>(study.histogram_budget(sampler));
   if (annealed) start = AnnealedStart(engine, settings.chains).states(0, settings.chains);
 
@@ -163,15 +148,20 @@ ConvergeResult converge(Engine& engine, const ConvergeOptions& options) {
     } catch (const kernels::HistogramFull& full) {
       reject("{}; {}", full.what(), kHistogramAdvice);
     }
+    const OrbitPlan* plan = engine.plan_for(sampler);
+    const bool fills_orbits = plan != nullptr && !sampler.metropolis && plan->slots.empty() &&
+                              options.estimator == Estimator::kEnsemble;
+    result.curves.back().is_lower_bound =
+        options.by_orbits && !fills_orbits && engine.group().order() != 1;
     for (const CurvePoint& point : result.curves.back().points)
       least_floor = std::min(least_floor, point.noise_floor);
   }
   if (least_floor > 0.5) {
     engine.warnings.push_back(
-        fmt::format("there are too few draws for {:.3g} states: even exact ones would give a TV of "
-                    "{:.2f}, so the "
-                    "curves say little about mixing; use more {}",
-                    law.states(), least_floor,
+        fmt::format("there are too few draws for so many {}: even exact ones would give a TV of "
+                    "{:.2f}, so the curves say little about mixing; "
+                    "use more {}, or --estimator bounds",
+                    options.by_orbits ? "orbits" : "states", least_floor,
                     options.estimator == Estimator::kPooled ? "--chains or --steps" : "--chains"));
   }
   return result;

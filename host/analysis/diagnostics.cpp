@@ -15,13 +15,15 @@ constexpr uint64_t kFewestDraws = 4;
 /// The worst of something, and the quantity that had it.
 struct Worst {
   double value;
-  uint32_t variable = symmetry::kNoNode;  ///< of the orbit; kNoNode for |X|
+  uint32_t point = symmetry::kNoNode;  ///< of the orbit; kNoNode for the invariant
 
   void raise(double other, uint32_t where) {
     if (other > value) *this = {other, where};
   }
   [[nodiscard]] std::string name(const Model& model) const {
-    return variable == symmetry::kNoNode ? "|X|" : "vertex " + excerpt(model.labels[variable]);
+    if (point == symmetry::kNoNode)
+      return (model.factors ? "the " : "") + std::string(model.invariant_name());
+    return (model.factors ? "" : "vertex ") + excerpt(model.point_name(point));
   }
 };
 
@@ -30,15 +32,6 @@ ReplicaWeights weights_of(const Occupancy& occupancy) {
   return ReplicaWeights(occupancy.annealing_problems.empty()
                             ? occupancy.ln_z
                             : std::vector<double>(occupancy.ln_z.size()));
-}
-
-/// The least member of each orbit.
-std::vector<uint32_t> representatives(const symmetry::Orbits& orbits) {
-  std::vector<uint32_t> least;
-  for (uint32_t item = 0; item < orbits.orbit_of.size(); ++item) {
-    if (orbits.orbit_of[item] == least.size()) least.push_back(item);
-  }
-  return least;
 }
 
 class Examiner {
@@ -51,7 +44,7 @@ class Examiner {
   /// `sum(tally)` is the quantity's sum; `square(tally)` that of its square. `grain` is the least
   /// by which it can change.
   template <class Sum, class Square>
-  Estimate examine(uint32_t variable, double grain, const Sum& sum, const Square& square) {
+  Estimate examine(uint32_t point, double grain, const Sum& sum, const Square& square) {
     means_.clear();
     squares_.clear();
     changes_.clear();
@@ -71,11 +64,12 @@ class Examiner {
     estimate.std_error = std::max(estimate.std_error, grain / all_draws_);
     const double variance = weights_.mean(squares_).value - estimate.value * estimate.value;
     // A quantity that varies in a handful of draws or none says nothing about mixing.
-    if (variance * all_draws_ >= kSmallestEss) {
-      rhat.raise(nested_rhat(means_, squares_, occupancy_.draws_per_replica()), variable);
-      inverse_ess.raise(estimate.std_error * estimate.std_error / variance, variable);
+    if (variance * all_draws_ >= kSmallestEss &&
+        variance > 1e-10 * estimate.value * estimate.value) {
+      rhat.raise(nested_rhat(means_, squares_, occupancy_.draws_per_replica()), point);
+      inverse_ess.raise(estimate.std_error * estimate.std_error / variance, point);
       const Estimate change = weights_.mean(changes_);
-      drift.raise(std::abs(change.value) / std::max(change.std_error, 1 / all_draws_), variable);
+      drift.raise(std::abs(change.value) / std::max(change.std_error, 1 / all_draws_), point);
     }
     return estimate;
   }
@@ -92,15 +86,15 @@ class Examiner {
   std::vector<double> means_, squares_, changes_;
 };
 
-/// The chance that a variable of these classes is occupied; `variables` is how many they hold.
-Estimate examine_classes(Examiner& examiner, std::span<const uint32_t> classes, double variables,
-                         uint32_t variable) {
+/// The chance of a point of these classes; `points` is how many they hold.
+Estimate examine_classes(Examiner& examiner, std::span<const uint32_t> classes, double points,
+                         uint32_t point) {
   const auto share = [&](const Tally& tally) {
     double sum = 0;
     for (const uint32_t index : classes) sum += tally.occupied[index];
-    return sum / variables;
+    return sum / points;
   };
-  return examiner.examine(variable, 1 / variables, share, share);
+  return examiner.examine(point, 1 / points, share, share);
 }
 
 }  // namespace
@@ -130,11 +124,11 @@ Diagnosis diagnose(const Model& model, const Occupancy& occupancy, const symmetr
       symmetry::kNoNode, 1, [](const Tally& tally) { return tally.invariant; },
       [](const Tally& tally) { return tally.invariant_squared; });
 
-  symmetry::Orbits grouping{symmetry::compose(orbits.orbit_of, representatives(classes)),
+  symmetry::Orbits grouping{symmetry::compose(orbits.orbit_of, classes.representatives()),
                             std::vector<uint32_t>(orbits.count())};
   for (const uint32_t orbit : grouping.orbit_of) ++grouping.sizes[orbit];
   const std::vector<uint32_t> grouped = grouping.members();
-  const std::vector<uint32_t> least = representatives(orbits);
+  const std::vector<uint32_t> least = orbits.representatives();
   for (size_t orbit = 0, first = 0; orbit < orbits.count(); first += grouping.sizes[orbit++]) {
     result.orbits.push_back(
         examine_classes(examiner, std::span(grouped).subspan(first, grouping.sizes[orbit]),
@@ -174,7 +168,7 @@ std::optional<std::string> find_conflict(const Model& model, const Occupancy& oc
   Examiner examiner(occupancy);
   const double threshold = alarm_threshold(
       std::min(examiner.effective_replicas(), reference.effective_replicas), classes.count());
-  const std::vector<uint32_t> least = representatives(classes);
+  const std::vector<uint32_t> least = classes.representatives();
   std::optional<std::string> conflict;
   double widest = 0;
   for (uint32_t index = 0; index < classes.count(); ++index) {
@@ -186,8 +180,9 @@ std::optional<std::string> find_conflict(const Model& model, const Occupancy& oc
         std::max(widest, kSlack + threshold * std::hypot(seen.std_error, expected.std_error)))
       continue;
     widest = gap;
-    conflict = fmt::format("vertex {} is occupied {:.3g} of the time, against {:.3g}",
-                           excerpt(model.labels[least[index]]), seen.value, expected.value);
+    conflict =
+        fmt::format("{} {} {:.3g} of the time, against {:.3g}", Worst{0, least[index]}.name(model),
+                    model.factors ? "holds" : "is occupied", seen.value, expected.value);
   }
   return conflict;
 }

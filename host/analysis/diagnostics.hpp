@@ -4,10 +4,10 @@
 
 namespace orbitmc {
 
-/// Estimates and convergence checks for |X| and for the mean of each orbit of variables.
+/// Estimates and convergence checks for the invariant and for each orbit of points.
 struct Diagnosis {
-  std::vector<Estimate> orbits;  ///< P(v in X)
-  Estimate invariant;            ///< the mean of |X|
+  std::vector<Estimate> orbits;  ///< the chance of each of its points
+  Estimate invariant;            ///< its mean
   double rhat = 1;               ///< the largest
   double ess = 0;                ///< the smallest
   double effective_replicas = 0;

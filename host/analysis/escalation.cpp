@@ -14,7 +14,7 @@ std::optional<double> Escalation::growth_after(const Outcome& outcome) {
   const double ratio = outcome.error / (kMargin * goal_.error);
   const double wanted = std::max(ratio * ratio, outcome.healthy ? 1 : 4.0);
   const double by_budget = goal_.binding && !met ? wanted : goal_.work_budget / outcome.work;
-  const double by_time = 0.8 * monitor_.seconds_left() / outcome.seconds;
+  const double by_time = 0.8 * (stop_at_ - monitor_.seconds()) / outcome.seconds;
   const double allowed = std::min({wanted, by_budget, by_time});
   if (allowed < std::min(wanted, kLeastUsefulGrowth)) {
     cut_short_ = by_time < by_budget && !(met && outcome.healthy);
@@ -24,11 +24,6 @@ std::optional<double> Escalation::growth_after(const Outcome& outcome) {
   const double leaps = std::max(1.0, std::ceil(std::log(allowed) / std::log(kLargestLeap)));
   sized_to_finish_ = leaps == 1;
   return leaps == 1 ? allowed : std::pow(allowed, 1 / leaps);
-}
-
-double sweep_work(const Model& model) {
-  constexpr double kPerChain = 100;  // the host's share: weights, sums and copies
-  return kPerChain + 0.8 * model.variables() + 0.1 * static_cast<double>(model.graph.edges());
 }
 
 }  // namespace orbitmc

@@ -13,6 +13,7 @@ struct Goal {
   /// only the hunt for a healthy run is limited.
   double work_budget = 0;
   bool binding = false;
+  double time_share = 1;  ///< of what --max-seconds has left
 };
 
 /// Sizes a sequence of independent runs, of which only the last is reported.
@@ -28,7 +29,10 @@ class Escalation {
     double work, seconds;
   };
 
-  Escalation(Goal goal, const Monitor& monitor) : goal_(goal), monitor_(monitor) {}
+  Escalation(Goal goal, const Monitor& monitor)
+      : goal_(goal),
+        monitor_(monitor),
+        stop_at_(monitor.seconds() + goal.time_share * monitor.seconds_left()) {}
 
   /// By what factor the next run should do more work than this one, or nothing to stop.
   std::optional<double> growth_after(const Outcome& outcome);
@@ -39,11 +43,9 @@ class Escalation {
  private:
   Goal goal_;
   const Monitor& monitor_;
+  double stop_at_;
   bool sized_to_finish_ = false;
   bool cut_short_ = false;
 };
-
-/// The cost of one sweep of one chain, in updates on a lattice.
-double sweep_work(const Model& model);
 
 }  // namespace orbitmc

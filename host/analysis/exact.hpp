@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/analysis/circuit.hpp"
+#include "host/analysis/exact/circuit.hpp"
 #include "host/engine/monitor.hpp"
 #include "host/model/model.hpp"
 
@@ -19,9 +19,13 @@ struct ExactOptions {
 struct ExactResult {
   double ln_z = 0;
   std::optional<mpz_class> count;  ///< where every weight is 1
-  std::vector<double> marginals;   ///< P(v in X), if asked for
+  std::vector<double> marginals;   ///< by point, if asked for and Z is not 0
   std::vector<std::string> warnings;
 };
+
+/// Nothing beyond its budget.
+std::optional<ExactResult> try_exact(const Model& model, const ExactOptions& options,
+                                     Monitor& monitor);
 
 /// Throws InputError beyond its budget.
 ExactResult exact(const Model& model, const ExactOptions& options, Monitor& monitor);

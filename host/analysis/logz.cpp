@@ -5,6 +5,24 @@
 
 namespace orbitmc {
 
+namespace {
+
+void allow_for_factors(Engine& engine, const AnnealRun& run, Estimate& ln_z) {
+  const CompiledFactors& compiled = engine.compiled();
+  ln_z.std_error = std::max(ln_z.std_error, compiled.total_rounding);
+  if (run.extinct < run.ln_z().size()) return;
+  // All that is known is one state's weight from below, and the relaxed model from above.
+  const Waypoint& relaxed =
+      run.waypoints[run.waypoints.size() - std::min<size_t>(2, run.waypoints.size())];
+  const double least = engine.model().log_weight(engine.start_state("empty").data());
+  ln_z = {least, std::max(1.0, ReplicaWeights(relaxed.ln_z).ln_z().value - least)};
+  engine.warnings.emplace_back(
+      "annealing found no state of positive weight, so this ln Z is only a lower bound, from one "
+      "solution of the SAT solver; try 'orbitmc exact'");
+}
+
+}  // namespace
+
 LogzResult estimate_logz(Engine& engine, const LogzOptions& options) {
   constexpr double kUsualError = 0.01;
   constexpr double kUsualWork = 3e11;
@@ -18,17 +36,24 @@ LogzResult estimate_logz(Engine& engine, const LogzOptions& options) {
   LogzResult result{tuned.plan.chains(), tuned.plan.replicas, tuned.plan.steps(), {}};
   for (const Waypoint& waypoint : tuned.run.waypoints) {
     const ReplicaWeights weights(waypoint.ln_z);
-    const Estimate size = weights.mean(waypoint.invariant);
-    result.path.push_back({fugacity_at(model, waypoint.position),
-                           weights.ln_z(),
-                           {size.value / model.variables(), size.std_error / model.variables()}});
+    const Estimate mean = weights.mean(waypoint.invariant);
+    if (model.factors) {
+      const Relaxation place = engine.compiled().relaxation(waypoint.position);
+      result.path.push_back({place.share * model.beta, weights.ln_z(), mean,
+                             engine.compiled().hard_factors == 0 ? INFINITY : place.penalty});
+    } else {
+      result.path.push_back({fugacity_at(model, waypoint.position),
+                             weights.ln_z(),
+                             {mean.value / model.variables(), mean.std_error / model.variables()}});
+    }
   }
+  const double error = result.path.back().ln_z.std_error;
+  if (model.factors) allow_for_factors(engine, tuned.run, result.path.back().ln_z);
   for (const std::string& problem : tuned.problems) {
     engine.warnings.push_back(problem +
                               "; ln Z may be too low and its error too small, so allow "
                               "more work with --error, --steps or --max-seconds");
   }
-  const double error = result.path.back().ln_z.std_error;
   if (tuned.cut_short) {
     engine.warnings.push_back(fmt::format(
         "--max-seconds ended the run at a standard error of {:.2g}, where the aim was {:g}", error,

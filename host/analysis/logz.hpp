@@ -11,8 +11,10 @@ struct LogzOptions {
 };
 
 struct PathPoint {
-  double fugacity;
-  Estimate ln_z, density;
+  double parameter;  ///< λ of a graph, or β of a factor model
+  Estimate ln_z;
+  Estimate density;           ///< E|X| / n, or the mean log-weight under the model itself
+  double penalty = INFINITY;  ///< what breaking a hard constraint costs there
 };
 
 struct LogzResult {

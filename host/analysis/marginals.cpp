@@ -4,7 +4,6 @@
 
 #include "host/analysis/annealed_start.hpp"
 #include "host/analysis/start_check.hpp"
-#include "host/formats/start.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -13,23 +12,24 @@ namespace {
 constexpr double kUsualError = 0.001;
 constexpr double kUsualWork = 1e11;
 constexpr double kFirstDraws = 32;
-/// How many bit-sliced updates cost as much as one of random scan.
-constexpr double kScanCost = 60;
 
 /// The size of the next run. Whatever the user fixed stays fixed, and the rest shares the growth.
 class Sizing {
  public:
   Sizing(Engine& engine, const MarginalsOptions& options, const std::string& start)
-      : model_(engine.model()), options_(options.run), sampler_{options.step, false} {
-    plan_.step = options.step;
+      : model_(engine.model()),
+        sweep_work_(engine.sweep_work()),
+        options_(options.run),
+        sampler_(options.sampler.plain()) {
+    plan_.sampler = sampler_;
     plan_.thin = options_.thin.value_or(
-        std::min(sampler_.steps_per_pass(model_.variables()), options_.steps.value_or(UINT64_MAX)));
-    plan_.replicas =
-        shape_replicas(options_.chains.value_or(model_.variables() <= 100'000 ? 2048 : 512));
+        std::min(sampler_.steps_per_pass(model_), options_.steps.value_or(UINT64_MAX)));
+    plan_.replicas = shape_replicas(options_.chains.value_or(
+        model_.variables() <= 100'000 && !sampler_.metropolis ? 2048 : 512));
     apply();
-    check_settings(settings(start), sampler_.updates_per_step(model_.variables()));
+    check_settings(settings(start), sampler_.updates_per_step(model_));
     if (start != kAnnealedStart) {
-      plan_.start = parse_start(start, model_);
+      plan_.start = engine.start_state(start);
     } else {
       const TunedAnnealing tuned = tune_for_starts(engine, options_.chains);
       plan_.replicas.path = tuned.plan.path;
@@ -49,10 +49,10 @@ class Sizing {
 
   [[nodiscard]] double work() const {
     const double passes = static_cast<double>(plan_.burn_in + plan_.draws * plan_.thin) /
-                          static_cast<double>(sampler_.steps_per_pass(model_.variables()));
+                          static_cast<double>(sampler_.steps_per_pass(model_));
     const double annealing = annealed() ? static_cast<double>(plan_.replicas.steps()) : 0;
-    return static_cast<double>(plan_.replicas.chains()) * sweep_work(model_) *
-           (annealing + passes * (plan_.step == Step::kSweep ? 1 : kScanCost));
+    return static_cast<double>(plan_.replicas.chains()) * sweep_work_ *
+           (annealing + passes * sampler_.pass_cost(model_));
   }
 
   void grow(double growth) {
@@ -88,6 +88,7 @@ class Sizing {
   }
 
   const Model& model_;
+  double sweep_work_;
   const RunOptions& options_;
   Sampler sampler_;
   OccupancyPlan plan_;
@@ -101,10 +102,12 @@ class Sizing {
 MarginalsResult estimate_marginals(Engine& engine, const MarginalsOptions& options) {
   const Model& model = engine.model();
   const std::string start = options.run.start.value_or(std::string(kAnnealedStart));
+  engine.check_sampler(options.sampler);
   Sizing sizing(engine, options, start);
   MarginalsResult result;
-  result.step = options.step;
-  result.orbits = symmetry::point_orbits(engine.group().generators(), model.variables());
+  result.sampler = options.sampler.plain();
+  result.orbits = symmetry::point_orbits(engine.group().generators(), model.points());
+  result.variable_orbits = variable_orbits(model, engine.group()).count();
   std::optional<StartCheck> check;
   if (start != kAnnealedStart) check.emplace(engine, result.orbits, sizing.plan().start, true);
   const symmetry::Orbits& classes = check ? check->classes() : result.orbits;

@@ -7,21 +7,23 @@ namespace orbitmc {
 
 struct MarginalsOptions {
   RunOptions run;
-  /// Averaging over an orbit does better than moving within it, so only the step matters.
-  Step step = Step::kSweep;
+  /// Averaging over an orbit does better than moving within it, so an orbital sampler runs as
+  /// the plain one.
+  Sampler sampler = kPlainSweep;
   std::optional<double> error;  ///< run until every standard error is at most this
 };
 
 struct MarginalsResult {
   RunSettings settings;
-  Step step = Step::kSweep;
+  Sampler sampler = kPlainSweep;
   uint64_t replicas = 0;
   uint64_t annealing_steps = 0;
-  symmetry::Orbits orbits;
+  uint64_t variable_orbits = 0;
+  symmetry::Orbits orbits;  ///< of points
   Diagnosis diagnosis;
 
-  [[nodiscard]] Estimate occupied(uint32_t vertex) const {
-    return diagnosis.orbits[orbits.orbit_of[vertex]];
+  [[nodiscard]] Estimate occupied(uint32_t point) const {
+    return diagnosis.orbits[orbits.orbit_of[point]];
   }
 };
 

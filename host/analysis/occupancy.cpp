@@ -9,7 +9,7 @@ std::optional<Occupancy> tally_occupancy(Engine& engine, const OccupancyPlan& pl
                                          const symmetry::Orbits& classes, bool must_finish) {
   const AnnealPlan& replicas = plan.replicas;
   const bool annealed = plan.start.empty();
-  const Sampler sampler{plan.step, false};
+  const Sampler sampler = plan.sampler;
   engine.runtime().require({16.0 * replicas.replicas * classes.count(), 0},
                            fmt::format("the tallies of {}", counted(replicas.replicas, "replica")),
                            "use --chains 512, or more memory");
@@ -51,7 +51,7 @@ std::optional<Occupancy> tally_occupancy(Engine& engine, const OccupancyPlan& pl
     }
     return true;
   };
-  if (!for_each_batch(engine, replicas, plan.step, classes.count(), run_batch)) return std::nullopt;
+  if (!for_each_batch(engine, replicas, sampler, classes.count(), run_batch)) return std::nullopt;
   result.ln_z.resize(replicas.replicas);
   if (annealer) {
     const AnnealRun run = annealer->result();

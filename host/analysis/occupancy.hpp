@@ -11,7 +11,7 @@ namespace orbitmc {
 struct OccupancyPlan {
   AnnealPlan replicas;  ///< its path is used if `start` is empty
   State start;
-  Step step = Step::kSweep;
+  Sampler sampler = kPlainSweep;
   uint64_t burn_in = 0, draws = 0, thin = 1;
 };
 

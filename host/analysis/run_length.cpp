@@ -27,13 +27,13 @@ bool has_settled(const std::vector<double>& before, const std::vector<double>& a
 uint64_t settle(Engine& engine, Sampler sampler, const State& start, bool& settled) {
   const uint32_t variables = engine.model().variables();
   const bool sweeps = sampler.step == Step::kSweep;
-  const uint32_t count = sweeps || variables <= 20'000 ? kPilotChains : 64;
-  const double most_passes =
-      std::clamp((sweeps ? 4e10 : 1e9) / (count * sweep_work(engine.model())), 8.0, 8192.0);
-  const uint64_t pass = sampler.steps_per_pass(variables);
+  const uint32_t count = sweeps || (variables <= 20'000 && !sampler.metropolis) ? kPilotChains : 64;
+  const double most_passes = std::clamp(
+      5e10 / (count * engine.sweep_work() * sampler.pass_cost(engine.model())), 8.0, 8192.0);
+  const uint64_t pass = sampler.steps_per_pass(engine.model());
   engine.runtime().require(engine.population_footprint(count, 0), "the pilot run",
                            "give --burn-in and --thin, or more memory");
-  const auto chains = engine.make_population(sampler.step, {engine.fresh_streams(), 0, count});
+  const auto chains = engine.make_population(sampler, {engine.fresh_streams(), 0, count});
   chains->start_at(start);
   Phase phase(engine.monitor(), "pilot run", most_passes * static_cast<double>(pass * count),
               engine.monitor().seconds_left() / 4);
@@ -57,7 +57,7 @@ uint64_t settle(Engine& engine, Sampler sampler, const State& start, bool& settl
 RunLength choose_run_length(Engine& engine, Sampler sampler, const State& start) {
   constexpr uint32_t kMostCheckedVariables = 20'000;
   const uint32_t variables = engine.model().variables();
-  const uint64_t pass = sampler.steps_per_pass(variables);
+  const uint64_t pass = sampler.steps_per_pass(engine.model());
   bool settled = false;
   const uint64_t passes = settle(engine, sampler, start, settled);
   // Random scan needs ln n passes merely to visit every variable.
@@ -66,19 +66,22 @@ RunLength choose_run_length(Engine& engine, Sampler sampler, const State& start)
                          std::max<uint64_t>(1, passes / 2) * pass};
   std::optional<std::string> problem;
   if (!settled) {
-    problem =
-        fmt::format("in a pilot run of {}, |X| did not settle", counted(passes * pass, "step"));
+    problem = fmt::format("in a pilot run of {}, the mean {} did not settle",
+                          counted(passes * pass, "step"), engine.model().invariant_name());
   } else if (variables <= kMostCheckedVariables) {
     const symmetry::Orbits orbits = symmetry::point_orbits(
-        sampler.orbital ? engine.group().generators() : std::vector<symmetry::SparsePermutation>{},
-        variables);
+        sampler.orbital && !sampler.metropolis ? engine.group().generators()
+                                               : std::vector<symmetry::SparsePermutation>{},
+        engine.model().points());
     StartCheck check(engine, orbits, start, false);
     const OccupancyPlan plan{
-        shape_replicas(kPilotChains), start, sampler.step, length.burn_in, 2, length.thin};
+        shape_replicas(kPilotChains), start, sampler.plain(), length.burn_in, 2, length.thin};
     if (const auto occupancy = tally_occupancy(engine, plan, orbits, false)) {
       problem = check.problem(*occupancy, diagnose(engine.model(), *occupancy, orbits, orbits));
     }
   }
+  if (!problem && variables > kMostCheckedVariables && engine.may_lock())
+    problem = std::string(kMayLock);
   if (problem) {
     engine.warnings.push_back(
         *problem + "; the draws may be biased, so try --start annealed, or a longer --burn-in");

@@ -8,8 +8,8 @@ struct RunLength {
   uint64_t burn_in, thin;
 };
 
-/// Measures, on pilot chains, how long |X| takes to settle and to forget its past. Then checks that
-/// the chains agree with annealed ones. Warns if either fails within the budget.
+/// Measures, on pilot chains, how long the invariant takes to settle and to forget its past. Then
+/// checks that the chains agree with annealed ones. Warns if either fails within the budget.
 RunLength choose_run_length(Engine& engine, Sampler sampler, const State& start);
 
 }  // namespace orbitmc

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "host/engine/engine.hpp"
 
@@ -20,6 +21,9 @@ struct RunSettings {
 };
 
 inline constexpr std::string_view kAnnealedStart = "annealed";
+
+/// 1, 2, 3, 5, 7, 10, 20, ... up to `last`, and `last` itself.
+std::vector<uint64_t> log_spaced(uint64_t last);
 
 /// Throws InputError if no draw would be kept, or the updates could not be counted.
 void check_settings(const RunSettings& settings, uint64_t updates_per_step);

@@ -5,29 +5,30 @@
 
 #include "host/analysis/annealed_start.hpp"
 #include "host/analysis/run_length.hpp"
+#include "host/analysis/start_check.hpp"
 #include "host/engine/pacer.hpp"
-#include "host/formats/start.hpp"
 #include "host/model/error.hpp"
+#include "kernels/cpu/parallel.hpp"
 
 namespace orbitmc {
 namespace {
 
 RunSettings choose_settings(Engine& engine, const SampleOptions& options, const State& start,
                             bool stores_draws) {
-  constexpr uint64_t kUsualValues = 64'000'000;  // in all draws together
+  const uint64_t values = engine.model().factors ? 8'000'000 : 64'000'000;  // in all draws together
   const RunOptions& given = options.run;
   const uint64_t variables = engine.model().variables();
   RunSettings settings;
   settings.start = given.start.value_or("empty");
-  settings.chains = given.chains.value_or(
-      std::clamp<uint64_t>(std::bit_floor(kUsualValues / variables), 32, 1024));
+  settings.chains =
+      given.chains.value_or(std::clamp<uint64_t>(std::bit_floor(values / variables), 32, 1024));
   if (given.steps) {
     // A run of a stated length is taken as stated.
     settings.steps = *given.steps;
     settings.burn_in = given.burn_in.value_or(0);
     settings.thin = given.thin.value_or(stores_draws ? 1 : settings.steps);
   } else {
-    const uint64_t pass = options.sampler.steps_per_pass(variables);
+    const uint64_t pass = options.sampler.steps_per_pass(engine.model());
     const bool measure = !start.empty() && !(given.burn_in && given.thin);
     const RunLength length = measure ? choose_run_length(engine, options.sampler, start)
                                      : RunLength{16 * pass, 4 * pass};
@@ -36,10 +37,14 @@ RunSettings choose_settings(Engine& engine, const SampleOptions& options, const 
     // Slow chains give fewer draws, in about the same time.
     const uint64_t passes = std::max<uint64_t>(1, settings.thin / pass / 4);
     settings.steps =
-        settings.thin *
-        std::clamp<uint64_t>(kUsualValues / variables / settings.chains / passes, 1, 100);
+        settings.thin * std::clamp<uint64_t>(values / variables / settings.chains / passes, 1, 100);
   }
-  check_settings(settings, options.sampler.updates_per_step(variables));
+  if (engine.may_lock() && !start.empty() && (given.steps || (given.burn_in && given.thin))) {
+    engine.warnings.push_back(
+        std::string(kMayLock) +
+        "; use --start annealed, or leave out --steps and --burn-in to have it checked");
+  }
+  check_settings(settings, options.sampler.updates_per_step(engine.model()));
   return settings;
 }
 
@@ -66,31 +71,31 @@ class Sampling {
 
   /// Returns the draws made. A later batch that cannot make them all is left out of the mean.
   uint64_t run_batch(const ChainRange& range, const State& start) {
-    const size_t words = state_words(engine_.model().variables());
+    const size_t words = engine_.model().layout().words();
     const Stopwatch watch;
     const uint64_t updates_before = engine_.updates;
     const auto chains = engine_.make_chains(sampler_, range);
     chains->start_at(start);
     Pacer pacer(engine_, *chains, sampler_, range.count, phase_);
     pacer.advance(settings_.burn_in);
-    std::vector<uint64_t> members(range.count);
+    std::vector<double> sums(range.count);
     State states;
     const uint64_t wanted = settings_.steps / settings_.thin;
     const uint64_t draws = pacer.keep(wanted, settings_.thin, [&](uint32_t count, uint32_t thin) {
       states.resize(words * range.count * count);
       chains->draw(count, thin, states);
-      for (const uint64_t* state = states.data(); state != states.data() + states.size();) {
-        for (uint64_t& sum : members)
-          sum += member_count({std::exchange(state, state + words), words});
-      }
+      kernels::parallel_for(
+          states.size() < 1024 ? 1 : engine_.runtime().threads(), range.count, [&](size_t chain) {
+            for (size_t at = chain * words; at < states.size(); at += range.count * words)
+              sums[chain] += engine_.model().invariant(&states[at]);
+          });
       if (sink_ != nullptr) sink_->accept(range.first, range.count, states);
     });
     pacer.advance(settings_.steps % settings_.thin);
     seconds_ += watch.seconds();
     updates_ += engine_.updates - updates_before;
     if (draws == wanted || (range.first == 0 && draws != 0)) {
-      for (const uint64_t sum : members)
-        sizes_.add(static_cast<double>(sum) / static_cast<double>(draws));
+      for (const double sum : sums) sizes_.add(sum / static_cast<double>(draws));
     }
     return draws;
   }
@@ -113,15 +118,14 @@ class Sampling {
 
 SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink) {
   const bool annealed = options.run.start == kAnnealedStart;
-  const State start =
-      annealed ? State{} : parse_start(options.run.start.value_or("empty"), engine.model());
+  engine.check_sampler(options.sampler);
+  const State start = annealed ? State{} : engine.start_state(options.run.start.value_or("empty"));
   const RunSettings settings = choose_settings(engine, options, start, sink != nullptr);
   const uint64_t wanted = settings.steps / settings.thin;
   if (sink != nullptr) sink->expect(settings.chains, engine.monitor().has_deadline() ? 1 : wanted);
-  const uint64_t batch =
-      engine.batch_size(settings.chains, kernels::kTileChains, [&](double chains) {
-        return engine.chains_footprint(options.sampler, chains) + Footprint{24, 0} * chains;
-      });
+  const uint64_t batch = engine.batch_size(settings.chains, engine.granule(), [&](double chains) {
+    return engine.chains_footprint(options.sampler, chains) + Footprint{24, 0} * chains;
+  });
   std::optional<AnnealedStart> annealer;
   if (annealed) annealer.emplace(engine, settings.chains);
 

@@ -24,8 +24,8 @@ struct SampleOptions {
 struct SampleResult {
   RunSettings settings;  ///< what was done, which under a time limit may be less than was asked
   Sampler sampler;
-  uint64_t draws = 0;  ///< per chain
-  double mean_size = 0;
+  uint64_t draws = 0;                     ///< per chain
+  double mean_size = 0;                   ///< of Model::invariant
   std::optional<double> mean_size_error;  ///< where there are independent chains to take it from
   double updates_per_second = 0;
 };

@@ -4,6 +4,9 @@
 
 namespace orbitmc {
 
+inline constexpr std::string_view kMayLock =
+    "hard constraints may lock single-site moves in, and no annealed run was there to compare with";
+
 /// Tells whether chains that shared one start have forgotten it, by setting them beside a short run
 /// from annealed starts. That run is made once, when first needed.
 class StartCheck {

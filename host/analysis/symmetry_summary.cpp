@@ -13,16 +13,28 @@ SymmetrySummary summarise_symmetry(const Model& model, const SummaryOptions& opt
         "has {}; leave it out",
         symmetry::kMaxSubsetDegree, model.name, model.variables());
   }
-  SymmetrySummary summary{symmetry::Group(model.variables()), {}, {}, std::nullopt, {}};
-  if (options.enabled)
-    summary.group = find_group(model, {options.search_nodes, monitor.poller()}, summary.warnings);
-  const auto& generators = summary.group.generators();
-  summary.variable_orbits = symmetry::point_orbits(generators, model.variables());
-  summary.factor_orbits = symmetry::edge_orbits(generators, model.graph);
-  if (options.assignment_orbits) {
-    summary.assignment_orbits =
-        symmetry::subset_orbit_sizes(generators, model.variables(), monitor.poller());
+  if (options.assignment_orbits && model.factors &&
+      (model.layout().bits != 1 || model.points() != 2 * model.variables())) {
+    reject("--assignment-orbits is for Boolean variables, and {} has others; leave it out",
+           model.name);
   }
+  SymmetrySummary summary;
+  summary.group =
+      find_group(model, options.group, monitor.poller(), summary.warnings, &summary.details);
+  summary.variable_orbits = variable_orbits(model, summary.group);
+  if (!options.assignment_orbits) return summary;
+  std::vector<symmetry::BitPermutation> actions;
+  for (const symmetry::SparsePermutation& generator : summary.group.generators()) {
+    symmetry::BitPermutation& action =
+        actions.emplace_back(symmetry::BitPermutation{symmetry::identity(model.variables()), 0});
+    for (const symmetry::Move move : generator) {
+      action.images[model.variable_of(move.from)] = model.variable_of(move.to);
+      if (model.value_of(move.from) != model.value_of(move.to))
+        action.flips |= 1U << model.variable_of(move.to);
+    }
+  }
+  summary.assignment_orbits =
+      symmetry::subset_orbit_sizes(actions, model.variables(), monitor.poller());
   return summary;
 }
 

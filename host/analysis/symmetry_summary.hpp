@@ -1,24 +1,22 @@
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "host/engine/monitor.hpp"
-#include "host/model/model.hpp"
-#include "symmetry/group.hpp"
-#include "symmetry/orbits.hpp"
+#include "host/model/model_group.hpp"
 
 namespace orbitmc {
 
 struct SummaryOptions {
-  bool enabled = true;
-  uint64_t search_nodes = 0;  ///< see symmetry::SearchOptions
+  GroupOptions group;
   bool assignment_orbits = false;
 };
 
 struct SymmetrySummary {
   symmetry::Group group;
+  GroupDetails details;
   symmetry::Orbits variable_orbits;
-  symmetry::Orbits factor_orbits;  ///< a graph's factors are its edges
   /// For each size, how many orbits on {0,1}^n have it.
   std::optional<std::map<uint64_t, uint64_t>> assignment_orbits;
   std::vector<std::string> warnings;

@@ -23,8 +23,19 @@ StationaryLaw::StationaryLaw(std::vector<long double> counts_by_size, double fug
   }
 }
 
-long double StationaryLaw::states() const {
-  return std::accumulate(counts_.begin(), counts_.end(), 0.0L);
+// A class takes in probabilities within a thousandth of each other. That keeps the classes few, and
+// changes a noise floor by less than that.
+StationaryLaw::StationaryLaw(std::vector<double> probabilities, bool sampled) {
+  std::sort(probabilities.begin(), probabilities.end());
+  for (auto first = std::upper_bound(probabilities.begin(), probabilities.end(), 0.0);
+       first != probabilities.end();) {
+    const auto last = std::upper_bound(first, probabilities.end(), *first * 1.001);
+    const auto members = static_cast<long double>(last - first);
+    const long double mean = std::min(1.0L, std::accumulate(first, last, 0.0L) / members);
+    probabilities_.push_back(mean);
+    counts_.push_back(sampled ? members / probabilities.size() / mean : members);
+    first = last;
+  }
 }
 
 // Half the sum of |frequency - probability| is the sum over the states where that is positive.

@@ -6,22 +6,42 @@
 
 namespace orbitmc {
 
-/// The stationary law, by classes of equally likely states: those of one size.
+/// A law on cells, which are states or orbits, by classes of equally likely ones.
 class StationaryLaw {
  public:
+  /// Of a graph's states, where a class is those of one size.
   StationaryLaw(std::vector<long double> counts_by_size, double fugacity, double ln_z);
+  /// From the probabilities of all cells, or if `sampled` of the cells of draws from the law.
+  StationaryLaw(std::vector<double> probabilities, bool sampled);
 
-  [[nodiscard]] long double states() const;
-
-  /// The total variation distance between this and a histogram of `draws` draws.
+  /// The total variation distance from a histogram of `draws` draws, if classes are sizes.
   [[nodiscard]] double distance(const kernels::Histogram& histogram, uint64_t draws) const;
-  /// What `distance` would be on average for independent exact draws.
+  /// What the distance would be on average for independent exact draws.
   [[nodiscard]] double noise_floor(uint64_t draws) const;
-  /// The distinct states among independent exact draws, on average.
+  /// The distinct cells among independent exact draws, on average.
   [[nodiscard]] double distinct_states(double draws) const;
 
  private:
-  std::vector<long double> counts_, probabilities_;  ///< the latter of one state
+  std::vector<long double> counts_, probabilities_;  ///< the latter of one cell
+};
+
+/// Sums the total variation distance cell by cell, in fixed point so that their order is
+/// immaterial.
+class DistanceSum {
+ public:
+  explicit DistanceSum(uint64_t draws) : draws_(static_cast<double>(draws)) {}
+
+  void add(uint64_t visits, double probability) {
+    const double excess = static_cast<double>(visits) / draws_ - probability;
+    if (excess > 0) units += static_cast<uint64_t>(excess * kUnits);
+  }
+  [[nodiscard]] double value() const { return static_cast<double>(units) / kUnits; }
+
+  uint64_t units = 0;
+
+ private:
+  static constexpr double kUnits = 0x1p62;
+  double draws_;
 };
 
 }  // namespace orbitmc

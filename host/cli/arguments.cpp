@@ -19,7 +19,7 @@ class Command {
       : app_(*app.add_subcommand(name, summary)), args_(arguments) {
     app_.footer("Examples:\n" + examples);
     app_.add_option("MODEL", args_.model,
-                    "A graph file, - for standard input, or one of\n" + built_in_names())
+                    "A model file, - for standard input, or one of\n" + built_in_names())
         ->type_name("");
   }
 
@@ -33,6 +33,11 @@ class Command {
         ->group(group_)
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
   }
+  void text(const std::string& name, const std::string& type, std::string& target,
+            const std::string& help) {
+    value(name, type, help, [&target](auto&, auto& given) { target = given; });
+  }
+
   void flag(const std::string& name, bool& target, const std::string& help) {
     app_.add_flag(name, target, help)->group(group_);
   }
@@ -72,7 +77,7 @@ class Command {
                            std::vector<std::string_view> names;
                            split_fields(text, ',', names);
                            if (names.size() > 1 && !several)
-                             reject("only converge takes several samplers; give one");
+                             reject("only converge and mixing take several samplers; give one");
                            for (const std::string_view name : names)
                              args.samplers.push_back(Sampler::named(lower_case(name)));
                          });
@@ -81,9 +86,12 @@ class Command {
   void symmetry_options(bool draws) {
     SymmetryOptions& symmetry = args_.symmetry;
     choice("--symmetry", {"values", "variables", "none"},
-           "The group; on a graph the first two are the same",
-           [&symmetry](size_t index) { symmetry.enabled = index != 2; });
-    count("--search-nodes", symmetry.search_nodes, 1, "Budget of nauty's search, per component");
+           "Permute (variable, value) pairs, whole variables, or nothing",
+           [&symmetry](size_t index) { symmetry.group.kind = static_cast<SymmetryKind>(index); });
+    text("--generators", "FILE", args_.generators,
+         "Use these permutations, in cycle notation, as the group");
+    count("--search-nodes", symmetry.group.search_nodes, 1,
+          "Budget of nauty's search, per component");
     if (!draws) return;
     choice("--orbit-draw", orbit_draw_names(), "How to draw group elements",
            [&symmetry](size_t index) { symmetry.draw = static_cast<OrbitDraw>(index); });
@@ -98,7 +106,7 @@ class Command {
     count("--burn-in", args_.run.burn_in, 0, "Steps to discard first");
     count("--thin", args_.run.thin, 1, "Keep a draw after every N steps");
     value("--start", "START",
-          "empty, annealed, VERTEX,VERTEX,... or @FILE (default " + usual_start + ")",
+          "empty, annealed, POINT,POINT,... or @FILE (default " + usual_start + ")",
           [&args = args_](auto&, auto& text) { args.run.start = text; });
   }
 
@@ -116,11 +124,17 @@ class Command {
         [&runtime](auto& option, auto& text) { runtime.memory_bytes = byte_count(option, text); });
   }
 
-  /// Every command ends with these. `out_help` is empty for a command that writes no file.
+  /// Every command ends with these.
   void common_options(const std::string& out_help, bool plots) {
     ModelOptions& model = args_.model_options;
     group("Model").real("--lambda", model.fugacity,
                         "Fugacity: a set X has weight lambda^|X| (default 1)");
+    value("--beta", "X", "Multiplies every soft log-weight (default 1)",
+          [&model](auto& option, auto& given) { model.beta = finite_number(option, given); });
+    text("--evidence", "FILE", model.evidence,
+         "Observed values: UAI's .evid, a .db, or a list of points");
+    text("--query", "PREDICATES", model.query,
+         "Markov logic predicates that stay open, or a file of them");
     flag("--complement", model.complement,
          "Take the complement, whose independent sets are cliques");
     choice("--format", format_names(), "The file's format", model.format);
@@ -132,11 +146,8 @@ class Command {
     flag("--vertex-colours", model.vertex_colours, "Read DIMACS 'n' lines as colours for symmetry");
 
     group("Output").flag("--json", args_.json, "Print JSON instead of text");
-    if (!out_help.empty())
-      value("--out", "FILE", out_help, [&args = args_](auto&, auto& text) { args.out = text; });
-    if (plots)
-      value("--plot", "FILE", "Draw the result in FILE.svg",
-            [&args = args_](auto&, auto& text) { args.plot = text; });
+    text("--out", "FILE", args_.out, out_help);
+    if (plots) text("--plot", "FILE", args_.plot, "Draw the result in FILE.svg");
     flag("--quiet", args_.quiet, "No progress bar or notes; warnings still show");
   }
 
@@ -146,19 +157,28 @@ class Command {
   std::string group_ = "Options";
 };
 
-constexpr const char* kSamplerList = "gibbs, drag, sweep, orbital, orbital-drag, orbital-sweep";
+constexpr const char* kSamplerList =
+    "gibbs, drag, sweep, orbital, orbital-drag,\norbital-sweep, lifted-mh";
 constexpr const char* kResultFile = "Also write the result to FILE.csv or FILE.json";
 
 void declare_converge(CLI::App& app, Arguments& args) {
   Command command(app, args, "converge", "Measure the total variation distance as chains run",
                   "  orbitmc converge grid:5 --sampler gibbs,drag,orbital --plot tv.svg\n"
-                  "  orbitmc converge bipartite:4 --lambda 4 --start 0,1,2,3 --estimator ensemble");
+                  "  orbitmc converge bipartite:4 --lambda 4 --start 0,1,2,3 --estimator ensemble\n"
+                  "  orbitmc converge torus:16 --sampler gibbs --estimator bounds");
   command.sampler_option(true, fmt::format("Any of {}\n(default orbital)", kSamplerList));
   command.symmetry_options(true);
   command.size_options("Independent chains", "Steps per chain, after burn-in");
-  command.choice("--estimator", {"pooled", "ensemble"},
-                 "Count all states so far, or those at one step",
-                 [&args](size_t index) { args.ensemble = index == 1; });
+  command.choice("--estimator", {"pooled", "ensemble", "bounds"},
+                 "Count all states so far, or those at one step; or\nbound the distance, for a "
+                 "model of any size",
+                 [&args](size_t index) { args.estimator = static_cast<Estimator>(index); });
+  command.choice("--space", {"states", "orbits"}, "What a histogram counts",
+                 [&args](size_t index) { args.by_orbits = index == 1; });
+  command.count("--lag", args.lag, 1,
+                "Steps between the chains of a pair, for bounds\n(default: from a pilot run)");
+  command.count("--meeting-steps", args.meeting_steps, 1,
+                "Steps that pairs get to meet in, for bounds");
   command.chain_options("empty");
   command.machine_options();
   command.common_options(kResultFile, true);
@@ -166,7 +186,7 @@ void declare_converge(CLI::App& app, Arguments& args) {
 
 void declare_sample(CLI::App& app, Arguments& args) {
   Command command(
-      app, args, "sample", "Draw independent sets",
+      app, args, "sample", "Draw states",
       "  orbitmc sample grid:8 --out draws.npy\n"
       "  orbitmc sample torus:64 --sampler sweep --chains 4096 --steps 1000 --thin 100");
   command.sampler_option(false, fmt::format("One of {}\n(default orbital)", kSamplerList));
@@ -180,39 +200,40 @@ void declare_sample(CLI::App& app, Arguments& args) {
 }
 
 void declare_logz(CLI::App& app, Arguments& args) {
-  Command command(app, args, "logz", "Estimate ln Z and the density, by population annealing",
-                  "  orbitmc logz torus:32 --error 0.005\n"
+  Command command(app, args, "logz", "Estimate ln Z, by population annealing",
+                  "  orbitmc logz ising:8 --beta 0.44 --error 0.005\n"
                   "  orbitmc logz grid:12 --lambda 8 --plot path.svg");
-  command.size_options("Chains of all replicas together", "Steps from lambda = 0, one sweep each");
+  command.size_options("Chains of all replicas together",
+                       "Steps along the annealing path, one sweep each");
   command.real("--error", args.error,
                "Run until the standard error is at most X\n(default: 0.01, within a budget)");
   command.machine_options();
-  command.common_options(kResultFile, true);
+  command.common_options("Also write the result to FILE.csv, FILE.json or UAI's FILE.PR", true);
 }
 
 void declare_marginals(CLI::App& app, Arguments& args) {
-  Command command(app, args, "marginals", "Estimate the chance that each vertex is occupied",
-                  "  orbitmc marginals grid:8 --lambda 2\n"
+  Command command(app, args, "marginals", "Estimate the chance of each value of each variable",
+                  "  orbitmc marginals smokers:10\n"
                   "  orbitmc marginals grid:20 --error 0.0005 --out marginals.csv");
   command.sampler_option(false,
-                         "sweep (default), gibbs or drag. An orbital name means the\nsame: results "
-                         "are averaged over orbits instead");
+                         "sweep (default), gibbs, drag or lifted-mh. An orbital name\nmeans the "
+                         "plain one: results are averaged over orbits instead");
   command.symmetry_options(false);
   command.size_options("Chains of all replicas together", "Steps per chain, after burn-in");
   command.real("--error", args.error,
                "Run until every standard error is at most X\n(default: 0.001, within a budget)");
   command.chain_options("annealed");
   command.machine_options();
-  command.common_options(kResultFile, false);
+  command.common_options("Also write the result to FILE.csv, FILE.json or UAI's FILE.MAR", false);
 }
 
 void declare_exact(CLI::App& app, Arguments& args) {
   Command command(app, args, "exact", "Compute Z exactly, where that is within reach",
                   "  orbitmc exact grid:16\n  orbitmc exact cliques:4 --lambda 2.5 --marginals");
-  command.flag("--marginals", args.marginals, "Also the chance that each vertex is occupied");
-  command.real("--effort", args.effort,
-               "Multiplies the budget, a few seconds (default 1, at most 40)");
-  command.common_options(kResultFile, false);
+  command.flag("--marginals", args.marginals, "Also the chance of each value of each variable");
+  command.real("--effort", args.effort, "Multiplies the budget, a few seconds (default 1)");
+  command.common_options("Also write the result to FILE.csv, FILE.json, FILE.PR or FILE.MAR",
+                         false);
 }
 
 void declare_symmetry(CLI::App& app, Arguments& args) {
@@ -223,7 +244,26 @@ void declare_symmetry(CLI::App& app, Arguments& args) {
   command.flag("--assignment-orbits", args.assignment_orbits,
                "Count the orbits on {0,1}^n, for n up to 28");
   command.symmetry_options(false);
-  command.common_options("", false);
+  command.common_options("Write the generators in cycle notation, or the result to FILE.json",
+                         false);
+}
+
+void declare_mixing(CLI::App& app, Arguments& args) {
+  Command command(app, args, "mixing",
+                  "Compute exact mixing times and spectral gaps of a small model",
+                  "  orbitmc mixing bipartite:4 --lambda 4 --plot mixing.svg\n  orbitmc mixing "
+                  "torus:8 --criteria");
+  command.sampler_option(true,
+                         fmt::format("Any of {}\n(default gibbs,drag,orbital)", kSamplerList));
+  command.symmetry_options(false);
+  command.group("Run").real("--epsilon", args.epsilon,
+                            "The distance that counts as mixed (default 0.01)");
+  command.flag("--criteria", args.criteria,
+               "Only the paper's criteria, which a large graph has too");
+  command.real("--effort", args.effort,
+               "Multiplies the budget, half a minute a sampler (default 1)");
+  command.count("--seed", args.seed, 0, "For rho, where that is estimated", UINT64_MAX);
+  command.common_options(kResultFile, true);
 }
 
 /// Says in one line what the parser could not place.
@@ -256,7 +296,7 @@ std::optional<Arguments> parse_arguments(int count, const char* const* words) {
   app.allow_extras()->require_subcommand(0, 1);
   app.set_version_flag("--version", "orbitmc " ORBITMC_VERSION);
   for (const auto declare : {declare_converge, declare_sample, declare_logz, declare_marginals,
-                             declare_exact, declare_symmetry}) {
+                             declare_exact, declare_mixing, declare_symmetry}) {
     declare(app, args);
   }
   app.footer(

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "host/analysis/converge.hpp"
 #include "host/analysis/run_options.hpp"
 #include "host/formats/load.hpp"
 
@@ -17,8 +18,12 @@ struct Arguments {
   std::optional<uint64_t> seed;
   std::optional<double> error;
   double max_seconds = std::numeric_limits<double>::infinity();
-  double effort = 1;
-  bool ensemble = false, list = false, assignment_orbits = false, marginals = false;
+  double effort = 1, epsilon = 0.01;
+  Estimator estimator = Estimator::kPooled;
+  std::optional<uint64_t> lag, meeting_steps;
+  std::string generators;
+  bool by_orbits = false, criteria = false, list = false, assignment_orbits = false,
+       marginals = false;
   bool json = false, quiet = false;
   std::string out, plot;
 };

@@ -53,6 +53,13 @@ double positive_number(const std::string& option, const std::string& text) {
   return value;
 }
 
+double finite_number(const std::string& option, const std::string& text) {
+  const double value = plain_real(text).value_or(NAN);
+  if (!std::isfinite(value))
+    reject("{} is {}; give a finite number, such as 0.44", option, excerpt(text));
+  return value;
+}
+
 double byte_count(const std::string& option, const std::string& text) {
   std::string number = lower_case(text);
   if (number.ends_with('b')) number.pop_back();

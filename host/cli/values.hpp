@@ -12,6 +12,8 @@ uint64_t whole_number(const std::string& option, const std::string& text, uint64
                       uint64_t most);
 /// Finite and above 0.
 double positive_number(const std::string& option, const std::string& text);
+double finite_number(const std::string& option, const std::string& text);
+
 /// A number of bytes, with an optional K, M, G or T.
 double byte_count(const std::string& option, const std::string& text);
 /// The index of the choice.

@@ -1,6 +1,8 @@
 // The engine's one interface. Analyses see chains through this alone, on any back end.
 #pragma once
 
+#include <cmath>
+
 #include "host/engine/runtime.hpp"
 #include "host/model/state.hpp"
 #include "kernels/streams.hpp"
@@ -11,11 +13,13 @@ namespace orbitmc {
 /// Chains are numbered across a whole run, so dividing them into batches changes none of them.
 struct ChainRange {
   kernels::StreamFamily streams;
-  uint64_t first = 0;  ///< a multiple of kernels::kTileChains
+  uint64_t first = 0;  ///< a multiple of Engine::granule
   uint32_t count = 0;
+  /// Whether other chains have the same streams, and must stay equal to these once they are.
+  bool coupled = false;
 };
 
-/// Independent chains in lockstep. They begin at the empty set. Each call is one short piece of
+/// Independent chains in lockstep. They begin at the empty state. Each call is one short piece of
 /// work, and has finished when it returns; how steps are divided among calls changes nothing.
 class Chains {
  public:
@@ -24,6 +28,9 @@ class Chains {
   /// One state for all the chains, or one for each.
   virtual void start_at(std::span<const uint64_t> states) = 0;
   virtual void advance(uint32_t steps) = 0;
+
+  /// Of Metropolis moves, since the last call.
+  virtual uint64_t take_accepted_moves() { return 0; }
 
   /// The most draws that one call of `draw` or `count` takes.
   [[nodiscard]] virtual uint32_t max_draws() const = 0;
@@ -35,24 +42,31 @@ class Chains {
   virtual void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) = 0;
 };
 
+/// From 0 to `end` as the position goes from 0 to 1. The scale is linear up to about 1 and doubly
+/// logarithmic beyond, so that however large the end is, the first steps of a path are small.
+inline long double eased(double position, long double end) {
+  return std::expm1(std::expm1(position * std::log1p(std::log1p(end))));
+}
+
 /// Sums over the chains of one replica and the draws tallied.
 struct Tally {
-  std::vector<double> occupied;  ///< by class of variables
-  double invariant = 0;          ///< of |X|, which no symmetry changes
+  std::vector<double> occupied;  ///< by class of points
+  double invariant = 0;          ///< of Model::invariant
   double invariant_squared = 0;
 };
 
 /// Chains that can also be annealed, copied and tallied where they lie.
 class Population : public Chains {
  public:
-  /// One sweep that carries the chains along the annealing path, from which 0 has only the empty
-  /// set and 1 is the model. Each chain's importance weight grows by the exponential of its entry.
+  /// One sweep that carries the chains along the annealing path, from a model whose Z is known at 0
+  /// to the model itself at 1. Each chain's importance weight grows by the exponential of its
+  /// entry.
   virtual void anneal(double from, double to, std::span<double> log_weight_gains) = 0;
   virtual void clone(std::span<const kernels::ChainCopy> copies) = 0;
 
   /// The current states, without an orbit move.
   virtual void read(std::span<uint64_t> states) = 0;
-  /// |X| of each chain.
+  /// Model::invariant of each chain.
   virtual std::vector<double> invariants() = 0;
 
   /// Prepares tallies for replicas of `replica_chains` consecutive chains, a multiple of 32.

@@ -1,13 +1,14 @@
 #pragma once
 
+#include "host/engine/factor_program.hpp"
 #include "host/engine/sliced_chains.hpp"
+#include "host/model/model_group.hpp"
 
 namespace orbitmc {
 
 struct SymmetryOptions {
-  bool enabled = true;
+  GroupOptions group;
   OrbitDraw draw = OrbitDraw::kAuto;
-  uint64_t search_nodes = 0;  ///< see symmetry::SearchOptions
 };
 
 /// A model on a back end. It makes chains, and finds the group only when something needs it.
@@ -22,8 +23,32 @@ class Engine {
   [[nodiscard]] uint64_t seed() const { return seed_; }
 
   const symmetry::Group& group();
-  const OrbitPlan& orbit_plan();
+  /// Whether the group is the one that a complete search under these options finds.
+  bool has_whole_group() {
+    return !symmetry_.group.generators && symmetry_.group.kind != SymmetryKind::kNone &&
+           group().complete();
+  }
+  [[nodiscard]] SymmetryKind symmetry_kind() const { return symmetry_.group.kind; }
+  /// Null for a plain sampler.
+  const OrbitPlan* plan_for(Sampler sampler);
   const SweepPlan& sweep_plan();
+  /// Of a factor model. Throws InputError if that is unsatisfiable.
+  const CompiledFactors& compiled();
+
+  /// The state that a --start names. Where that breaks a hard constraint, a SAT solver changes what
+  /// the user did not give.
+  State start_state(const std::string& text);
+  /// Whether hard constraints might keep single-site moves from reaching every state.
+  bool may_lock();
+  /// The cost of one sweep of one chain, in bit-sliced updates on a lattice.
+  double sweep_work();
+  /// Batches begin at multiples of this many chains.
+  [[nodiscard]] uint32_t granule() const {
+    return model_.factors ? kernels::kCellChains : kernels::kTileChains;
+  }
+  /// Throws InputError if the model has no such sampler.
+  void check_sampler(Sampler sampler) const;
+
   /// The time that finding the group and planning its draws took.
   [[nodiscard]] double symmetry_seconds() const { return symmetry_seconds_; }
 
@@ -33,8 +58,9 @@ class Engine {
   std::unique_ptr<Chains> make_chains(Sampler sampler, const ChainRange& range);
   Footprint chains_footprint(Sampler sampler, double chains);
 
-  std::unique_ptr<Population> make_population(Step step, const ChainRange& range);
-  /// With tallies by `classes` classes of variables, unless that is 0.
+  /// Of orbit moves these make only those of Metropolis, which no averaging can replace.
+  std::unique_ptr<Population> make_population(Sampler sampler, const ChainRange& range);
+  /// With tallies by `classes` classes of points, unless that is 0.
   Footprint population_footprint(double chains, double classes);
 
   /// The most chains, in whole `granule`s, to run at a time. Throws InputError if one is too many.
@@ -42,12 +68,16 @@ class Engine {
                                     const std::function<Footprint(double)>& footprint) const;
 
   /// What was done and noticed, pilot runs included.
-  uint64_t updates = 0;
-  std::vector<std::string> warnings;
+  uint64_t updates = 0, proposed_moves = 0, accepted_moves = 0;
+  std::vector<std::string> warnings, notes;
 
  private:
   const DeviceGraph& device_graph();
-  const OrbitPlan* plan_for(Sampler sampler) { return sampler.orbital ? &orbit_plan() : nullptr; }
+  std::unique_ptr<Population> make_moved_chains(Step step, const OrbitPlan* plan,
+                                                const ChainRange& range);
+  Footprint moved_chains_footprint(const OrbitPlan* plan, double chains, double classes);
+  std::optional<State> solve(const State& wished, std::span<const uint32_t> fixed);
+  const State& feasible_state();
 
   const Model& model_;
   const Runtime& runtime_;
@@ -55,10 +85,14 @@ class Engine {
   uint64_t seed_;
   uint32_t rounds_ = 0;
   double symmetry_seconds_ = 0;
-  std::unique_ptr<symmetry::Group> group_;
-  std::unique_ptr<OrbitPlan> orbit_plan_;
+  std::unique_ptr<symmetry::Group> group_, proposal_group_;
+  std::unique_ptr<OrbitPlan> orbit_plan_, proposal_plan_;
   std::unique_ptr<SweepPlan> sweep_plan_;
   std::unique_ptr<DeviceGraph> device_graph_;
+  std::unique_ptr<CompiledFactors> compiled_;
+  std::unique_ptr<DeviceFactors> device_factors_;
+  State feasible_;
+  bool may_lock_ = false;
 };
 
 }  // namespace orbitmc

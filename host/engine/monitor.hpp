@@ -5,6 +5,7 @@
 #include <exception>
 #include <functional>
 #include <limits>
+#include <string>
 #include <string_view>
 
 namespace orbitmc {
@@ -44,6 +45,10 @@ class Monitor {
   [[nodiscard]] double seconds_left() const { return max_seconds_ - seconds(); }
   [[nodiscard]] bool has_deadline() const {
     return max_seconds_ < std::numeric_limits<double>::infinity();
+  }
+  /// The warning for work that was cut short: "--max-seconds stopped `what`".
+  [[nodiscard]] std::string stopped(const std::string& what) const {
+    return "--max-seconds stopped " + what;
   }
   [[nodiscard]] bool out_of_time() const { return seconds_left() <= 0; }
 

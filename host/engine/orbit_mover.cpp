@@ -1,5 +1,7 @@
 #include "host/engine/orbit_mover.hpp"
 
+#include <atomic>
+
 #include "kernels/cpu/parallel.hpp"
 
 namespace orbitmc {
@@ -12,17 +14,11 @@ void multiply(Permutation& target, const Permutation& factor, Permutation& scrat
   target.swap(scratch);
 }
 
-void permute(std::span<uint64_t> state, std::span<const uint32_t> images) {
-  thread_local State before;
-  before.assign(state.begin(), state.end());
-  std::fill(state.begin(), state.end(), 0);
-  for_each_member(before, [&](uint32_t vertex) { insert(state.data(), images[vertex]); });
-}
-
 }  // namespace
 
-OrbitMover::OrbitMover(const OrbitPlan& plan, const ChainRange& range, const Runtime& runtime)
-    : plan_(plan), runtime_(runtime), chains_(range.count) {
+OrbitMover::OrbitMover(const Model& model, const OrbitPlan& plan, const ChainRange& range,
+                       const Runtime& runtime)
+    : model_(model), plan_(plan), runtime_(runtime), chains_(range.count) {
   kernels::parallel_for(runtime.threads(), range.count, [&](size_t index) {
     Chain& chain = chains_[index];
     chain.random =
@@ -64,14 +60,14 @@ void OrbitMover::advance(uint32_t steps) {
 
 void OrbitMover::move(Chain& chain, std::span<uint64_t> state) const {
   if (!plan_.slots.empty()) {
-    permute(state, chain.pending);
+    model_.permute(state, chain.pending);
     std::iota(chain.pending.begin(), chain.pending.end(), 0U);
   } else if (plan_.tables.level_sizes.empty()) {
-    permute(state, plan_.group->element(chooser(chain.random)));
+    model_.permute(state, plan_.group->element(chooser(chain.random)));
   }
   size_t first_row = 0;
   for (const uint32_t size : plan_.tables.level_sizes) {
-    permute(state, plan_.tables.row(first_row + chain.random.below(size)));
+    model_.permute(state, plan_.tables.row(first_row + chain.random.below(size)));
     first_row += size;
   }
 }
@@ -82,6 +78,28 @@ void OrbitMover::move(std::span<uint64_t> states) {
     move(chains_[index], states.subspan(index * words, words));
     runtime_.monitor().poll();
   });
+}
+
+// An element is as likely as its inverse, so the proposal is symmetric.
+uint64_t OrbitMover::propose(std::span<uint64_t> states) {
+  const size_t words = states.size() / chains_.size();
+  std::atomic<uint64_t> accepted = 0;
+  kernels::parallel_ranges(threads_for(4), chains_.size(), [&](size_t first, size_t last) {
+    State image;
+    uint64_t own = 0;
+    for (size_t index = first; index < last; ++index) {
+      const auto state = states.subspan(index * words, words);
+      image.assign(state.begin(), state.end());
+      move(chains_[index], image);
+      const double gain = model_.log_weight(image.data()) - model_.log_weight(state.data());
+      if (kernels::uniform_real(chains_[index].random) >= std::exp(gain)) continue;
+      std::copy(image.begin(), image.end(), state.begin());
+      ++own;
+    }
+    accepted += own;
+    runtime_.monitor().poll();
+  });
+  return accepted;
 }
 
 }  // namespace orbitmc

@@ -2,13 +2,15 @@
 
 #include "host/engine/chains.hpp"
 #include "host/engine/orbit_plan.hpp"
+#include "host/model/model.hpp"
 
 namespace orbitmc {
 
 /// Orbit moves on the host, for states or slots too large for registers.
 class OrbitMover {
  public:
-  OrbitMover(const OrbitPlan& plan, const ChainRange& range, const Runtime& runtime);
+  OrbitMover(const Model& model, const OrbitPlan& plan, const ChainRange& range,
+             const Runtime& runtime);
 
   static double bytes_per_chain(const OrbitPlan& plan);
 
@@ -17,6 +19,9 @@ class OrbitMover {
   /// Moves each chain's state: by a uniform element, or by the product of the elements that
   /// product replacement has given since the last move.
   void move(std::span<uint64_t> states);
+
+  /// As `move`, but each move is accepted by the Metropolis rule. Returns how many were.
+  uint64_t propose(std::span<uint64_t> states);
 
  private:
   struct Chain {
@@ -29,6 +34,7 @@ class OrbitMover {
   void move(Chain& chain, std::span<uint64_t> state) const;
   [[nodiscard]] unsigned threads_for(size_t passes) const;
 
+  const Model& model_;
   const OrbitPlan& plan_;
   const Runtime& runtime_;
   std::vector<Chain> chains_;

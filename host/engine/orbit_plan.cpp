@@ -9,7 +9,7 @@ namespace {
 
 // In entries of tables. A listed group is fastest while it stays in the second-level cache.
 constexpr uint64_t kFastTableEntries = 1 << 19;
-constexpr uint64_t kMaxTableEntries = 1 << 26;
+constexpr uint64_t kMaxListedEntries = 1 << 26;
 /// Fewer, larger levels cost less per draw.
 constexpr uint64_t kMergedLevelSize = 256;
 /// Slots that barely generate the group mix slowly.
@@ -24,7 +24,7 @@ std::vector<symmetry::Permutation> choose_slots(const symmetry::Group& group, ui
   }
   if (slots.empty()) {
     const double entries = static_cast<double>(group.generators().size()) * group.degree();
-    if (entries > kMaxTableEntries) {
+    if (entries > kMaxListedEntries) {
       reject(
           "product replacement would need {} for each chain of this group; use --orbit-draw auto",
           byte_size(entries * sizeof(uint32_t)));
@@ -54,11 +54,11 @@ OrbitPlan plan_orbit_draw(const symmetry::Group& group, OrbitDraw requested, uin
   if (plan.draw == OrbitDraw::kProductReplacement) {
     plan.slots = choose_slots(group, seed);
   } else if (plan.draw == OrbitDraw::kTable) {
-    if (entries > kMaxTableEntries) {
+    if (entries > kMaxListedEntries) {
       reject(
           "--orbit-draw table lists at most {} elements for a model of this size, and the group "
           "has more; use --orbit-draw transversal",
-          fmt::group_digits(kMaxTableEntries / std::max(group.degree(), kernels::kWordVertices)));
+          fmt::group_digits(kMaxListedEntries / std::max(group.degree(), kernels::kWordVertices)));
     }
     plan.tables = symmetry::compile_tables(group, group.order().get_ui());
   } else if (group.degree() <= kernels::kWordVertices) {

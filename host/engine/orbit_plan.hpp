@@ -14,6 +14,7 @@ struct OrbitPlan {
   /// the group's own structure.
   symmetry::IndexTables tables;
   std::vector<symmetry::Permutation> slots;  ///< for product replacement; they generate the group
+  bool metropolis = false;                   ///< see Sampler
 
   /// Steps that each chain's slots take before use, so that chains owe nothing to their shared
   /// start.

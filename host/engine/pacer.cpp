@@ -19,11 +19,14 @@ Pacer::Pacer(Engine& engine, Chains& chains, Sampler sampler, uint64_t count, Ph
     : engine_(engine),
       chains_(chains),
       count_(count),
-      updates_per_step_(sampler.updates_per_step(engine.model().variables())),
+      updates_per_step_(sampler.updates_per_step(engine.model())),
+      metropolis_(sampler.metropolis),
       phase_(phase) {}
 
 void Pacer::record(uint64_t steps) {
   engine_.updates += steps * count_ * updates_per_step_;
+  if (metropolis_) engine_.proposed_moves += steps * count_;
+  engine_.accepted_moves += chains_.take_accepted_moves();
   phase_.add(static_cast<double>(steps * count_));
 }
 

@@ -31,6 +31,7 @@ class Pacer {
   Engine& engine_;
   Chains& chains_;
   uint64_t count_, updates_per_step_;
+  bool metropolis_;
   Phase& phase_;
   Pace steps_, kept_steps_;
 };

@@ -2,18 +2,19 @@
 
 #include "host/engine/hard_core.hpp"
 #include "host/engine/orbit_plan.hpp"
+#include "host/engine/sweep_plan.hpp"
 
 namespace orbitmc {
 
 /// A graph and its sweep order in a device's memory, shared by every batch of a run.
 struct DeviceGraph {
-  DeviceGraph(kernels::Device& device, const Graph& graph, const SweepPlan& sweep);
+  DeviceGraph(kernels::Device& device, const Graph& graph, const SweepPlan& plan);
 
   static Footprint footprint(const Graph& graph);
 
-  kernels::Buffer<uint32_t> offsets, neighbours, vertices, block_starts, class_starts;
+  kernels::Buffer<uint32_t> offsets, neighbours;
   kernels::Adjacency adjacency;
-  kernels::SweepOrder order;
+  DeviceSweepPlan sweep;
 };
 
 Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, const OrbitPlan* plan,

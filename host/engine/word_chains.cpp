@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/engine/hard_core.hpp"
+#include "host/engine/stream_banks.hpp"
 
 namespace orbitmc {
 namespace {
@@ -144,8 +145,8 @@ class WordChains final : public Chains {
 }  // namespace
 
 bool fits_word_chains(const Model& model, Step step, const OrbitPlan* plan) {
-  return model.variables() <= kWordVertices && step != Step::kSweep &&
-         (plan == nullptr || plan->slots.size() <= kernels::kRegisterSlots);
+  return !model.factors && model.variables() <= kWordVertices && step != Step::kSweep &&
+         (plan == nullptr || (!plan->metropolis && plan->slots.size() <= kernels::kRegisterSlots));
 }
 
 Footprint word_chains_footprint(const OrbitPlan* plan, double chains) {

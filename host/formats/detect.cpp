@@ -1,5 +1,8 @@
+#include "host/formats/detect.hpp"
+
 #include <algorithm>
 
+#include "host/formats/factor_readers.hpp"
 #include "host/formats/graph_readers.hpp"
 
 namespace orbitmc {
@@ -17,7 +20,8 @@ std::string problem_kind(const Source& source) {
   for (int seen = 0; seen < 3 && lines.next_content("cC%#"); ++seen) {
     const auto& words = lines.words();
     if (words.size() >= 3 && equals_ignoring_case(words[0], "p") && !parse_count(words[1]) &&
-        (words.size() > 3 || lower_case(words[1]) == "edge" || lower_case(words[1]) == "col")) {
+        (words.size() > 3 || lower_case(words[1]) == "edge" || lower_case(words[1]) == "col" ||
+         lower_case(words[1]).ends_with("cnf"))) {
       return lower_case(words[1]);
     }
   }
@@ -74,7 +78,92 @@ bool is_metis(const Source& source) {
   }
 }
 
+/// The 2022 dialect has no header. Every line is a weight or `h`, then literals, then 0.
+bool is_headless_wcnf(const Source& source) {
+  const std::string name = lower_case(source.name);
+  if (name.ends_with("cnf") || name.ends_with("cnf.gz")) return true;
+  LineReader lines(source);
+  size_t clauses = 0;
+  bool telling = false;  // of something that no list of edges of weight 0 would have
+  for (int seen = 0; seen < 200 && lines.next_content("cC"); ++seen) {
+    const auto& words = lines.words();
+    const bool hard = equals_ignoring_case(words[0], "h");
+    const bool shaped = (hard || parse_real(words[0])) && words.size() >= 2 &&
+                        words.back() == "0" &&
+                        std::all_of(words.begin() + 1, words.end() - 1, [](std::string_view word) {
+                          return parse_count(word.substr(word[0] == '-' ? 1 : 0)).value_or(0) != 0;
+                        });
+    if (!shaped && (seen >= kMostTitleLines || parse_real(words[0])))
+      return telling && !lines.next_content("cC");
+    if (!shaped) continue;
+    ++clauses;
+    telling |= hard || words.size() > 3 || words[1][0] == '-';
+  }
+  return telling && clauses != 0;
+}
+
+/// A Markov logic network opens with a type, a predicate or an include, after any comments.
+bool is_mln(const Source& source) {
+  const std::string name = lower_case(source.name);
+  if (name.ends_with(".mln") || name.ends_with(".mln.gz")) return true;
+  LineReader lines(source);
+  for (int seen = 0; seen <= kMostTitleLines && lines.next_content(""); ++seen) {
+    std::string_view text = lines.text();
+    if (text.starts_with("/*") || text.starts_with("#include")) return true;
+    if (text.starts_with("//")) --seen;
+    text = trimmed(text.substr(0, text.find("//")));
+    const size_t mark = std::min(text.size(), text.find_first_of("(="));
+    const std::string_view word = trimmed(text.substr(0, mark));
+    const std::string_view rest = text.substr(mark);
+    if (word.empty() || word.find_first_of(" \t,;\"#%<") != std::string_view::npos) continue;
+    if (rest.starts_with('=') && trimmed(rest.substr(1)).starts_with('{')) return true;
+    if (rest.starts_with('(') && rest.find(')') == rest.size() - 1) return true;
+  }
+  return false;
+}
+
+/// Three columns are an Ising model under a row of sizes, or with a negative weight.
+std::string reading_of_rows(const Source& source) {
+  RowReader rows(source);
+  for (int seen = 0;
+       rows.next() && seen < kMostTitleLines && !rows.is_number(0) && !rows.is_number(2); ++seen) {
+  }
+  const uint64_t spins = rows.size() == 2 ? parse_count(rows.field(0)).value_or(0) : 0;
+  const auto stated = parse_count(rows.field(1));
+  if (spins != 0 && stated) {
+    RowReader below = rows;
+    uint64_t count = 0;
+    uint64_t fitting = 0;
+    for (; count < 50 && below.next(); ++count) {
+      const auto fits = [&](size_t column) {
+        return parse_count(below.field(column)).value_or(0) - 1 < spins;
+      };
+      fitting += below.size() == 3 && fits(0) && fits(1) ? 1 : 0;
+    }
+    // A damaged row should be reported as Gset's.
+    if (fitting != 0 && fitting + 1 >= count && *stated >= count) return "gset";
+  }
+  for (bool more = rows.size() != 0; more && rows.size() <= 3; more = rows.next()) {
+    if (parse_real(rows.field(2)).value_or(0) < 0) return "coo";
+  }
+  return "edgelist";
+}
+
 }  // namespace
+
+std::string stated_vartype(const Source& source) {
+  for (LineReader lines(source);
+       lines.next_content("") && !parse_real(lines.words()[0]) && lines.number() < 100;) {
+    const std::string text = lower_case(lines.text().substr(0, 200));
+    const size_t at = text.find("vartype");
+    if (at == std::string::npos || !text.starts_with('#')) continue;
+    for (const char* type : {"spin", "binary"}) {
+      if (text.find(type, at) != std::string::npos) return type;
+    }
+    lines.fail("the vartype is neither SPIN nor BINARY");
+  }
+  return "";
+}
 
 std::string detect_format(const Source& source) {
   LineReader lines(source);
@@ -88,20 +177,25 @@ std::string detect_format(const Source& source) {
   }
   if (first.starts_with(">>sparse6<<")) return "sparse6";
   if (first.starts_with(">>graph6<<") || first.starts_with(">>digraph6<<")) return "graph6";
-  if (first == "markov" || first == "bayes") {
-    lines.fail("this is a UAI model, and orbitmc reads graphs; give a graph file");
+  LineReader title(source);
+  for (int seen = 0; seen <= kMostTitleLines && title.next_content("#"); ++seen) {
+    if (opens_uai(title)) return "uai";
   }
+  if (is_mln(source)) return "mln";
   if (const std::string kind = problem_kind(source); !kind.empty()) {
+    if (kind.ends_with("cnf")) return kind == "wcnf" ? "wcnf" : "cnf";
     return kind == "tw" || kind == "td" || kind == "ds" ? "pace" : "dimacs";
   }
   if (has_only_edge_lines(source)) return "dimacs";
   if (is_gml(source)) return "gml";
+  if (is_headless_wcnf(source)) return "wcnf";
   // A one-word title has the letters of graph6 too, but the lines below it do not.
   LineReader second = lines;
   if (is_graph6(lines.text()) && (!second.next_content("") || is_graph6(second.text()))) {
     return first.starts_with(':') ? "sparse6" : "graph6";
   }
-  return is_metis(source) ? "metis" : "edgelist";
+  if (!stated_vartype(source).empty()) return "coo";
+  return is_metis(source) ? "metis" : reading_of_rows(source);
 }
 
 }  // namespace orbitmc

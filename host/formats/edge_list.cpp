@@ -140,16 +140,14 @@ void name_vertices(const Source& source, std::vector<std::string> names, GraphFi
   file.labels = Labels(std::move(sorted));
 }
 
-[[noreturn]] void reject_ising(const LineReader& line, std::string_view sign) {
-  line.fail(
-      "{} marks an Ising model, and orbitmc reads graphs; to take just its edges, use "
-      "--format edgelist",
-      sign);
-}
-
 }  // namespace
 
 GraphFile read_edge_list(const Source& source, const ModelOptions& options) {
+  return read_edge_rows(source, options, {});
+}
+
+GraphFile read_edge_rows(const Source& source, const ModelOptions& options,
+                         const RowVisitor& on_row) {
   const bool guessed = options.format == "auto";
   GraphFile file;
   RowReader rows(source);
@@ -169,6 +167,8 @@ GraphFile read_edge_list(const Source& source, const ModelOptions& options) {
                     rows.line().number(), excerpt(rows.line().text())));
   }
 
+  size_t third_column = 0;
+  while (third_column == layout.source || third_column == layout.target) ++third_column;
   NodeTable nodes;
   const auto vertex = [&](size_t column) {
     const std::string name = rows.field(column);
@@ -185,15 +185,12 @@ GraphFile read_edge_list(const Source& source, const ModelOptions& options) {
     file.edges.emplace_back(first, vertex(layout.target));
     if (first_size == 0) first_size = rows.size();
     if (rows.size() > 2) file.has_weights = true;
+    if (on_row) on_row(rows, third_column);
     if (!guessed || layout.named) continue;
     if (rows.size() != first_size && std::max(rows.size(), first_size) > 3) {
       rows.line().fail(
           "found {} after rows of {}; if the first two are an edge, use --format edgelist",
           counted(rows.size(), "column"), first_size);
-    }
-    if (rows.size() == 3 && sized) reject_ising(rows.line(), "a weight below a row of sizes");
-    if (rows.size() == 3 && parse_real(rows.field(2)).value_or(0) < 0) {
-      reject_ising(rows.line(), "a negative weight");
     }
   }
   if (sized) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/formats/load.hpp"
+#include "host/formats/rows.hpp"
 #include "host/formats/text.hpp"
 
 namespace orbitmc {
@@ -21,14 +22,14 @@ GraphFile read_dimacs(const Source& source, const ModelOptions& options);
 GraphFile read_metis(const Source& source, const ModelOptions& options);
 GraphFile read_matrix_market(const Source& source, const ModelOptions& options);
 GraphFile read_edge_list(const Source& source, const ModelOptions& options);
+/// As read_edge_list, and shows each edge's row, with the first column that holds neither end.
+using RowVisitor = std::function<void(const RowReader& row, size_t column)>;
+GraphFile read_edge_rows(const Source& source, const ModelOptions& options,
+                         const RowVisitor& on_row);
 /// graph6 and sparse6.
 GraphFile read_graph6(const Source& source, const ModelOptions& options);
 GraphFile read_gml(const Source& source, const ModelOptions& options);
 GraphFile read_graphml(const Source& source, const ModelOptions& options);
-
-/// The name of the format that the content shows. Throws InputError for known kinds of file that
-/// hold no graph.
-std::string detect_format(const Source& source);
 
 /// The index, from 0, of the graph to read. Throws InputError if the file has too few.
 uint64_t chosen_graph(const Source& source, const ModelOptions& options, uint64_t graphs);

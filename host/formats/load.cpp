@@ -5,6 +5,8 @@
 #include <cmath>
 #include <filesystem>
 
+#include "host/formats/detect.hpp"
+#include "host/formats/factor_readers.hpp"
 #include "host/formats/graph_readers.hpp"
 #include "host/model/families.hpp"
 
@@ -26,6 +28,18 @@ constexpr std::array<Format, 10> kFormats{{{"dimacs", read_dimacs},
                                            {"sparse6", read_graph6},
                                            {"gml", read_gml},
                                            {"graphml", read_graphml}}};
+
+struct FactorFormat {
+  std::string_view name;
+  Model (*read)(const Source&, const ModelOptions&);
+};
+
+constexpr std::array<FactorFormat, 6> kFactorFormats{{{"cnf", read_cnf},
+                                                      {"wcnf", read_cnf},
+                                                      {"uai", read_uai},
+                                                      {"gset", read_ising},
+                                                      {"coo", read_ising},
+                                                      {"mln", read_mln}}};
 
 void remove_vertices(Model& model, const std::vector<bool>& removed) {
   std::vector<uint32_t> kept;
@@ -81,16 +95,41 @@ Model make_model(const Source& source, GraphFile file, const ModelOptions& optio
   return model;
 }
 
-Model finish(Model model, const ModelOptions& options) {
+}  // namespace
+
+Model finish_model(Model model, const ModelOptions& options) {
   if (!(options.fugacity > 0) || std::isinf(options.fugacity)) {
     reject("--lambda is {}; give a finite number above 0", options.fugacity);
   }
-  model.fugacity = options.fugacity;
-  if (options.complement) complement(model);
+  if (!std::isfinite(options.beta)) reject("--beta is {}; give a finite number", options.beta);
+  if (!options.query.empty() && model.format != "mln" && !model.name.starts_with("smokers:")) {
+    reject("--query names predicates of a Markov logic network, and {} is none; leave it out",
+           model.name);
+  }
+  if (model.factors) {
+    if (options.fugacity != 1 || options.complement) {
+      reject("{} is for graphs, and {} is a factor model; --beta scales its log-weights",
+             options.complement ? "--complement" : "--lambda", model.name);
+    }
+    model.beta = options.beta;
+    model.factors->scale(options.beta);
+    if (!(model.factors->largest_log_weight() <= kMaxLogWeight)) {
+      reject(
+          "{} has a log-weight beyond the limit of {:g}; make it a hard constraint, or lower "
+          "--beta",
+          model.name, kMaxLogWeight);
+    }
+  } else {
+    model.fugacity = std::pow(options.fugacity, options.beta);
+    if (!std::isnormal(model.fugacity) && options.beta != 1)
+      reject("--lambda to the power --beta is out of range; give values nearer 1");
+    if (options.complement) complement(model);
+  }
+  if (options.evidence.empty() || model.format == "mln") return model;
+  if (!model.factors) convert_to_factors(model);
+  read_evidence(read_source(options.evidence), model);
   return model;
 }
-
-}  // namespace
 
 uint64_t chosen_graph(const Source& source, const ModelOptions& options, uint64_t graphs) {
   if (graphs == 0) reject("{}: found no graph; check the file and --format", source.name);
@@ -104,24 +143,40 @@ uint64_t chosen_graph(const Source& source, const ModelOptions& options, uint64_
 std::vector<std::string> format_names() {
   std::vector<std::string> names{"auto"};
   for (const Format& format : kFormats) names.emplace_back(format.name);
+  for (const FactorFormat& format : kFactorFormats) names.emplace_back(format.name);
   return names;
 }
 
 Model parse_model(const Source& source, const ModelOptions& options) {
   if (trimmed(source.text).empty()) reject("{}:1: the file is empty; give a model", source.name);
   const std::string name = options.format == "auto" ? detect_format(source) : options.format;
+  for (const FactorFormat& format : kFactorFormats) {
+    if (format.name != name) continue;
+    ModelOptions chosen = options;
+    chosen.format = name;
+    Model model = format.read(source, chosen);
+    model.name = source.name;
+    if (model.format.empty()) model.format = name;
+    model.warnings.insert(model.warnings.begin(), source.warnings.begin(), source.warnings.end());
+    return finish_model(std::move(model), options);
+  }
   const auto* format = std::find_if(kFormats.begin(), kFormats.end(),
                                     [&](const Format& known) { return known.name == name; });
   if (format == kFormats.end()) {
     reject("--format is {}; choose from {}", excerpt(name), fmt::join(format_names(), ", "));
   }
-  Model model = make_model(source, format->read(source, options), options);
+  GraphFile file = format->read(source, options);
+  const bool could_be_ising = file.has_weights && name == "edgelist" && options.format == "auto";
+  Model model = make_model(source, std::move(file), options);
+  if (could_be_ising)
+    model.notes.emplace_back(
+        "read as a graph; --format coo takes the third column for Ising couplings");
   model.format = name;
-  return finish(std::move(model), options);
+  return finish_model(std::move(model), options);
 }
 
 Model load_model(const std::string& name, const ModelOptions& options) {
-  if (auto model = built_in_model(name)) return finish(std::move(*model), options);
+  if (auto model = built_in_model(name)) return finish_model(std::move(*model), options);
   std::error_code error;
   if (name != "-" && !std::filesystem::exists(name, error) && !error) {
     reject("there is no file '{}'; give a path, or one of {}", name, built_in_names());

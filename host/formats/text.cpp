@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
+#include <numbers>
 
 namespace orbitmc {
 namespace {
@@ -60,6 +62,25 @@ std::optional<double> parse_real(std::string_view text) {
   return parse_all<double>(dotted);
 }
 
+std::optional<double> parse_log_weight(std::string_view text) {
+  const auto plain = [](std::string_view number) -> std::optional<double> {
+    auto value = parse_real(number);
+    double exponent = 0;
+    if (const size_t mark = number.find_first_of("eE"); !value && mark != std::string_view::npos) {
+      const auto power = parse_all<int64_t>(number.substr(mark + 1));
+      if (power) value = parse_real(number.substr(0, mark));
+      exponent = static_cast<double>(power.value_or(0));
+    }
+    if (!value || !(*value >= 0) || std::isinf(*value)) return std::nullopt;
+    return std::log(*value) + exponent * std::numbers::ln10;
+  };
+  const size_t slash = text.find('/');
+  if (slash == std::string_view::npos) return plain(text);
+  const auto above = plain(text.substr(0, slash));
+  const auto below = plain(text.substr(slash + 1));
+  return above && below && std::isfinite(*below) ? std::optional(*above - *below) : std::nullopt;
+}
+
 void split_fields(std::string_view text, char separator, std::vector<std::string_view>& fields) {
   fields.clear();
   bool all_closed = true;  // once one is left open, searching again could take quadratic time
@@ -113,6 +134,21 @@ const std::vector<std::string_view>& LineReader::words() {
     start = at + 1;
   }
   return words_;
+}
+
+std::string_view WordReader::peek() {
+  while (next_ >= lines_.words().size() || lines_.words()[next_].starts_with('#')) {
+    if (!lines_.next()) return {};
+    next_ = 0;
+  }
+  return lines_.words()[next_];
+}
+
+std::string_view WordReader::take(std::string_view what) {
+  const std::string_view word = peek();
+  if (word.empty()) lines_.fail("the file ends before {}; it may be truncated", what);
+  ++next_;
+  return word;
 }
 
 uint64_t LineReader::count(std::string_view word, std::string_view what) const {

@@ -18,6 +18,12 @@ std::optional<uint64_t> parse_count(std::string_view text);
 /// Takes a decimal comma too, since callers have already split their fields.
 std::optional<double> parse_real(std::string_view text);
 
+/// The logarithm of a finite weight of 0 or more, which may be a fraction or beyond a double.
+std::optional<double> parse_log_weight(std::string_view text);
+
+/// How many lines of title may stand above a file's header.
+inline constexpr int kMostTitleLines = 2;
+
 /// Splits at `separator` (for ' ', at any run of white space), but not inside quotes or brackets.
 /// Fields are trimmed and keep their quotes.
 void split_fields(std::string_view text, char separator, std::vector<std::string_view>& fields);
@@ -60,6 +66,23 @@ class LineReader {
   std::string_view rest_, line_;
   std::vector<std::string_view> words_;
   size_t number_ = 0;
+};
+
+/// The words of a text, whatever its lines. `#` begins a comment.
+class WordReader {
+ public:
+  explicit WordReader(const Source& source) : lines_(source) {}
+
+  /// Empty at the end.
+  std::string_view peek();
+  /// `what` names what the file lacks if it has ended.
+  std::string_view take(std::string_view what);
+  uint64_t count(std::string_view what) { return lines_.count(take(what), what); }
+  [[nodiscard]] const LineReader& line() const { return lines_; }
+
+ private:
+  LineReader lines_;
+  size_t next_ = 0;
 };
 
 }  // namespace orbitmc

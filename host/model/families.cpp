@@ -48,29 +48,74 @@ void add_hypercube(Edges& edges, uint32_t dimension) {
   }
 }
 
+template <void (*AddEdges)(Edges&, uint32_t)>
+void build_graph(Model& model, uint32_t vertices, uint32_t size) {
+  Edges edges;
+  AddEdges(edges, size);
+  model.graph = Graph::from_edges(vertices, edges);
+}
+
+void add_grid(Edges& edges, uint32_t side) { add_lattice(edges, side, false); }
+void add_torus(Edges& edges, uint32_t side) { add_lattice(edges, side, true); }
+void add_complete(Edges& edges, uint32_t size) { add_clique(edges, 0, size); }
+
+void build_ising(Model& model, uint32_t spins, uint32_t side) {
+  FactorGraph& factors = model.factors.emplace();
+  factors.add_variables(spins, 2);
+  Edges edges;
+  add_torus(edges, side);
+  for (const auto& [u, v] : edges)
+    factors.add_table(std::array{std::min(u, v), std::max(u, v)}, {1, -1, -1, 1});
+  model.has_spins = true;
+}
+
+/// Friends & Smokers, with the weights of Niepert (2012).
+void build_smokers(Model& model, uint32_t atoms, uint32_t people) {
+  std::vector<std::string> names(atoms);
+  FactorGraph& factors = model.factors.emplace();
+  factors.add_variables(atoms, 2);
+  for (uint32_t x = 0; x < people; ++x) {
+    const uint32_t cancer = people + x;
+    names[x] = fmt::format("Smokes({})", x);
+    names[cancer] = fmt::format("Cancer({})", x);
+    factors.add_clause({literal_of(x, false)}, {1.4, 0});
+    factors.add_clause({literal_of(cancer, false)}, {2.3, 0});
+    factors.add_clause({literal_of(x, false), literal_of(cancer, true)}, {1.5, 0});
+    for (uint32_t y = 0; y < people; ++y) {
+      const uint32_t friends = (2 + x) * people + y;
+      names[friends] = fmt::format("Friends({},{})", x, y);
+      factors.add_clause({literal_of(friends, false)}, {4.6, 0});
+      factors.add_clause({literal_of(friends, false), literal_of(x, false), literal_of(y, true)},
+                         {1.1, 0});
+    }
+  }
+  model.labels = Labels(std::move(names));
+}
+
 struct Family {
   std::string_view name;
   char parameter;
   uint32_t least;
   double (*vertices)(double);
   double (*edges)(double);
-  void (*build)(Edges&, uint32_t);
+  void (*build)(Model&, uint32_t vertices, uint32_t size);
 };
 
 double square(double k) { return k * k; }
 
-const std::array<Family, 6> kFamilies{{
-    {"grid", 'K', 1, square, [](double k) { return 2 * k * (k - 1); },
-     [](Edges& edges, uint32_t k) { add_lattice(edges, k, false); }},
-    {"torus", 'K', 2, square, [](double k) { return 2 * k * k; },
-     [](Edges& edges, uint32_t k) { add_lattice(edges, k, true); }},
+const std::array<Family, 8> kFamilies{{
+    {"grid", 'K', 1, square, [](double k) { return 2 * k * (k - 1); }, build_graph<add_grid>},
+    {"torus", 'K', 2, square, [](double k) { return 2 * k * k; }, build_graph<add_torus>},
     {"cliques", 'K', 2, square, [](double k) { return (k + 1) * (1 + (k - 1) * (k - 2) / 2); },
-     add_connected_cliques},
+     build_graph<add_connected_cliques>},
     {"complete", 'N', 1, [](double n) { return n; }, [](double n) { return n * (n - 1) / 2; },
-     [](Edges& edges, uint32_t n) { add_clique(edges, 0, n); }},
-    {"bipartite", 'K', 1, [](double k) { return 2 * k; }, square, add_bipartite},
+     build_graph<add_complete>},
+    {"bipartite", 'K', 1, [](double k) { return 2 * k; }, square, build_graph<add_bipartite>},
     {"hypercube", 'D', 0, [](double d) { return std::exp2(d); },
-     [](double d) { return d * std::exp2(d - 1); }, add_hypercube},
+     [](double d) { return d * std::exp2(d - 1); }, build_graph<add_hypercube>},
+    {"ising", 'K', 2, square, [](double k) { return 2 * k * k; }, build_ising},
+    {"smokers", 'N', 1, [](double n) { return n * (n + 2); },
+     [](double n) { return n * (2 * n + 3); }, build_smokers},
 }};
 
 }  // namespace
@@ -88,13 +133,12 @@ std::optional<Model> built_in_model(const std::string& name) {
     }
     const double vertices = family.vertices(static_cast<double>(size));
     check_graph_size(name, vertices, family.edges(static_cast<double>(size)));
-    Edges edges;
-    family.build(edges, size);
+
     Model model;
     model.name = name;
     model.format = "built-in";
     model.labels = Labels(static_cast<uint32_t>(vertices), 0);
-    model.graph = Graph::from_edges(model.variables(), edges);
+    family.build(model, model.variables(), size);
     return model;
   }
   return std::nullopt;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "host/model/factor_graph.hpp"
 #include "host/model/labels.hpp"
 #include "symmetry/graph.hpp"
 
@@ -14,18 +16,69 @@ using symmetry::Graph;
 inline constexpr uint32_t kMaxVertices = 20'000'000;
 inline constexpr uint64_t kMaxEdges = 100'000'000;
 
-/// The hard-core model: the independent sets X of a graph, each of weight fugacity^|X|.
+/// Either a factor model, or the hard-core model of a graph: its independent sets X, each of weight
+/// fugacity^|X|.
+///
+/// Symmetries permute points. Those of a factor model are its (variable, value) pairs, and those
+/// of a graph its vertices, each standing for "is in X".
 struct Model {
   std::string name;    ///< as the user gave it
   std::string format;  ///< how it was read
-  Graph graph;
   Labels labels;
+
+  Graph graph;
   double fugacity = 1;
-  std::vector<uint32_t> colours;      ///< symmetries must keep them; empty if there are none
-  std::vector<std::string> warnings;  ///< what reading dropped or had to decide
+  std::vector<uint32_t> colours;  ///< symmetries must keep them; empty if there are none
+
+  std::optional<FactorGraph> factors;
+  double beta = 1;            ///< already in the factors
+  bool has_spins = false;     ///< value 0 is spin -1, and value 1 is spin +1
+  std::string contradiction;  ///< where the evidence contradicts itself, if it does
+
+  std::vector<std::string> warnings;  ///< what reading dropped or had to guess
+  std::vector<std::string> notes;     ///< how it was read, where that follows a rule
 
   [[nodiscard]] uint32_t variables() const { return labels.size(); }
+  [[nodiscard]] uint32_t domain(uint32_t variable) const {
+    return factors ? factors->domain(variable) : 2;
+  }
+  [[nodiscard]] uint32_t free_variables() const;
+  [[nodiscard]] StateLayout layout() const {
+    return factors ? factors->layout() : StateLayout{variables(), 1};
+  }
+  /// Every variable at its first value, or at the observed one.
+  [[nodiscard]] State empty_state() const;
+
+  [[nodiscard]] uint32_t points() const { return factors ? factors->points() : variables(); }
+  [[nodiscard]] uint32_t variable_of(uint32_t point) const {
+    return factors ? factors->variable_of(point) : point;
+  }
+  [[nodiscard]] uint32_t value_of(uint32_t point) const {
+    return factors ? point - factors->point(variable_of(point), 0) : 1;
+  }
+  /// `label`, or for a factor model `label=value`.
+  [[nodiscard]] std::string point_name(uint32_t point) const;
+  /// Replaces a state by its image under a permutation of the points.
+  void permute(std::span<uint64_t> state, std::span<const uint32_t> images) const;
+
+  /// kImpossible for a state that breaks a hard constraint or the evidence.
+  [[nodiscard]] double log_weight(const uint64_t* state) const;
+  /// A statistic that no symmetry changes: |X|, or for a factor model the log-weight.
+  [[nodiscard]] double invariant(const uint64_t* state) const;
+  [[nodiscard]] const char* invariant_name() const { return factors ? "log-weight" : "|X|"; }
 };
+
+/// For messages and lists: the clause or formula in Markov logic's syntax, or the table's scope.
+std::string factor_name(const Model& model, uint32_t index);
+
+/// Makes a graph's hard-core model a factor model, which can take evidence.
+void convert_to_factors(Model& model);
+
+/// The error of a command that needs a state of positive weight, where there is none.
+[[noreturn]] void reject_unsatisfiable(const Model& model);
+
+/// "the evidence contradicts ..." or "the model is unsatisfiable ...".
+std::string why_unsatisfiable(const Model& model);
 
 /// Throws InputError past the limits above. `what` names the model or the place in its file.
 void check_graph_size(const std::string& what, double vertices, double edges);

@@ -1,16 +1,33 @@
 #pragma once
 
 #include <bit>
+#include <cstdint>
 #include <span>
-
-#include "host/model/model.hpp"
+#include <vector>
 
 namespace orbitmc {
 
-/// A set of vertices: vertex v is bit v % 64 of word v / 64. Several states lie end to end.
+/// The values of all the variables, packed from the low bits of the first word. For a graph this is
+/// the set of vertices, a bit each. Several states lie end to end.
 using State = std::vector<uint64_t>;
 
-inline size_t state_words(size_t variables) { return (variables + 63) / 64; }
+inline size_t state_words(size_t bits) { return (bits + 63) / 64; }
+
+struct StateLayout {
+  uint32_t variables = 0;
+  uint32_t bits = 1;  ///< per variable, a power of two
+
+  [[nodiscard]] size_t words() const { return state_words(size_t{variables} * bits); }
+
+  [[nodiscard]] uint32_t get(const uint64_t* state, size_t variable) const {
+    return state[variable * bits / 64] >> variable * bits % 64 & ((1U << bits) - 1);
+  }
+
+  void set(uint64_t* state, size_t variable, uint32_t value) const {
+    state[variable * bits / 64] ^= uint64_t{get(state, variable) ^ value} << variable * bits % 64;
+  }
+};
+
 inline bool contains(const uint64_t* state, size_t vertex) {
   return (state[vertex / 64] >> vertex % 64 & 1) != 0;
 }

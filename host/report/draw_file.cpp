@@ -21,17 +21,19 @@ int open_nameless(const OutputFile& output) {
 
 }  // namespace
 
-DrawFile::DrawFile(const OutputFile& output, const Labels& labels, size_t block_bytes)
+DrawFile::DrawFile(const OutputFile& output, const Model& model, size_t block_bytes)
     : output_(output),
-      labels_(labels),
-      words_(state_words(labels.size())),
+      labels_(model.labels),
+      layout_(model.layout()),
+      words_(layout_.words()),
       block_bytes_(block_bytes),
       as_csv_(output.extension() == ".csv"),
       spool_(open_nameless(output)) {}
 
 void DrawFile::expect(uint64_t chains, uint64_t draws) {
-  const double per_draw =
-      8.0 * static_cast<double>(words_) + (as_csv_ ? 2.0 * labels_.size() + 8 : labels_.size());
+  const double per_draw = 8.0 * static_cast<double>(words_) +
+                          (as_csv_ ? (2 + layout_.bits / 4.0) * labels_.size() + 8
+                                   : std::ceil(layout_.bits / 8.0) * labels_.size());
   const double needed = static_cast<double>(chains) * static_cast<double>(draws) * per_draw;
   std::error_code unknown;
   const auto available =
@@ -87,22 +89,29 @@ void DrawFile::write_header(Writer& out, uint64_t chains, uint64_t draws) const 
   // NumPy's format 1.0: ten bytes that end in the length, 118, of the padded text that follows.
   using namespace std::string_view_literals;
   out.write("\x93NUMPY\x01\x00\x76\x00"sv);
-  out.write(
-      fmt::format("{:<117}\n",
-                  fmt::format("{{'descr': '|u1', 'fortran_order': False, 'shape': ({}, {}, {}), }}",
-                              chains, draws, labels_.size())));
+  out.write(fmt::format(
+      "{:<117}\n", fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}, {}, {}), }}",
+                               layout_.bits > 8 ? "<u2" : "|u1", chains, draws, labels_.size())));
 }
 
 void DrawFile::write_draw(Writer& out, uint64_t chain, uint64_t draw, const uint64_t* state) {
   const size_t variables = labels_.size();
   if (as_csv_) {
-    out.write(fmt::format("{},{}", chain, draw));
-    row_.resize(2 * variables + 1, ',');
-    for (size_t v = 0; v < variables; ++v) row_[2 * v + 1] = contains(state, v) ? '1' : '0';
-    row_.back() = '\n';
-  } else {
+    row_ = fmt::format("{},{}", chain, draw);
+    for (size_t v = 0; v < variables; ++v) {
+      const uint32_t value = layout_.get(state, v);
+      row_ += ',';
+      value < 10 ? row_ += static_cast<char>('0' + value) : row_ += std::to_string(value);
+    }
+    row_ += '\n';
+  } else if (layout_.bits == 1) {
     row_.assign(variables, 0);
     for_each_member({state, words_}, [this](uint32_t vertex) { row_[vertex] = 1; });
+  } else if (layout_.bits >= 8) {
+    row_.assign(reinterpret_cast<const char*>(state), variables * layout_.bits / 8);
+  } else {
+    row_.resize(variables);
+    for (size_t v = 0; v < variables; ++v) row_[v] = static_cast<char>(layout_.get(state, v));
   }
   out.write(row_);
 }

@@ -6,12 +6,12 @@
 namespace orbitmc {
 
 /// Draws on their way to a .npy or .csv file. They arrive by time and must leave by chain, so they
-/// wait in a nameless file, a bit per variable, and memory stays flat however many there are.
+/// wait in a nameless file, packed, and memory stays flat however many there are.
 class DrawFile final : public DrawSink {
  public:
   static constexpr size_t kUsualBlockBytes = 16 << 20;
 
-  DrawFile(const OutputFile& output, const Labels& labels, size_t block_bytes = kUsualBlockBytes);
+  DrawFile(const OutputFile& output, const Model& model, size_t block_bytes = kUsualBlockBytes);
 
   void expect(uint64_t chains, uint64_t draws) override;
   void accept(uint64_t first_chain, uint32_t chains, std::span<const uint64_t> states) override;
@@ -32,6 +32,7 @@ class DrawFile final : public DrawSink {
 
   const OutputFile& output_;
   const Labels& labels_;
+  StateLayout layout_;
   size_t words_, block_bytes_;
   bool as_csv_;
   Descriptor spool_;

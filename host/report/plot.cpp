@@ -173,7 +173,7 @@ class Painter {
     for (const Series& series : panel.series) {
       for (const PlotPoint& point : series.points) {
         xs.push_back(point.x);
-        ys.insert(ys.end(), {point.y - point.half_width, point.y + point.half_width});
+        ys.insert(ys.end(), {point.y - point.below, point.y + point.above});
       }
     }
     const double bottom = kTop + kPanelHeight;
@@ -207,14 +207,14 @@ class Painter {
     std::string lower;
     bool has_band = false;
     for (const PlotPoint& point : series.points) {
-      if (!x.shows(point.x) || !y.shows(point.y - point.half_width)) continue;
+      if (!x.shows(point.x) || !y.shows(point.y - point.below)) continue;
       const auto at = [&](double value) {
         return fmt::format("{:.1f},{:.1f} ", x(point.x), y(value));
       };
       line += at(point.y);
-      upper += at(point.y + point.half_width);
-      lower.insert(0, at(point.y - point.half_width));
-      has_band = has_band || point.half_width > 0;
+      upper += at(point.y + point.above);
+      lower.insert(0, at(point.y - point.below));
+      has_band = has_band || point.below + point.above > 0;
       if (series.is_baseline) continue;
       add(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.3" fill="{}"/>)", x(point.x), y(point.y),
           colour(series));

@@ -7,7 +7,7 @@ namespace orbitmc {
 
 struct PlotPoint {
   double x, y;
-  double half_width = 0;  ///< of a band around y
+  double below = 0, above = 0;  ///< how far a band reaches from y
 };
 
 struct Series {

@@ -1,5 +1,7 @@
 #include "host/report/report.hpp"
 
+#include <numbers>
+
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -10,20 +12,37 @@ std::string dump(const Json& value) {
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+std::string parameter_text(const Model& model) {
+  return model.factors ? fmt::format("β = {}", model.beta) : fmt::format("λ = {}", model.fugacity);
+}
+
 }  // namespace
 
 Report model_report(const Model& model) {
   Report report;
-  report.fields = {{"model", model.name},
-                   {"format", model.format},
-                   {"variables", model.variables()},
-                   {"edges", model.graph.edges()},
-                   {"lambda", model.fugacity}};
-  report.text = fmt::format("{}{}: {}, {}, λ = {}\n", printable(model.name),
-                            model.format == "built-in" ? "" : " (" + model.format + ")",
-                            counted(model.variables(), "vertex", "vertices"),
-                            counted(model.graph.edges(), "edge"), model.fugacity);
+  report.fields = {
+      {"model", model.name}, {"format", model.format}, {"variables", model.variables()}};
+  std::string size;
+  if (model.factors) {
+    const auto& evidence = model.factors->evidence;
+    const size_t observed =
+        evidence.size() - std::count(evidence.begin(), evidence.end(), kUnobserved);
+    report.fields.update({{"observed", observed},
+                          {"factors", model.factors->factors().size()},
+                          {"beta", model.beta}});
+    size = fmt::format("{}{}, {}", counted(model.variables(), "variable"),
+                       observed == 0 ? "" : fmt::format(" ({} observed)", observed),
+                       counted(model.factors->factors().size(), "factor"));
+  } else {
+    report.fields.update({{"edges", model.graph.edges()}, {"lambda", model.fugacity}});
+    size = counted(model.variables(), "vertex", "vertices") + ", " +
+           counted(model.graph.edges(), "edge");
+  }
+  report.text = fmt::format("{}{}: {}, {}\n", printable(model.name),
+                            model.format == "built-in" ? "" : " (" + model.format + ")", size,
+                            parameter_text(model));
   report.warnings = model.warnings;
+  report.notes = model.notes;
   return report;
 }
 
@@ -38,6 +57,14 @@ Report run_report(const Engine& engine) {
       fmt::format("seed {}, back end {} ({}), {:.3g} updates\n", engine.seed(), runtime.backend(),
                   runtime.device().description(), static_cast<double>(engine.updates));
   report.warnings.insert(report.warnings.end(), engine.warnings.begin(), engine.warnings.end());
+  report.notes.insert(report.notes.end(), engine.notes.begin(), engine.notes.end());
+  if (engine.proposed_moves != 0) {
+    const double rate =
+        static_cast<double>(engine.accepted_moves) / static_cast<double>(engine.proposed_moves);
+    report.fields["acceptance_rate"] = rate;
+    report.text += fmt::format(
+        "lifted-mh accepted {:.3g}% of its orbit moves, the identity among them\n", 100 * rate);
+  }
   return report;
 }
 
@@ -53,8 +80,8 @@ void add_settings(Report& report, const RunSettings& settings) {
                              plain ? settings.start : excerpt(settings.start));
 }
 
-void add_orbit_draw(Report& report, Engine& engine) {
-  const OrbitPlan& plan = engine.orbit_plan();
+void add_orbit_draw(Report& report, Engine& engine, Sampler sampler) {
+  const OrbitPlan& plan = *engine.plan_for(sampler);
   report.fields.update(
       {{"group_order", plan.group->order().get_str()}, {"orbit_draw", name_of(plan.draw)}});
   report.text += plan.group->order() == 1
@@ -64,27 +91,63 @@ void add_orbit_draw(Report& report, Engine& engine) {
 }
 
 void add_marginals(Report& report, const Model& model,
-                   const std::function<std::pair<double, double>(uint32_t)>& occupied) {
-  report.lists.push_back({"marginals", model.variables(), [&model, occupied](size_t vertex) {
-                            const auto [chance, error] = occupied(vertex);
-                            return Json{{"name", model.labels[vertex]},
-                                        {"p", {1 - chance, chance}},
-                                        {"std_error", {error, error}}};
+                   const std::function<Estimate(uint32_t)>& chance) {
+  const auto of_value = [&model, chance](uint32_t variable, uint32_t value) -> Estimate {
+    if (model.factors && !model.factors->is_free(variable))
+      return {model.factors->first_value(variable) == value ? 1.0 : 0.0, 0};
+    if (model.factors) return chance(model.factors->point(variable, value));
+    const Estimate occupied = chance(variable);
+    return {value == 1 ? occupied.value : 1 - occupied.value, occupied.std_error};
+  };
+  report.lists.push_back({"marginals", model.variables(), [&model, of_value](size_t variable) {
+                            Json item{{"name", model.labels[variable]}};
+                            for (uint32_t value = 0; value < model.domain(variable); ++value) {
+                              item["p"].push_back(of_value(variable, value).value);
+                              item["std_error"].push_back(of_value(variable, value).std_error);
+                            }
+                            return item;
                           }});
   report.table = {{"name", "value", "p", "std_error"},
-                  size_t{2} * model.variables(),
-                  [&model, occupied](size_t row) {
-                    const auto [chance, error] = occupied(row / 2);
-                    return std::vector<Cell>{model.labels[row / 2], row % 2,
-                                             row % 2 == 1 ? chance : 1 - chance, error};
+                  model.factors ? model.points() : size_t{2} * model.variables(),
+                  [&model, of_value](size_t row) {
+                    const uint32_t variable = model.factors ? model.variable_of(row) : row / 2;
+                    const uint64_t value = model.factors ? model.value_of(row) : row % 2;
+                    return std::vector<Cell>{model.labels[variable], value,
+                                             of_value(variable, value).value,
+                                             of_value(variable, value).std_error};
                   }};
+  report.files[".mar"] = [&model, of_value](Writer& out) {
+    out.write(fmt::format("MAR\n{}", model.variables()));
+    for (uint32_t variable = 0; variable < model.variables(); ++variable) {
+      out.write(fmt::format(" {}", model.domain(variable)));
+      for (uint32_t value = 0; value < model.domain(variable); ++value)
+        out.write(fmt::format(" {}", of_value(variable, value).value));
+    }
+    out.write("\n");
+  };
+  // A Boolean needs one row.
+  std::vector<uint32_t> shown = symmetry::identity(model.points());
+  std::erase_if(shown, [&](uint32_t point) {
+    return model.value_of(point) == 0 && model.domain(model.variable_of(point)) == 2;
+  });
   report.text +=
-      "\n" + aligned({{"vertex", "P(occupied)"}, model.variables(), [&](size_t vertex) {
-                        const auto [chance, error] = occupied(vertex);
-                        return std::vector<Cell>{model.labels[vertex],
-                                                 error == 0 ? fmt::format("{:#.10g}", chance)
-                                                            : with_error(chance, error)};
-                      }});
+      "\n" +
+      aligned({{model.factors ? "variable=value" : "vertex", model.factors ? "P" : "P(occupied)"},
+               shown.size(),
+               [&](size_t row) {
+                 const auto [value, error] =
+                     of_value(model.variable_of(shown[row]), model.value_of(shown[row]));
+                 return std::vector<Cell>{
+                     model.point_name(shown[row]),
+                     error == 0 ? fmt::format("{:#.10g}", value) : with_error(value, error)};
+               }});
+}
+
+void add_ln_z(Report& report, double ln_z) {
+  report.fields["ln_z"] = ln_z == kImpossible ? Json() : Json(ln_z);
+  report.files[".pr"] = [ln_z](Writer& out) {
+    out.write(fmt::format("PR\n{}\n", ln_z / std::numbers::ln10));
+  };
 }
 
 std::string readable(const mpz_class& number) {
@@ -98,7 +161,7 @@ std::string readable(const mpz_class& number) {
 std::string plot_caption(const Model& model) {
   // Through JSON, which mends a name that is not UTF-8.
   const std::string name = Json::parse(dump(std::filesystem::path(model.name).filename().string()));
-  return fmt::format("{}, λ = {}", name, model.fugacity);
+  return name + ", " + parameter_text(model);
 }
 
 void write_json(Writer& out, const Report& report, double seconds) {
@@ -113,8 +176,8 @@ void write_json(Writer& out, const Report& report, double seconds) {
     }
     out.write("\n  ],\n");
   }
-  out.write(fmt::format("  \"seconds\": {},\n  \"warnings\": {}\n}}\n", dump(seconds),
-                        dump(report.warnings)));
+  out.write(fmt::format("  \"seconds\": {},\n  \"notes\": {},\n  \"warnings\": {}\n}}\n",
+                        dump(seconds), dump(report.notes), dump(report.warnings)));
 }
 
 }  // namespace orbitmc

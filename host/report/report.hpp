@@ -3,6 +3,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include <map>
+
+#include "host/analysis/replica_statistics.hpp"
 #include "host/analysis/run_options.hpp"
 #include "host/report/plot.hpp"
 #include "host/report/table.hpp"
@@ -25,7 +28,9 @@ struct Report {
   std::string text;
   Table table;
   Figure figure;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings, notes;
+  /// What --out writes, by extension, besides CSV and JSON. An empty one stands for any other.
+  std::map<std::string, std::function<void(Writer&)>> files;
 };
 
 /// Begins a report with what every command says of its model.
@@ -36,11 +41,14 @@ Report run_report(const Engine& engine);
 
 void add_settings(Report& report, const RunSettings& settings);
 /// The group, and how its elements were drawn.
-void add_orbit_draw(Report& report, Engine& engine);
+void add_orbit_draw(Report& report, Engine& engine, Sampler sampler);
 
-/// Adds the list, table and text of marginals. `occupied(v)` is P(v in X) and its standard error.
+/// Adds the list, table, text and UAI file of marginals, from the chance of each point.
 void add_marginals(Report& report, const Model& model,
-                   const std::function<std::pair<double, double>(uint32_t)>& occupied);
+                   const std::function<Estimate(uint32_t)>& chance);
+
+/// Adds the field, and the UAI file.
+void add_ln_z(Report& report, double ln_z);
 
 /// All the digits, or for a very long number the first few and its magnitude.
 std::string readable(const mpz_class& number);

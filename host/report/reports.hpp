@@ -4,6 +4,7 @@
 #include "host/analysis/exact.hpp"
 #include "host/analysis/logz.hpp"
 #include "host/analysis/marginals.hpp"
+#include "host/analysis/mixing.hpp"
 #include "host/analysis/sample.hpp"
 #include "host/analysis/symmetry_summary.hpp"
 #include "host/report/report.hpp"
@@ -17,5 +18,10 @@ Report report_on(Engine& engine, const SampleResult& result);
 Report report_on(Engine& engine, const ConvergeResult& result);
 Report report_on(Engine& engine, const LogzResult& result);
 Report report_on(Engine& engine, const MarginalsResult& result);
+
+Report report_on(Engine& engine, const MixingResult& result);
+
+/// The part of the report on `converge` that Estimator::kBounds has of its own.
+void add_bounds(Report& report, const ConvergeResult& result);
 
 }  // namespace orbitmc

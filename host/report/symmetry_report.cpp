@@ -1,3 +1,4 @@
+#include "host/formats/generators.hpp"
 #include "host/model/error.hpp"
 #include "host/report/reports.hpp"
 
@@ -5,15 +6,6 @@ namespace orbitmc {
 namespace {
 
 using Name = std::function<std::string(uint32_t)>;
-
-std::string cycle_notation(const symmetry::SparsePermutation& generator, const Labels& labels) {
-  std::string text;
-  for (const std::vector<uint32_t>& cycle : symmetry::cycles(generator)) {
-    for (const uint32_t point : cycle) text += (point == cycle.front() ? "(" : ",") + labels[point];
-    text += ')';
-  }
-  return text;
-}
 
 void list_orbits(Report& report, const std::string& kind, const symmetry::Orbits& orbits,
                  const Name& name) {
@@ -26,25 +18,45 @@ void list_orbits(Report& report, const std::string& kind, const symmetry::Orbits
   report.fields[kind + "_orbit_list"] = names;
 }
 
-void add_lists(Report& report, const Model& model, const SymmetrySummary& summary) {
-  report.text += "\ngenerators\n";
-  Json generators = Json::array();
-  for (const auto& generator : summary.group.generators()) {
-    const std::string cycles = cycle_notation(generator, model.labels);
-    report.text += "  " + printable(cycles) + '\n';
-    generators.push_back(cycles);
+/// The size and first member of each of the first orbits.
+void show_orbits(Report& report, const std::string& kind, const symmetry::Orbits& orbits,
+                 const Name& name) {
+  constexpr size_t kMostShown = 12;
+  const std::vector<uint32_t> least = orbits.representatives();
+  if (least.empty()) return;
+  report.text += fmt::format("\n{} orbits, by size and first member\n", kind);
+  for (size_t orbit = 0; orbit < std::min(least.size(), kMostShown); ++orbit) {
+    const std::string text = name(least[orbit]);
+    report.text += fmt::format("  {:>9}  {}\n", orbits.sizes[orbit],
+                               text.size() > 100 ? excerpt(text) : printable(text));
   }
-  report.fields["generator_list"] = std::move(generators);
-  list_orbits(report, "variable", summary.variable_orbits,
-              [&](uint32_t vertex) { return model.labels[vertex]; });
+  if (least.size() > kMostShown)
+    report.text += fmt::format("  and {} more; --list gives them all\n", least.size() - kMostShown);
+}
+
+void add_names(Report& report, const Model& model, const SymmetrySummary& summary, bool list) {
+  if (list) {
+    report.text += "\ngenerators\n";
+    Json& generators = report.fields["generator_list"] = Json::array();
+    for (const auto& generator : summary.group.generators()) {
+      const std::string cycles = cycle_notation(generator, model);
+      report.text += "  " + printable(cycles) + '\n';
+      generators.push_back(cycles);
+    }
+  }
   std::vector<Edge> edges;
-  for (uint32_t u = 0; u < model.variables(); ++u) {
+  for (uint32_t u = 0; u < model.graph.nodes(); ++u) {
     for (const uint32_t v : model.graph.neighbours(u)) {
       if (u < v) edges.emplace_back(u, v);
     }
   }
-  list_orbits(report, "factor", summary.factor_orbits, [&](uint32_t edge) {
-    return model.labels[edges[edge].first] + "--" + model.labels[edges[edge].second];
+  const auto add = list ? list_orbits : show_orbits;
+  add(report, "variable", summary.variable_orbits,
+      [&](uint32_t variable) { return model.labels[variable]; });
+  add(report, "factor", summary.details.factor_orbits, [&](uint32_t index) {
+    return model.factors
+               ? factor_name(model, index)
+               : model.labels[edges[index].first] + "--" + model.labels[edges[index].second];
   });
 }
 
@@ -56,13 +68,13 @@ Report report_on(const Model& model, const SymmetrySummary& summary, bool list) 
   report.fields.update({{"group_order", summary.group.order().get_str()},
                         {"generators", summary.group.generators().size()},
                         {"variable_orbits", summary.variable_orbits.count()},
-                        {"factor_orbits", summary.factor_orbits.count()}});
+                        {"factor_orbits", summary.details.factor_orbits.count()}});
   report.text += fmt::format(
       "\n  group order        {}{}\n  generators         {}\n  variable orbits    {}\n  factor "
       "orbits      {}\n",
       summary.group.complete() ? "" : "at least ", readable(summary.group.order()),
       summary.group.generators().size(), summary.variable_orbits.count(),
-      summary.factor_orbits.count());
+      summary.details.factor_orbits.count());
   if (summary.assignment_orbits) {
     uint64_t total = 0;
     std::vector<uint64_t> sizes;
@@ -74,7 +86,18 @@ Report report_on(const Model& model, const SymmetrySummary& summary, bool list) 
     report.text +=
         fmt::format("  assignment orbits  {}, of sizes {}\n", total, fmt::join(sizes, ", "));
   }
-  if (list) add_lists(report, model, summary);
+  report.fields.update(
+      {{"graph_nodes", summary.details.graph_nodes}, {"graph_edges", summary.details.graph_edges}});
+  report.text +=
+      fmt::format("  coloured graph     {}, {}\n", counted(summary.details.graph_nodes, "node"),
+                  counted(summary.details.graph_edges, "edge"));
+  add_names(report, model, summary, list);
+  report.files[""] = [&model, &summary](Writer& out) {
+    const char* separator = "[ ";
+    for (const auto& generator : summary.group.generators())
+      out.write(std::exchange(separator, ",\n  ") + cycle_notation(generator, model));
+    out.write(summary.group.generators().empty() ? "[ ]\n" : " ]\n");
+  };
   return report;
 }
 

@@ -1,6 +1,7 @@
 // Uses F, BW, DQ and VL alone, which every AVX-512 server and desktop processor has.
 #include <immintrin.h>
 
+#include "kernels/cpu/paired_lanes.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/vector_lanes.hpp"
 
@@ -8,11 +9,13 @@ namespace orbitmc::kernels {
 namespace {
 
 using Vector = uint32_t __attribute__((vector_size(64)));
+using Reals = float __attribute__((vector_size(64)));
+using Shorts = uint16_t __attribute__((vector_size(32)));
 
 ORBITMC_INLINE __m512i raw(Vector vector) { return reinterpret_cast<__m512i>(vector); }
 ORBITMC_INLINE Vector words(__m512i vector) { return reinterpret_cast<Vector>(vector); }
 
-struct Avx512Lanes : VectorLanes<Vector, __mmask16> {
+struct Avx512Lanes : VectorLanes<Vector, Reals, Shorts, __mmask16> {
   static ORBITMC_INLINE Mask less(Word a, Word b) {
     return _mm512_cmplt_epu32_mask(raw(a), raw(b));
   }
@@ -23,6 +26,22 @@ struct Avx512Lanes : VectorLanes<Vector, __mmask16> {
   static ORBITMC_INLINE bool any(Mask mask) { return mask != 0; }
   static ORBITMC_INLINE Word select(Mask mask, Word yes, Word no) {
     return words(_mm512_mask_mov_epi32(raw(no), mask, raw(yes)));
+  }
+
+  static ORBITMC_INLINE Word load_cells(const uint16_t* from) {
+    return words(_mm512_cvtepu16_epi32(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(from))));
+  }
+  static ORBITMC_INLINE Mask cells_set(const uint16_t* from) {
+    return _mm256_test_epi16_mask(_mm256_set1_epi16(-1),
+                                  _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from)));
+  }
+  static ORBITMC_INLINE void store_cells(uint16_t* to, Word word) {
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), _mm512_cvtepi32_epi16(raw(word)));
+  }
+  static ORBITMC_INLINE Word look_up(const uint32_t* table, uint32_t size, Word index) {
+    if (size > kTablePadding) return words(_mm512_i32gather_epi32(raw(index), table, 4));
+    return words(
+        _mm512_permutex2var_epi32(raw(load(table)), raw(index), raw(load(table + kWidth))));
   }
 
   static ORBITMC_INLINE Product multiply(Word word, uint32_t factor) {
@@ -131,6 +150,7 @@ class Avx512Board : public VectorBoard<Avx512Lanes, halves_for(Vertices)> {
 
 }  // namespace
 
-const SimdKernels kAvx512Kernels = make_simd_kernels<Avx512Board>("AVX-512");
+const SimdKernels kAvx512Kernels =
+    make_simd_kernels<Avx512Board, PairedLanes<Avx512Lanes>>("AVX-512");
 
 }  // namespace orbitmc::kernels

@@ -67,14 +67,35 @@ class CpuDevice final : public HostDevice {
   }
 
   void run(const CloneJob& job) override {
-    // Few enough vertices at a time that their rows stay in cache across the copies.
-    constexpr size_t kVertices = 128;
-    const size_t vertices = job.slices.vertices;
-    parallel_for(threads_for(vertices * job.count / 4), (vertices + kVertices - 1) / kVertices,
-                 [&](size_t piece) {
-                   clone_vertices(job, piece * kVertices,
-                                  std::min(vertices, (piece + 1) * kVertices));
-                 });
+    clone_by_pieces(job.slices.vertices, job.count,
+                    [&](size_t first, size_t last) { clone_vertices(job, first, last); });
+  }
+
+  void run(const FactorSweepJob& job) override {
+    for_each_tile(job.cells, size_t{job.sweeps} * job.cells.variables,
+                  [&](size_t tile) { kernels_.sweep_cells(job, tile); });
+  }
+
+  void run(const FactorScanJob& job) override {
+    for_each_tile(job.cells, size_t{job.steps} * kRowWords,
+                  [&](size_t tile) { kernels_.scan_cells(job, tile); });
+  }
+
+  void run(const EnergyJob& job) override {
+    for_each_tile(job.cells, job.cells.variables,
+                  [&](size_t tile) { kernels_.sum_energies(job, tile); });
+  }
+
+  void run(const CellTallyJob& job) override {
+    for_each_tile(job.cells, job.cells.variables / 4, [&](size_t tile) {
+      for (uint32_t v = 0; v < job.cells.variables; ++v) tally_cells(job, tile, v);
+    });
+  }
+
+  void run(const CellCloneJob& job) override {
+    clone_by_pieces(job.cells.variables, job.count, [&](size_t first, size_t last) {
+      for (uint32_t index = 0; index < job.count; ++index) clone_cells(job, index, first, last);
+    });
   }
 
  private:
@@ -82,6 +103,20 @@ class CpuDevice final : public HostDevice {
 
   /// `work` counts steps of a few nanoseconds. Waking threads costs about as much as a thousand.
   [[nodiscard]] unsigned threads_for(size_t work) const { return work < 2048 ? 1 : threads(); }
+
+  template <class Work>
+  void for_each_tile(const Cells& cells, size_t updates, const Work& work) const {
+    parallel_for(threads_for(4 * updates * cells.tiles), cells.tiles, work);
+  }
+
+  /// Few enough variables at a time that their rows stay in cache across the copies.
+  template <class Clone>
+  void clone_by_pieces(size_t variables, size_t copies, const Clone& clone) const {
+    constexpr size_t kPiece = 128;
+    parallel_for(
+        threads_for(variables * copies / 4), (variables + kPiece - 1) / kPiece,
+        [&](size_t piece) { clone(piece * kPiece, std::min(variables, (piece + 1) * kPiece)); });
+  }
 
   /// For a large graph with few chains: the threads share each tile.
   void sweep_class_by_class(const SweepJob& job) {

@@ -45,6 +45,10 @@ class ShardedHistogram final : public Histogram {
     return total;
   }
 
+  void for_each(const Visitor& visit) const override {
+    for (const Shard& shard : shards_) shard.table.for_each(visit);
+  }
+
   [[nodiscard]] Excess excess(std::span<const uint64_t> limits) const override {
     Excess total{std::vector<uint64_t>(limits.size())};
     std::mutex total_mutex;

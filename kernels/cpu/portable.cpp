@@ -6,8 +6,10 @@ namespace orbitmc::kernels {
 namespace {
 
 using Vector = uint32_t __attribute__((vector_size(16)));
+using Reals = float __attribute__((vector_size(16)));
+using Shorts = uint16_t __attribute__((vector_size(8)));
 
-struct PortableLanes : VectorLanes<Vector> {};
+struct PortableLanes : VectorLanes<Vector, Reals, Shorts> {};
 
 template <int Halves>
 class PortableBoard : public VectorBoard<PortableLanes, Halves> {

@@ -45,6 +45,35 @@ class ReferenceDevice final : public HostDevice {
   }
 
   void run(const CloneJob& job) override { clone_vertices(job, 0, job.slices.vertices); }
+
+  void run(const FactorSweepJob& job) override {
+    for (uint32_t chain = 0; chain < job.cells.tiles * kCellChains; ++chain) {
+      sweep_all_sites<ScalarLanes>(job, chain);
+    }
+  }
+
+  void run(const FactorScanJob& job) override {
+    for (uint32_t chain = 0; chain < job.cells.tiles * kCellChains; ++chain) {
+      scan_sites<ScalarLanes>(job, chain);
+    }
+  }
+
+  void run(const EnergyJob& job) override {
+    for (uint32_t chain = 0; chain < job.cells.tiles * kCellChains; ++chain) {
+      sum_energy<ScalarLanes>(job, chain, 0, job.program.site_count);
+    }
+  }
+
+  void run(const CellTallyJob& job) override {
+    for (uint32_t tile = 0; tile < job.cells.tiles; ++tile) {
+      for (uint32_t v = 0; v < job.cells.variables; ++v) tally_cells(job, tile, v);
+    }
+  }
+
+  void run(const CellCloneJob& job) override {
+    for (uint32_t index = 0; index < job.count; ++index)
+      clone_cells(job, index, 0, job.cells.variables);
+  }
 };
 
 }  // namespace

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "kernels/column_scan.hpp"
+#include "kernels/factor_gibbs.hpp"
+#include "kernels/factor_tally.hpp"
 #include "kernels/product_replacement.hpp"
 #include "kernels/sweep.hpp"
 #include "kernels/tally.hpp"
@@ -19,15 +21,19 @@ struct SimdKernels {
   void (*sweep_blocks)(const SweepJob& job, uint32_t tile, uint32_t first, uint32_t last,
                        uint32_t* totals);
   void (*tally_tile)(const TallyJob& job, uint32_t tile);
+  void (*sweep_cells)(const FactorSweepJob& job, uint32_t tile);
+  void (*scan_cells)(const FactorScanJob& job, uint32_t tile);
+  void (*sum_energies)(const EnergyJob& job, uint32_t tile);
 };
 
 extern const SimdKernels kPortableKernels;
 extern const SimdKernels kAvx2Kernels;
 extern const SimdKernels kAvx512Kernels;
 
-/// Board<N> holds up to N vertices.
-template <template <int> class Board, class L = typename Board<32>::Lanes>
+/// Board<N> holds up to N vertices. `Wide` are the lanes for a factor model's sweep and sums.
+template <template <int> class Board, class Wide = typename Board<32>::Lanes>
 constexpr SimdKernels make_simd_kernels(const char* name) {
+  using L = typename Board<32>::Lanes;
   return {
       name,
       [](const WordJob& job, uint32_t first, uint32_t last) {
@@ -53,6 +59,21 @@ constexpr SimdKernels make_simd_kernels(const char* name) {
       [](const TallyJob& job, uint32_t tile) {
         for (uint32_t lane = 0; lane < kRowWords; lane += L::kWidth) {
           tally_blocks<L>(job, tile * kRowWords + lane, 0, job.blocks());
+        }
+      },
+      [](const FactorSweepJob& job, uint32_t tile) {
+        for (uint32_t lane = 0; lane < kCellChains; lane += Wide::kWidth) {
+          sweep_all_sites<Wide>(job, tile * kCellChains + lane);
+        }
+      },
+      [](const FactorScanJob& job, uint32_t tile) {
+        for (uint32_t lane = 0; lane < kCellChains; lane += L::kWidth) {
+          scan_sites<L>(job, tile * kCellChains + lane);
+        }
+      },
+      [](const EnergyJob& job, uint32_t tile) {
+        for (uint32_t lane = 0; lane < kCellChains; lane += Wide::kWidth) {
+          sum_energy<Wide>(job, tile * kCellChains + lane, 0, job.program.site_count);
         }
       },
   };

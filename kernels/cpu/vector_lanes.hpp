@@ -6,11 +6,13 @@
 
 namespace orbitmc::kernels {
 
-/// `Vector` is a vector of uint32_t, and `Signs` what comparing two of them gives.
-template <class Vector, class Signs = decltype(Vector{} < Vector{})>
+/// `Vector` is a vector of uint32_t, `Reals` of as many floats and `Shorts` of as many uint16_t.
+/// `Signs` is what comparing two of the first gives.
+template <class Vector, class Reals, class Shorts, class Signs = decltype(Vector{} < Vector{})>
 struct VectorLanes {
   using Word = Vector;
   using Mask = Signs;
+  using Real = Reals;
   static constexpr uint32_t kWidth = sizeof(Word) / sizeof(uint32_t);
 
   struct Product {
@@ -35,6 +37,7 @@ struct VectorLanes {
   static ORBITMC_INLINE Mask nonzero(Word a) { return a != 0; }
   static ORBITMC_INLINE Mask both(Mask a, Mask b) { return a & b; }
   static ORBITMC_INLINE Mask either(Mask a, Mask b) { return a | b; }
+  static ORBITMC_INLINE Mask differ(Mask a, Mask b) { return a ^ b; }
   static ORBITMC_INLINE Word select(Mask mask, Word yes, Word no) {
     const auto bits = reinterpret_cast<Word>(mask);
     return (yes & bits) | (no & ~bits);
@@ -59,6 +62,30 @@ struct VectorLanes {
     }
     return product;
   }
+
+  static ORBITMC_INLINE Word load_cells(const uint16_t* from) {
+    Shorts cells;
+    __builtin_memcpy(&cells, from, sizeof cells);
+    return __builtin_convertvector(cells, Word);
+  }
+  static ORBITMC_INLINE Mask cells_set(const uint16_t* from) { return load_cells(from) != 0; }
+  static ORBITMC_INLINE void store_cells(uint16_t* to, Word word) {
+    const Shorts cells = __builtin_convertvector(word, Shorts);
+    __builtin_memcpy(to, &cells, sizeof cells);
+  }
+  static ORBITMC_INLINE Word look_up(const uint32_t* table, uint32_t /*size*/, Word index) {
+    Word found{};
+    for (uint32_t lane = 0; lane < kWidth; ++lane) found[lane] = table[index[lane]];
+    return found;
+  }
+
+  static ORBITMC_INLINE Real to_real(Word word) {
+    return __builtin_convertvector(reinterpret_cast<decltype(word < Word{})>(word), Real);
+  }
+  static ORBITMC_INLINE Real splat_real(float value) { return value - Real{}; }
+  static ORBITMC_INLINE Word bits_of(Real real) { return reinterpret_cast<Word>(real); }
+  static ORBITMC_INLINE Real from_bits(Word word) { return reinterpret_cast<Real>(word); }
+  static ORBITMC_INLINE Real times(Real a, Real b) { return a * b; }
 
   static ORBITMC_INLINE Word popcount(Word word) {
     word -= word >> 1 & 0x55555555U;

@@ -59,6 +59,11 @@ class CudaDevice final : public Device {
   void run(const TallyJob& job) override { launch(job, shape_); }
   void run(const MomentJob& job) override { launch(job, shape_); }
   void run(const CloneJob& job) override { launch(job, shape_); }
+  void run(const FactorSweepJob& job) override { launch(job, shape_); }
+  void run(const FactorScanJob& job) override { launch(job, shape_); }
+  void run(const EnergyJob& job) override { launch(job, shape_); }
+  void run(const CellTallyJob& job) override { launch(job, shape_); }
+  void run(const CellCloneJob& job) override { launch(job, shape_); }
 
   std::unique_ptr<Histogram> make_histogram(size_t max_bytes) override {
     return make_cuda_histogram(*this, max_bytes);

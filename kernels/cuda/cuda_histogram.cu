@@ -68,6 +68,14 @@ class CudaHistogram final : public Histogram {
 
   uint64_t distinct_states() const override { return seen_.size; }
 
+  void for_each(const Visitor& visit) const override {
+    std::vector<uint64_t> states(seen_.size);
+    std::vector<uint64_t> visits(seen_.size);
+    seen_.states.download(states);
+    seen_.visits.download(visits);
+    for (size_t at = 0; at < states.size(); ++at) visit(&states[at], visits[at]);
+  }
+
   Excess excess(std::span<const uint64_t> limits) const override {
     const Buffer<uint64_t> device_limits(device_, limits);
     const Buffer<Count> totals(device_, kSizes + 1);

@@ -18,6 +18,11 @@ void launch(const SweepJob& job, LaunchShape shape);
 void launch(const TallyJob& job, LaunchShape shape);
 void launch(const MomentJob& job, LaunchShape shape);
 void launch(const CloneJob& job, LaunchShape shape);
+void launch(const FactorSweepJob& job, LaunchShape shape);
+void launch(const FactorScanJob& job, LaunchShape shape);
+void launch(const EnergyJob& job, LaunchShape shape);
+void launch(const CellTallyJob& job, LaunchShape shape);
+void launch(const CellCloneJob& job, LaunchShape shape);
 
 /// Whether the program holds code that the current device can run.
 cudaError_t probe_kernels();

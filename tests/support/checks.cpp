@@ -51,7 +51,7 @@ State Rig::draw(Sampler sampler, uint32_t chains, uint32_t draws, uint32_t thin,
                 const State& start) {
   const auto batch = engine.make_chains(sampler, {{engine.seed()}, 0, chains});
   if (!start.empty()) batch->start_at(start);
-  const size_t words = chains * state_words(model.variables());
+  const size_t words = chains * model.layout().words();
   State states(draws * words);
   for (uint32_t done = 0; done < draws;) {
     const uint32_t piece = std::min(draws - done, batch->max_draws());

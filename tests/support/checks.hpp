@@ -30,7 +30,7 @@ struct Rig {
                SymmetryOptions symmetry = {}, uint64_t seed = 1)
       : model(std::move(given)),
         runtime(machine, monitor),
-        engine(model, runtime, symmetry, seed) {}
+        engine(model, runtime, std::move(symmetry), seed) {}
 
   /// [draw][chain][word], from `start`.
   State draw(Sampler sampler, uint32_t chains, uint32_t draws, uint32_t thin,

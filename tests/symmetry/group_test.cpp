@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <set>
 
+#include "host/analysis/symmetry_summary.hpp"
 #include "host/model/model_group.hpp"
+#include "host/model/symmetry_check.hpp"
 #include "symmetry/generating_set.hpp"
 #include "symmetry/index_tables.hpp"
 #include "symmetry/refiner.hpp"
@@ -15,7 +17,7 @@ using symmetry::Permutation;
 
 Group group_of(const Model& model, uint64_t search_nodes = 0) {
   std::vector<std::string> warnings;
-  Group group = find_group(model, {search_nodes, {}}, warnings);
+  Group group = find_group(model, {SymmetryKind::kValues, search_nodes}, {}, warnings);
   EXPECT_EQ(warnings.empty(), group.complete());
   return group;
 }
@@ -50,6 +52,12 @@ std::multiset<Permutation> table_products(const symmetry::IndexTables& tables) {
   return products;
 }
 
+std::map<uint64_t, uint64_t> sizes_on_subsets(const std::string& name) {
+  Monitor monitor;
+  return summarise_symmetry(model_of(name), {{}, true}, monitor)
+      .assignment_orbits.value_or(std::map<uint64_t, uint64_t>{});
+}
+
 TEST(Group, HasTheKnownOrders) {
   const std::vector<std::pair<const char*, mpz_class>> known{
       {"grid:1", 1},
@@ -75,8 +83,7 @@ TEST(Group, HasThePapersOrbitsOnAssignments) {
   for (const auto& [name, count, sizes] : known) {
     std::vector<uint64_t> found;
     uint64_t total = 0;
-    for (const auto& [size, orbits] :
-         symmetry::subset_orbit_sizes(group_of(model_of(name)).generators(), 9, {})) {
+    for (const auto& [size, orbits] : sizes_on_subsets(name)) {
       found.push_back(size);
       total += orbits;
     }
@@ -127,7 +134,7 @@ TEST(Group, ReductionsKeepTheOrderThatNautyFindsAlone) {
     for (uint32_t point = 0; point < element.size(); ++point) {
       if (element[point] != point) moved[0].push_back({point, element[point]});
     }
-    return group.order() == order && symmetry::are_automorphisms(moved, model.graph, model.colours);
+    return group.order() == order && find_broken(model, moved).empty();
   });
 }
 
@@ -165,10 +172,11 @@ TEST(Group, AnExceptionFromThePollLeavesNautyUsable) {
 }
 
 TEST(Group, TheCheckRefusesFalseGenerators) {
-  const Graph path = model_of(3, {{0, 1}, {1, 2}}).graph;
+  Model path = model_of(3, {{0, 1}, {1, 2}});
   const auto accepts = [&](const symmetry::SparsePermutation& generator,
                            const std::vector<uint32_t>& colours) {
-    return symmetry::are_automorphisms({&generator, 1}, path, colours);
+    path.colours = colours;
+    return find_broken(path, {&generator, 1}).empty();
   };
   EXPECT_TRUE(accepts({{0, 2}, {2, 0}}, {}));
   EXPECT_FALSE(accepts({{0, 1}, {1, 0}}, {}));
@@ -187,7 +195,9 @@ TEST(Refiner, GivesAnEquitablePartitionThatNoAutomorphismSplits) {
       for (const uint32_t u : graph.neighbours(v)) around.insert(graph.colours[u]);
       if (seen_from.try_emplace(graph.colours[v], around).first->second != around) return false;
     }
-    return symmetry::are_automorphisms(group_of(model).generators(), graph, graph.colours);
+    Model refined = model;
+    refined.colours = graph.colours;
+    return find_broken(refined, group_of(model).generators()).empty();
   });
 }
 

@@ -45,7 +45,8 @@ TEST_P(Calibration, IntervalsCoverTheTruthNineteenTimesInTwenty) {
   std::array<std::vector<double>, 2> scores;
   int warned = 0;
   for (int seed = 0; seed < seeds; ++seed) {
-    Rig rig(model, {"cpu", "auto", 1}, {.enabled = GetParam().symmetry}, seed);
+    Rig rig(model, {"cpu", "auto", 1},
+            {{GetParam().symmetry ? SymmetryKind::kValues : SymmetryKind::kNone}}, seed);
     const Estimate ln_z = estimate_logz(rig.engine, {{}, {}, 0.01}).path.back().ln_z;
     ASSERT_LE(ln_z.std_error, 0.01);
     scores[0].push_back((ln_z.value - exact_result.ln_z) / ln_z.std_error);
@@ -84,7 +85,7 @@ TEST(Annealer, EachReplicaEstimatesZWithoutBias) {
   const AnnealPlan plan{{0, 0.3, 0.5, 0.9, 1}, 16'000, 32};
   Annealer annealer(rig.engine, plan, 1);
   Phase phase(rig.monitor, "", 1);
-  for_each_batch(rig.engine, plan, Step::kSweep, 0,
+  for_each_batch(rig.engine, plan, kPlainSweep, 0,
                  [&](Population& chains, const ChainRange& range) {
                    return annealer.anneal(chains, range, phase);
                  });
@@ -96,9 +97,9 @@ TEST(Annealer, EachReplicaEstimatesZWithoutBias) {
 TEST(Logz, GivesTheWholePath) {
   Rig rig(model_of("grid:4", 30));
   const LogzResult result = estimate_logz(rig.engine, {});
-  EXPECT_EQ(result.path.back().fugacity, 30);
+  EXPECT_EQ(result.path.back().parameter, 30);
   for (const PathPoint& point : result.path) {
-    const Model there = model_of("grid:4", point.fugacity);
+    const Model there = model_of("grid:4", point.parameter);
     EXPECT_NEAR(point.ln_z.value, exact_ln_z(there), kSigmas * point.ln_z.std_error);
     EXPECT_NEAR(point.density.value, mean_of(exact_marginals(there)),
                 kSigmas * point.density.std_error);
@@ -143,7 +144,7 @@ TEST(Marginals, EverySamplerAndStartAgreesWithEnumerationOnAnEasyModel) {
   for (const Step step : {Step::kGibbs, Step::kDrag, Step::kSweep}) {
     for (const char* start : {"annealed", "empty", "0,2"}) {
       Rig rig(model_of("grid:3", 1.5));
-      const MarginalsResult result = estimate_marginals(rig.engine, {{.start = start}, step});
+      const MarginalsResult result = estimate_marginals(rig.engine, {{.start = start}, {step}});
       const std::vector<double> expected = exact_marginals(rig.model);
       for (uint32_t v = 0; v < 9; ++v)
         EXPECT_NEAR(result.occupied(v).value, expected[v], kSigmas * result.occupied(v).std_error);
@@ -163,7 +164,7 @@ TEST(Marginals, AShortRunFromTheEmptySetOnAnOrderedTorusIsWarnedAbout) {
   estimate_marginals(sweeps.engine, {{512, 50, {}, {}, "empty"}});
   EXPECT_THAT(sweeps.engine.warnings, Contains(HasSubstr("not forgotten their start")));
   Rig scans(model_of("torus:32", 8));
-  estimate_marginals(scans.engine, {{512, 50'000, {}, {}, "empty"}, Step::kGibbs});
+  estimate_marginals(scans.engine, {{512, 50'000, {}, {}, "empty"}, {Step::kGibbs}});
   EXPECT_THAT(scans.engine.warnings, Contains(HasSubstr("drifting")));
 }
 

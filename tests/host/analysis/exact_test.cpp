@@ -1,6 +1,6 @@
 #include "host/analysis/exact.hpp"
 
-#include "host/analysis/counting.hpp"
+#include "host/analysis/exact/counting.hpp"
 #include "tests/support/checks.hpp"
 
 namespace orbitmc::test {

@@ -74,7 +74,7 @@ TEST_P(BackEnd, AnnealingAndTalliesMatch) {
     expect_same(model_of(name, 1.5), [count = count](Rig& rig) {
       const auto orbits =
           symmetry::point_orbits(rig.engine.group().generators(), rig.model.variables());
-      const auto chains = rig.engine.make_population(Step::kSweep, {{1}, 512, count});
+      const auto chains = rig.engine.make_population(kPlainSweep, {{1}, 512, count});
       std::vector<double> results(count);
       chains->anneal(0, 0.5, results);
       chains->clone(std::vector<kernels::ChainCopy>{{1, 0}, {1, 2}, {500, 35}});

@@ -26,7 +26,7 @@ Model padded(const Model& model) {
 /// The first `vertices` bits of each state.
 State first_bits(const State& states, const Model& model, uint32_t vertices) {
   State kept;
-  for (size_t at = 0; at < states.size(); at += state_words(model.variables())) {
+  for (size_t at = 0; at < states.size(); at += model.layout().words()) {
     kept.push_back(states[at] & ((uint64_t{1} << vertices) - 1));
   }
   return kept;
@@ -122,7 +122,7 @@ TEST(Chains, RandomScanTakesTheSameStepsInWordsAndInColumns) {
   for_all_seeds(40, [](std::mt19937& random) {
     Rig rig(random_graph(random, 1 + random() % 64, 0.1, random() % 2 == 0 ? 1.3 : 100));
     const Sampler sampler{random() % 2 == 0 ? Step::kGibbs : Step::kDrag, false};
-    const auto columns = rig.engine.make_population(sampler.step, {{1}, 0, 70});
+    const auto columns = rig.engine.make_population(sampler, {{1}, 0, 70});
     State states(70);
     columns->draw(1, 300, states);
     return states == rig.draw(sampler, 70, 1, 300);
@@ -215,7 +215,7 @@ TEST(Population, TalliesAndCopiesAgreeWithTheStates) {
   constexpr uint32_t kReplica = 96;
   Rig rig(model_of("grid:9", 2));
   const auto orbits = symmetry::point_orbits(rig.engine.group().generators(), 81);
-  const auto chains = rig.engine.make_population(Step::kSweep, {{1}, 0, kChains});
+  const auto chains = rig.engine.make_population(kPlainSweep, {{1}, 0, kChains});
   chains->begin_tallies(orbits, kReplica);
   std::vector<Tally> expected(kChains / kReplica, {std::vector<double>(orbits.count())});
   State states(size_t{2} * kChains);

@@ -183,9 +183,9 @@ TEST(Formats, DamagedFilesAreReadOrRefusedAndNothingElse) {
 
 TEST(Start, TakesLabelsAndValues) {
   const Model model = parse("(0,0),b\nb,\"c d\"\n\"c d\",x=1\n");
-  EXPECT_THAT(parse_start("empty", model), ElementsAre(0));
-  EXPECT_THAT(parse_start("(0,0), c d=1,b=0", model), ElementsAre(0b101));
-  EXPECT_THAT(parse_start("x=1 b", model), ElementsAre(0b1010));
+  EXPECT_THAT(parse_start("empty", model).state, ElementsAre(0));
+  EXPECT_THAT(parse_start("(0,0), c d=1,b=0", model).state, ElementsAre(0b101));
+  EXPECT_THAT(parse_start("x=1 b", model).state, ElementsAre(0b1010));
   const auto refusal = [&](const char* text) {
     return rejection([&] { parse_start(text, model); });
   };

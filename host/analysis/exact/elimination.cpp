@@ -1,85 +1,12 @@
 #include <algorithm>
 #include <bit>
-#include <queue>
 
-#include "host/analysis/counting.hpp"
+#include "host/analysis/exact/counting.hpp"
 #include "kernels/cpu/state_table.hpp"
 #include "symmetry/permutation.hpp"
 
 namespace orbitmc {
 namespace {
-
-/// A wider table would fit the budget only in a graph dense enough for branching.
-constexpr size_t kWidestScope = 40;
-
-/// Places in the order, ascending.
-using Scope = std::vector<uint32_t>;
-
-Scope united(const Scope& a, const Scope& b) {
-  Scope both;
-  std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(both));
-  return both;
-}
-
-/// The vertex at `place`, and its neighbours that come later.
-Scope own_scope(const Graph& graph, uint32_t vertex, const VertexOrder& place_of) {
-  Scope scope{place_of[vertex]};
-  for (const uint32_t neighbour : graph.neighbours(vertex)) {
-    if (place_of[neighbour] > place_of[vertex]) scope.push_back(place_of[neighbour]);
-  }
-  std::sort(scope.begin(), scope.end());
-  return scope;
-}
-
-size_t widest_scope(const Graph& graph, const VertexOrder& order) {
-  const VertexOrder place_of = symmetry::inverse(order);
-  std::vector<Scope> inherited(order.size());
-  size_t widest = 0;
-  for (uint32_t place = 0; place < order.size() && widest <= kWidestScope; ++place) {
-    Scope scope =
-        united(own_scope(graph, order[place], place_of), std::exchange(inherited[place], {}));
-    widest = std::max(widest, scope.size());
-    scope.erase(scope.begin());
-    if (!scope.empty()) inherited[scope[0]] = united(inherited[scope[0]], scope);
-  }
-  return widest;
-}
-
-/// Always a vertex of least degree, counting the edges that elimination adds. Empty if too wide.
-VertexOrder least_degree_order(const Graph& graph) {
-  std::vector<std::vector<uint32_t>> around(
-      graph.nodes());  // may still list vertices that are gone
-  std::vector<uint32_t> degrees(graph.nodes());
-  kernels::StateTable<1> added;
-  std::priority_queue<Edge, std::vector<Edge>, std::greater<>> queue;  // degree, then vertex
-  for (uint32_t vertex = 0; vertex < graph.nodes(); ++vertex) {
-    queue.emplace(degrees[vertex] = graph.degree(vertex), vertex);
-  }
-  std::vector<bool> gone(graph.nodes());
-  VertexOrder order;
-  while (!queue.empty()) {
-    const auto [degree, vertex] = queue.top();
-    queue.pop();
-    if (gone[vertex] || degree != degrees[vertex]) continue;
-    if (degree >= kWidestScope) return {};
-    gone[vertex] = true;
-    order.push_back(vertex);
-    std::vector<uint32_t> rest = std::move(around[vertex]);
-    rest.insert(rest.end(), graph.neighbours(vertex).begin(), graph.neighbours(vertex).end());
-    std::erase_if(rest, [&](uint32_t other) { return gone[other]; });
-    for (const uint32_t u : rest) {
-      for (const uint32_t v : rest) {
-        const uint64_t pair = uint64_t{u} << 32 | v;
-        if (u == v || graph.has_edge(u, v) || added.find(&pair) != 0) continue;
-        added.add(&pair, 1);
-        around[u].push_back(v);
-        ++degrees[u];
-      }
-      queue.emplace(--degrees[u], u);
-    }
-  }
-  return order;
-}
 
 struct Table {
   struct Row {
@@ -158,22 +85,6 @@ Table sum_out(Table table, const Scope& own, uint32_t name, Circuit& circuit) {
 }
 
 }  // namespace
-
-std::vector<VertexOrder> elimination_orders(const Graph& graph) {
-  // A file's own order often follows a lattice, and breadth first does where it is lost.
-  std::vector<std::pair<size_t, VertexOrder>> by_width;
-  for (VertexOrder order : {least_degree_order(graph), symmetry::identity(graph.nodes()),
-                            std::move(symmetry::components(graph)[0])}) {
-    const size_t width = order.empty() ? SIZE_MAX : widest_scope(graph, order);
-    if (width <= kWidestScope) by_width.emplace_back(width, std::move(order));
-  }
-  std::sort(by_width.begin(), by_width.end());
-  by_width.erase(std::unique(by_width.begin(), by_width.end()), by_width.end());
-  std::vector<VertexOrder> orders;
-  orders.reserve(by_width.size());
-  for (auto& [width, order] : by_width) orders.push_back(std::move(order));
-  return orders;
-}
 
 std::optional<Circuit::Gate> eliminate(const CountingTask& task, const VertexOrder& order,
                                        uint64_t budget) {

@@ -24,21 +24,25 @@ class Circuit {
   /// Each set of `family` with the vertex added.
   Gate with_vertex(Gate family, uint32_t vertex) { return add(Kind::kVertex, family, vertex); }
 
+  /// Each set of `family` with its weight multiplied by the exponential of `log`.
+  Gate weighted(Gate family, double log);
+
   [[nodiscard]] size_t size() const { return gates_.size(); }
   /// Forgets the gates added since the circuit had this size.
   void truncate(size_t size) { gates_.resize(size); }
   void set_root(Gate root) { root_ = root; }
 
-  /// Of the sum of fugacity^|X|.
+  /// Of the sum of fugacity^|X| times the weights.
   [[nodiscard]] double logarithm(double fugacity) const { return logarithms(fugacity)[root_]; }
   [[nodiscard]] std::vector<double> marginals(double fugacity, uint32_t vertices) const;
-  /// The number of sets, or nothing if it would take too long to write out.
+  /// The number of sets of a circuit without weights, or nothing if it would take too long to write
+  /// out.
   [[nodiscard]] std::optional<mpz_class> count(const std::function<void()>& poll) const;
   /// The number of sets of each size.
   [[nodiscard]] std::vector<long double> counts_by_size(const std::function<void()>& poll) const;
 
  private:
-  enum class Kind : uint8_t { kUnit, kSum, kProduct, kVertex };
+  enum class Kind : uint8_t { kUnit, kSum, kProduct, kVertex, kWeight };
   struct Entry {
     Kind kind = Kind::kUnit;
     uint32_t a = 0, b = 0;
@@ -53,6 +57,7 @@ class Circuit {
   Value evaluate(Value unit, const Apply& apply, const std::function<void()>& poll) const;
 
   std::vector<Entry> gates_{1};
+  std::vector<double> weights_;
   Gate root_ = kUnit;
 };
 

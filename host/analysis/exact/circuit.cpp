@@ -1,4 +1,4 @@
-#include "host/analysis/circuit.hpp"
+#include "host/analysis/exact/circuit.hpp"
 
 #include <cmath>
 #include <numeric>
@@ -17,6 +17,12 @@ Circuit::Gate Circuit::product(std::vector<Gate> factors) {
   return factors.empty() ? kUnit : factors.back();
 }
 
+Circuit::Gate Circuit::weighted(Gate family, double log) {
+  if (log == 0) return family;
+  weights_.push_back(log);
+  return add(Kind::kWeight, family, weights_.size() - 1);
+}
+
 std::vector<double> Circuit::logarithms(double fugacity) const {
   const double per_vertex = std::log(fugacity);
   std::vector<double> logs(gates_.size());
@@ -25,7 +31,9 @@ std::vector<double> Circuit::logarithms(double fugacity) const {
     if (kind == Kind::kSum) {
       logs[index] = std::max(logs[a], logs[b]) + std::log1p(std::exp(-std::abs(logs[a] - logs[b])));
     } else {
-      logs[index] = logs[a] + (kind == Kind::kProduct ? logs[b] : per_vertex);
+      logs[index] = logs[a] + (kind == Kind::kProduct  ? logs[b]
+                               : kind == Kind::kVertex ? per_vertex
+                                                       : weights_[b]);
     }
   }
   return logs;
@@ -44,7 +52,7 @@ std::vector<double> Circuit::marginals(double fugacity, uint32_t vertices) const
       used[b] += chance / (1 + std::exp(logs[a] - logs[b]));
     } else {
       used[a] += chance;
-      (kind == Kind::kProduct ? used[b] : occupied[b]) += chance;
+      if (kind != Kind::kWeight) (kind == Kind::kProduct ? used[b] : occupied[b]) += chance;
     }
   }
   return occupied;

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "host/analysis/counting.hpp"
+#include "host/analysis/exact/counting.hpp"
 #include "host/model/state.hpp"
 #include "kernels/cpu/state_table.hpp"
 

@@ -2,7 +2,8 @@
 // once it has done `budget` units of work, a unit being about one look-up in a hash table.
 #pragma once
 
-#include "host/analysis/circuit.hpp"
+#include "host/analysis/exact/circuit.hpp"
+#include "host/analysis/exact/orders.hpp"
 #include "host/model/model.hpp"
 
 namespace orbitmc {
@@ -13,11 +14,6 @@ struct CountingTask {
   Circuit& circuit;
   const std::function<void()>& poll;
 };
-
-using VertexOrder = std::vector<uint32_t>;
-
-/// Orders under which no table of `eliminate` spans too many vertices, the narrowest first.
-std::vector<VertexOrder> elimination_orders(const Graph& graph);
 
 /// For sparse graphs: sums vertices out in order. What the vertices gone so far leave behind is
 /// only which of the rest they block, so a table has a row for each such pattern that occurs.

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "host/analysis/replica_statistics.hpp"
+#include "host/analysis/state_orbits.hpp"
+
+namespace orbitmc {
+
+/// The conditions for rapid mixing in Niepert (2012). Infinity stands for "at any λ".
+struct Criteria {
+  uint32_t max_degree = 0;
+  /// The chance that X + v and X + w lie in different orbits, where (X, edge vw) is uniform among
+  /// those that make both independent. Absent without edges. The error is 0 where it was counted.
+  std::optional<Estimate> rho;
+  double plain_threshold = INFINITY, orbital_threshold = INFINITY;
+  /// Path coupling's bounds on the mixing time, where they apply.
+  std::optional<double> plain_steps, orbital_steps;
+};
+
+/// `space` may be null; ρ is then estimated.
+Criteria paper_criteria(Engine& engine, const StateSpace* space, const StateOrbits& orbits,
+                        double epsilon);
+
+}  // namespace orbitmc

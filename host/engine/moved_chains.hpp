@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+
+#include "host/engine/chains.hpp"
+#include "host/engine/orbit_mover.hpp"
+
+namespace orbitmc {
+
+/// What populations share whose kernels only take steps: the host makes their orbit moves, and
+/// counts their states.
+class HostMovedChains : public Population {
+ public:
+  void advance(uint32_t steps) final;
+  [[nodiscard]] uint32_t max_draws() const final;
+  void draw(uint32_t draws, uint32_t thin, std::span<uint64_t> states) final;
+  std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) final;
+  void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) final;
+  void tally(uint32_t draws, uint32_t thin) final;
+  uint64_t take_accepted_moves() final { return std::exchange(accepted_moves_, 0); }
+
+  /// The host's share, for any model.
+  static Footprint footprint(const Model& model, const OrbitPlan* plan, double chains);
+
+ protected:
+  /// With a plan, each kept draw moves the chain in its orbit. The arguments must outlive this.
+  HostMovedChains(const Runtime& runtime, const Model& model, const OrbitPlan* plan,
+                  const ChainRange& range);
+
+  /// Plain steps, which may still be running on return.
+  virtual void step(uint32_t steps) = 0;
+  /// One state for each chain.
+  virtual void write(std::span<const uint64_t> states) = 0;
+  virtual void add_to_tallies() = 0;
+
+  const Runtime& runtime;
+  kernels::Device& device;
+  const Model& model;
+  const ChainRange range;
+  const size_t batch_words;  ///< of one state for each chain
+
+ private:
+  void take_steps(uint32_t steps);
+
+  std::optional<OrbitMover> mover_;
+  State kept_;
+  State proposed_;
+  bool metropolis_;
+  uint64_t accepted_moves_ = 0;
+};
+
+}  // namespace orbitmc
