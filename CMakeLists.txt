@@ -1,34 +1,21 @@
 cmake_minimum_required(VERSION 3.25)
-project(orbitmc VERSION 0.1.0 LANGUAGES CXX)
+project(orbitmc VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Many-chain MCMC that exploits symmetry")
 
 option(ORBITMC_CUDA "Build the CUDA back end where nvcc is found" ON)
+option(ORBITMC_MPI "Build the MPI module where MPI is found" ON)
+option(ORBITMC_PYTHON "Build the Python package; needs nanobind" OFF)
+option(ORBITMC_INSTALL "Build what is installed: the shared library, and a program for it" ON)
 option(ORBITMC_TESTS "Build the tests where GoogleTest and pytest are found" ON)
 option(ORBITMC_BENCHMARKS "Build the benchmarks where Google Benchmark is found" ON)
+option(ORBITMC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(ORBITMC_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
 option(ORBITMC_UNITY "Compile each folder as one unit: faster from scratch, slower per edit" ON)
 option(ORBITMC_WERROR "Treat compiler warnings as errors" OFF)
+get_filename_component(shared ${PROJECT_SOURCE_DIR}/../shared ABSOLUTE)
+set(ORBITMC_CORPUS ${shared}/corpus CACHE PATH "Public models with known answers")
 
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
-endif()
-set(CMAKE_CXX_STANDARD 20)
-set(CMAKE_CXX_STANDARD_REQUIRED ON)
-set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-
-# Fused multiply-adds would make the host's sums depend on the compiler's target.
-add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-ffp-contract=off>")
-# GCC 12 raises these falsely inside std::string.
-add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict;-Wno-maybe-uninitialized>")
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set(ORBITMC_X86 ON)
-  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-mpopcnt>")
-endif()
-if(ORBITMC_WERROR)
-  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Werror>"
-                      "$<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings>")
-endif()
-
+include(GNUInstallDirs)
+include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
@@ -43,31 +30,59 @@ function(orbitmc_add_folders target)
   endforeach()
 endfunction()
 
-add_library(orbitmc_library STATIC)
-set_target_properties(orbitmc_library PROPERTIES OUTPUT_NAME orbitmc)
-target_include_directories(orbitmc_library PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(orbitmc_library
-  PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::GMP
-  PRIVATE PkgConfig::NAUTY OpenMP::OpenMP_CXX ZLIB::ZLIB pugixml::pugixml Boost::headers
-          Eigen3::Eigen ${CADICAL_LIBRARY})
-target_compile_definitions(orbitmc_library PRIVATE EIGEN_DONT_PARALLELIZE) # for the same sums
+file(RELATIVE_PATH modules_from_program
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/orbitmc)
+
+# The one library. Nothing in its upper layers is hot, and they are slow to optimise.
+add_library(orbitmc_upper OBJECT)
+orbitmc_add_folders(orbitmc_upper host/report host/cli host/api)
+target_compile_options(orbitmc_upper PRIVATE ${orbitmc_cold_options})
+target_compile_definitions(orbitmc_upper PRIVATE
+  ORBITMC_VERSION="${PROJECT_VERSION}" ORBITMC_MODULES_FROM_PROGRAM="${modules_from_program}")
+
+add_library(orbitmc_library STATIC $<TARGET_OBJECTS:orbitmc_upper>)
 include(kernels/Sources.cmake)
-orbitmc_add_folders(orbitmc_library
-  symmetry host/model host/formats host/engine host/analysis host/analysis/exact
-  host/analysis/mixing host/report)
+orbitmc_add_folders(orbitmc_library symmetry host/model host/formats host/engine
+  host/analysis host/analysis/exact host/analysis/mixing)
 # nauty's macros must not reach other files.
 set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_compile_definitions(orbitmc_library PRIVATE EIGEN_DONT_PARALLELIZE) # for the same sums
+target_link_libraries(orbitmc_library PRIVATE PkgConfig::NAUTY OpenMP::OpenMP_CXX ZLIB::ZLIB
+  pugixml::pugixml Boost::headers Eigen3::Eigen ${CADICAL_LIBRARY} ${CMAKE_DL_LIBS})
+foreach(target orbitmc_upper orbitmc_library)
+  target_include_directories(${target} PUBLIC . host/api/include)
+  target_link_libraries(${target} PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::GMP)
+endforeach()
+target_link_libraries(orbitmc_upper PRIVATE CLI11::CLI11)
 
-add_executable(orbitmc)
-orbitmc_add_folders(orbitmc host/cli)
-target_link_libraries(orbitmc PRIVATE orbitmc_library CLI11::CLI11)
-target_compile_definitions(orbitmc PRIVATE ORBITMC_VERSION="${PROJECT_VERSION}")
-target_compile_options(orbitmc PRIVATE -O1) # nothing in it is hot, and CLI11 is slow to optimise
+add_executable(orbitmc host/cli/entry/main.cpp)
+target_link_libraries(orbitmc PRIVATE orbitmc_library)
 
+if(ORBITMC_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(MPI_FOUND)
+  add_library(orbitmc_mpi MODULE host/cli/entry/mpi_team.cpp)
+  set_target_properties(orbitmc_mpi PROPERTIES PREFIX "")
+  target_include_directories(orbitmc_mpi PRIVATE .)
+  target_link_libraries(orbitmc_mpi PRIVATE MPI::MPI_CXX)
+  add_dependencies(orbitmc orbitmc_mpi)
+endif()
+
+if(ORBITMC_INSTALL)
+  include(cmake/Install.cmake)
+endif()
+if(ORBITMC_PYTHON)
+  add_subdirectory(host/python)
+endif()
 if(ORBITMC_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
 if(ORBITMC_BENCHMARKS)
   add_subdirectory(bench)
+endif()
+if(ORBITMC_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
+#include <filesystem>
 #include "bench/benchmarks.hpp"
+
 #include "host/formats/load.hpp"
 #include "host/model/error.hpp"
 
@@ -28,6 +30,7 @@ void run_workload(benchmark::State& state, const Workload& work, const RuntimeOp
   const Sampler sampler = Sampler::named(work.sampler);
   const uint32_t count = work.chains * (options.backend == "cuda" ? kGpuFactor : 1);
   const auto chains = engine.make_chains(sampler, {{1}, 0, count});
+  chains->start_at(engine.start_state("empty"));
   const uint32_t draws = std::min(work.draws, chains->max_draws());
   const auto histogram = chains->make_histogram(SIZE_MAX);
   State states(model.layout().words() * count * draws);
@@ -69,16 +72,24 @@ void register_chain_benchmarks() {
       {"sweep/torus:64/lambda:1", "torus:64", 1, "sweep", kAuto, 2048, 0, 50},
       {"sweep/torus:64/lambda:2.3", "torus:64", 2.3, "sweep", kAuto, 2048, 0, 20},
       {"gibbs/torus:64", "torus:64", 1, "gibbs", kAuto, 512, 0, 8192},
+      {"sweep/ising:64", "ising:64", 1, "sweep", kAuto, 256, 0, 10},
+      {"gibbs/ising:64", "ising:64", 1, "gibbs", kAuto, 64, 0, 8192},
+      {"sweep/Grids_15.uai", ORBITMC_CORPUS "/uai/Grids_15.uai", 1, "sweep", kAuto, 256, 0, 100},
+      {"sweep/ObjectDetection_74.uai", ORBITMC_CORPUS "/uai/ObjectDetection_74.uai", 1, "sweep",
+       kAuto, 64, 0, 20},
+      {"gibbs/ObjectDetection_74.uai", ORBITMC_CORPUS "/uai/ObjectDetection_74.uai", 1, "gibbs",
+       kAuto, 64, 0, 200},
   };
   const std::vector<std::pair<const char*, RuntimeOptions>> machines{
       {"avx512", {"cpu", "avx512", 1}},
       {"avx2", {"cpu", "avx2", 1}},
-      {"portable", {"cpu", "portable", 1}},
+      {"reference", {"reference"}},
       {"two-threads", {"cpu", "auto", 2}},
       {"cuda", {"cuda"}}};
   for (const auto& [machine, options] : machines) {
     if (!can_time(options)) continue;
     for (const Workload& work : workloads) {
+      if (work.model[0] == '/' && !std::filesystem::exists(work.model)) continue;
       benchmark::RegisterBenchmark(fmt::format("{}/{}", work.name, machine).c_str(), run_workload,
                                    work, options)
           ->UseRealTime();

@@ -46,7 +46,7 @@ class RatioReporter final : public benchmark::BenchmarkReporter {
 }  // namespace orbitmc::bench
 
 int main(int count, char** words) {
-  std::vector<std::string> defaults{"--benchmark_repetitions=5", "--benchmark_min_time=0.2",
+  std::vector<std::string> defaults{"--benchmark_repetitions=5", "--benchmark_min_time=0.1",
                                     "--benchmark_enable_random_interleaving=true"};
   std::vector<char*> arguments{words[0]};
   for (std::string& flag : defaults) arguments.push_back(flag.data());

@@ -1,3 +1,9 @@
+# For a target that must run where there is no CUDA toolkit, and export nothing of its libraries.
+function(orbitmc_stand_alone target)
+  set_target_properties(${target} PROPERTIES CUDA_RUNTIME_LIBRARY Static BUILD_RPATH "")
+  target_link_options(${target} PRIVATE -Wl,--exclude-libs,ALL)
+endfunction()
+
 # Sets ORBITMC_HAS_CUDA, and where it is true enables the language.
 set(ORBITMC_HAS_CUDA OFF)
 if(ORBITMC_CUDA)
@@ -32,7 +38,7 @@ enable_language(CUDA)
 set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA_STANDARD 20)
-# A simulator can stand in for the shared runtime alone.
+# A simulator can stand in for the shared runtime alone. What is installed has the static one.
 set(CMAKE_CUDA_RUNTIME_LIBRARY Shared)
 list(APPEND CMAKE_BUILD_RPATH ${CMAKE_CUDA_IMPLICIT_LINK_DIRECTORIES})
 list(FILTER CMAKE_BUILD_RPATH EXCLUDE REGEX "stubs$")

@@ -21,6 +21,7 @@ std::unique_ptr<Device> make_cpu_device(Simd simd, unsigned threads);
 bool built_with_cuda();
 /// Why make_cuda_device would fail; empty if it would not.
 std::string why_no_cuda();
-std::unique_ptr<Device> make_cuda_device();
+int cuda_device_count();
+std::unique_ptr<Device> make_cuda_device(int ordinal);
 
 }  // namespace orbitmc::kernels

@@ -28,6 +28,8 @@ class Histogram {
 
   /// `states` must be in the memory of whatever made the histogram. Throws HistogramFull.
   virtual void add(const uint64_t* states, size_t count) = 0;
+  /// From the host's memory: distinct states, each followed by its visits.
+  virtual void add_visits(std::span<const uint64_t> entries) = 0;
   virtual void clear() = 0;
   [[nodiscard]] virtual uint64_t distinct_states() const = 0;
   /// Calls `visit(state, visits)` on the host for each distinct state, in no particular order.

@@ -5,24 +5,30 @@ if(NOT GTest_FOUND OR NOT ORBITMC_PYTEST)
   return()
 endif()
 
-get_filename_component(shared ${PROJECT_SOURCE_DIR}/../shared ABSOLUTE)
-set(ORBITMC_CORPUS ${shared}/corpus CACHE PATH "Public models with known answers")
 set(ORBITMC_PTXRUN ${shared}/ptxrun/ptxrun CACHE FILEPATH "Runs CUDA programs without a GPU")
 
 add_executable(orbitmc_tests)
 orbitmc_add_folders(orbitmc_tests
   support kernels symmetry host/formats host/engine host/analysis host/report)
-target_compile_options(orbitmc_tests PRIVATE -O1 -Wno-missing-field-initializers)
+target_compile_options(orbitmc_tests PRIVATE ${orbitmc_cold_options} -Wno-missing-field-initializers)
 target_link_libraries(orbitmc_tests PRIVATE
   orbitmc_library GTest::gmock GTest::gtest_main Boost::headers ZLIB::ZLIB)
 
 include(GoogleTest)
-gtest_discover_tests(orbitmc_tests TEST_FILTER "-*Cuda*" DISCOVERY_MODE PRE_TEST
-                     NO_PRETTY_VALUES PROPERTIES LABELS cpu)
+# The sanitizers leave out what is labelled heavy: long statistics on code that the rest reaches too.
+set(heavy "*Calibration*:*PapersExperiment*:*EverySampler*:OrbitDraw.*:Marginals.*:Sample.*:FactorChains.*:FactorAnnealing.*")
+gtest_discover_tests(orbitmc_tests TEST_FILTER "-*Cuda*:${heavy}" DISCOVERY_MODE PRE_TEST
+                     NO_PRETTY_VALUES PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)
+gtest_discover_tests(orbitmc_tests TEST_FILTER "${heavy}" DISCOVERY_MODE PRE_TEST
+                     NO_PRETTY_VALUES PROPERTIES LABELS cpu-heavy)
 
+if(TARGET orbitmc_mpi)
+  set(mpiexec ${MPIEXEC_EXECUTABLE})
+endif()
 set(environment
   ORBITMC=$<TARGET_FILE:orbitmc> ORBITMC_CORPUS=${ORBITMC_CORPUS} ORBITMC_PTXRUN=${ORBITMC_PTXRUN}
-  ORBITMC_NVCC=${CMAKE_CUDA_COMPILER} PYTHONDONTWRITEBYTECODE=1)
+  ORBITMC_NVCC=${CMAKE_CUDA_COMPILER} ORBITMC_MPIEXEC=${mpiexec} PYTHONDONTWRITEBYTECODE=1
+  PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 set(pytest ${ORBITMC_PYTEST} -q -rs -p no:cacheprovider)
 set(skip_status 77)
 
@@ -35,11 +41,26 @@ endfunction()
 file(GLOB command_line_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(path ${command_line_tests})
   get_filename_component(name ${path} NAME_WE)
-  orbitmc_test(cli.${name} cli ${pytest} ${path})
+  if(name MATCHES "factor_formats|failures")
+    orbitmc_test(cli.${name} cli ${pytest} ${path})
+  else()
+    orbitmc_test(cli.${name} cli-heavy ${pytest} ${path})
+  endif()
 endforeach()
+
+if(ORBITMC_INSTALL)
+  orbitmc_test(package.install package ${pytest} package)
+endif()
+if(ORBITMC_PYTHON)
+  orbitmc_test(python.package python ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider python)
+endif()
 
 set(on_gpu ${CMAKE_CURRENT_SOURCE_DIR}/gpu/on-gpu)
 orbitmc_test(gpu.matches_reference gpu ${on_gpu} $<TARGET_FILE:orbitmc_tests> --gtest_filter=*Cuda*)
 orbitmc_test(gpu.commands gpu ${on_gpu} ${pytest} gpu/test_commands.py)
 orbitmc_test(gpu.instruction_counts gpu ${on_gpu} --simulator ${pytest} gpu/test_instruction_counts.py)
 orbitmc_test(gpu.registers gpu ${on_gpu} --compiler ${pytest} gpu/test_registers.py)
+
+get_directory_property(all_tests TESTS)
+# Threads that spin while they wait would starve the test beside them.
+set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OMP_WAIT_POLICY=passive)

@@ -13,10 +13,14 @@ class Program:
     def __init__(self, folder):
         self.folder = folder
 
-    def run(self, line, *more, env=None, **options):
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return name
+
+    def run(self, line, *more, env=None, launcher=(), **options):
         """`line` is split at spaces, and `more` are taken as they are."""
         return subprocess.run(
-            [self.path, *line.split(), *map(str, more)],
+            [*launcher, self.path, *line.split(), *map(str, more)],
             cwd=self.folder,
             env={**os.environ, **(env or {})},
             capture_output=True,
@@ -51,7 +55,7 @@ def without_timing(value):
         return [without_timing(item) for item in value]
     if not isinstance(value, dict):
         return value
-    varying = {"seconds", "updates_per_second", "backend", "device"}
+    varying = {"seconds", "updates_per_second", "backend", "device", "resumed_from_step"}
     return {key: without_timing(item) for key, item in value.items() if key not in varying}
 
 
@@ -71,6 +75,13 @@ def orbitmc(tmp_path):
         "logz torus:8 --lambda 3 --error 0.05",
         "marginals grid:5 --lambda 2 --error 0.01",
         "marginals grid:3 --chains 512 --steps 90 --sampler drag --start empty",
+        "sample smokers:4 --chains 50 --steps 60 --thin 20 --beta 0.3",
+        "sample ising:4 --chains 40 --steps 10 --beta 0.3 --sampler lifted-mh",
+        "converge ising:3 --chains 70 --steps 30 --beta 0.3 --sampler gibbs,orbital-sweep",
+        "converge grid:4 --chains 100 --steps 50 --space orbits",
+        "converge grid:4 --chains 64 --estimator bounds --sampler orbital,sweep --lambda 1.5",
+        "logz ising:4 --beta 0.4 --error 0.05",
+        "marginals smokers:2 --error 0.01",
     ]
 )
 def seeded_command(request):

@@ -26,10 +26,12 @@ std::optional<AnnealRun> run_plan(Engine& engine, const AnnealPlan& plan, size_t
       static_cast<double>(plan.chains() * plan.steps()));
   if (must_finish) phase.ignore_deadline();
   Annealer annealer(engine, plan, waypoints);
-  const bool finished = for_each_batch(engine, plan, kPlainSweep, 0,
-                                       [&](Population& chains, const ChainRange& range) {
-                                         return annealer.anneal(chains, range, phase);
-                                       });
+  const kernels::StreamFamily streams = engine.fresh_streams();
+  const auto frame = phase.frame([&](Archive& archive) { archive(annealer); });
+  const bool finished = for_each_population(engine, plan, kPlainSweep, 0, streams, phase,
+                                            [&](Population& chains, const ChainRange& range) {
+                                              return annealer.anneal(chains, range, phase);
+                                            });
   return finished ? std::optional(annealer.result()) : std::nullopt;
 }
 
@@ -126,18 +128,22 @@ TunedAnnealing tune_annealing(Engine& engine, const TuningOptions& options) {
   TunedAnnealing tuned;
   for (AnnealPlan plan = pilot_plan(engine.model(), options);;) {
     const bool is_pilot = tuned.plan.path.empty();
-    const Stopwatch watch;
-    std::optional<AnnealRun> run = run_plan(engine, plan, options.waypoints, is_pilot);
+    const double begun = engine.monitor().seconds();
+    std::optional<AnnealRun> run = engine.checkpoint().stage(
+        [&] { return run_plan(engine, plan, options.waypoints, is_pilot); });
     tuned.cut_short = !run;
     if (!run) return tuned;
     TunedAnnealing current{plan, *run, run->problems()};
     if (!is_pilot) compare_with_earlier(current, tuned);
     tuned = std::move(current);
+    tuned.cut_short = run->hurried;
+    if (tuned.cut_short) return tuned;
     if (!is_pilot && options.chains && options.steps) return tuned;
 
     const double work = static_cast<double>(plan.chains() * plan.steps()) * engine.sweep_work();
-    std::optional<double> growth = escalation.growth_after(
-        {planning_error(tuned.run), tuned.problems.empty(), work, watch.seconds()});
+    std::optional<double> growth =
+        escalation.growth_after({planning_error(tuned.run), tuned.problems.empty(), work,
+                                 engine.monitor().seconds() - begun});
     tuned.cut_short = escalation.cut_short();
     // The size that was asked for is run, whatever the budget.
     if (is_pilot && (options.steps || options.chains > plan.chains())) growth = growth.value_or(1);

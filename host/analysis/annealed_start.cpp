@@ -37,12 +37,13 @@ AnnealedStart::AnnealedStart(Engine& engine, uint64_t chains) : engine_(engine) 
 }
 
 void AnnealedStart::anneal_group(uint64_t group) {
-  const ChainRange range{streams_, group * plan_.population, plan_.population};
+  const ChainRange range{streams_, group * plan_.population, plan_.population, false,
+                         plan_.population};
   const auto chains = engine_.make_population(kPlainSweep, range);
   Phase phase(engine_.monitor(), "annealing the starts",
               static_cast<double>(plan_.chains() * plan_.steps()));
   phase.ignore_deadline();
-  Annealer(engine_, plan_, 1).anneal(*chains, range, phase);
+  Annealer(engine_, plan_, 1, false).anneal(*chains, range, phase);
   const size_t words = engine_.model().layout().words();
   group_states_.resize(words * range.count);
   chains->read(group_states_);

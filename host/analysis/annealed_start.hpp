@@ -17,6 +17,7 @@ class AnnealedStart {
 
   /// The starts of chains [first, first + count), end to end.
   State states(uint64_t first, uint64_t count);
+  void transfer(Archive& archive) { archive(group_, group_states_); }
 
  private:
   void anneal_group(uint64_t group);

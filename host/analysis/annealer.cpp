@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/engine/batches.hpp"
 #include "host/model/error.hpp"
 #include "kernels/cpu/parallel.hpp"
 
@@ -86,6 +87,11 @@ class Replica {
     std::fill(log_weights_.begin(), log_weights_.end(), 0);
   }
 
+  void transfer(Archive& archive) {
+    archive(log_weights_, families_, random_.s0, random_.s1, random_.s2, random_.s3, ln_z_,
+            extinct_);
+  }
+
   /// Meant for equal weights.
   [[nodiscard]] double effective_families() const {
     std::vector<double> shares(families_.size());
@@ -144,8 +150,8 @@ std::vector<std::string> AnnealRun::problems() const {
   return found;
 }
 
-Annealer::Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints)
-    : engine_(engine), plan_(plan), variance_sums_(plan.steps()) {
+Annealer::Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints, bool resumable)
+    : engine_(engine), plan_(plan), resumable_(resumable), variance_sums_(plan.steps()) {
   waypoints = std::min(waypoints, plan.steps());
   for (size_t index = 1; index <= waypoints; ++index) {
     waypoint_steps_.push_back(plan.steps() * index / waypoints);
@@ -164,13 +170,28 @@ bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase)
   std::vector<kernels::ChainCopy> copies;
   const uint64_t updates_per_sweep = engine_.model().free_variables();
   const unsigned threads = range.count < 4096 ? 1 : engine_.runtime().threads();
-  for (size_t step = 1, waypoint = 0; step <= plan_.steps(); ++step) {
+  uint64_t reached = 0;
+  const auto transfer = [&](Archive& archive) {
+    archive(reached);
+    for (Replica& replica : replicas) archive(replica);
+  };
+  const std::unique_ptr<const Checkpoint::Frame> frame(resumable_ ? new auto(phase.frame(transfer))
+                                                                  : nullptr);
+  for (size_t step = reached + 1; step <= plan_.steps(); ++step) {
     if (phase.out_of_time()) return false;
-    chains.anneal(plan_.path[step - 1], plan_.path[step], gains);
+    const size_t waypoint = std::lower_bound(waypoint_steps_.begin(), waypoint_steps_.end(), step) -
+                            waypoint_steps_.begin();
+    // A coarser path is as valid, since the clock knows nothing of the chains.
+    if (step != waypoint_steps_[waypoint] && step < reached + 8 && phase.behind()) {
+      hurried_ = true;
+      phase.skip(range.count);
+      continue;
+    }
+    chains.anneal(plan_.path[std::exchange(reached, step)], plan_.path[step], gains);
     kernels::parallel_for(threads, replicas.size(),
                           [&](size_t index) { replicas[index].gain(replicas[index].own(gains)); });
     if (step == waypoint_steps_[waypoint])
-      record(waypoints_[waypoint++], replicas, chains.invariants());
+      record(waypoints_[waypoint], replicas, chains.invariants());
     copies.clear();
     for (Replica& replica : replicas) {
       variance_sums_[step - 1] += replica.gain_variance();
@@ -178,6 +199,7 @@ bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase)
     }
     chains.clone(copies);
     engine_.updates += uint64_t{range.count} * updates_per_sweep;
+    engine_.checkpoint().set_step(step);
     phase.add(range.count);
   }
   for (const Replica& replica : replicas) {
@@ -189,27 +211,30 @@ bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase)
 
 AnnealRun Annealer::result() const {
   const auto replicas = static_cast<double>(waypoints_.back().ln_z.size());
-  AnnealRun run{waypoints_, variance_sums_, family_sum_ / replicas, extinct_};
+  AnnealRun run{waypoints_, variance_sums_, family_sum_ / replicas, extinct_, hurried_};
   for (double& spread : run.spreads) spread = std::sqrt(spread / replicas);
   return run;
 }
 
-bool for_each_batch(Engine& engine, const AnnealPlan& plan, Sampler sampler, size_t classes,
-                    const std::function<bool(Population&, const ChainRange&)>& visit) {
-  const uint64_t granule = std::lcm<uint64_t>(plan.population, engine.granule());
-  const uint64_t batch = engine.batch_size(plan.chains(), granule, [&](double chains) {
+bool for_each_population(Engine& engine, const AnnealPlan& plan, Sampler sampler, size_t classes,
+                         const kernels::StreamFamily& streams, Phase& phase,
+                         const std::function<bool(Population&, const ChainRange&)>& visit) {
+  const auto footprint = [&](double chains) {
     // Weights, gains, ancestry and copies, and one tally per replica in the making.
     const double tallies = 8 * static_cast<double>(classes) / plan.population;
     return engine.population_footprint(chains, static_cast<double>(classes)) +
            Footprint{64 + tallies, 0} * chains;
+  };
+  const Batches batches{{.streams = streams, .unit = plan.population},
+                        plan.chains(),
+                        std::lcm<uint64_t>(plan.population, engine.granule()),
+                        footprint};
+  return for_each_batch(engine, batches, phase, [&](const ChainRange& range) {
+    const auto chains = engine.make_population(sampler, range);
+    const auto frame =
+        phase.frame([&](Archive& archive) { transfer_chains(archive, *chains, range); });
+    return visit(*chains, range);
   });
-  const kernels::StreamFamily streams = engine.fresh_streams();
-  for (uint64_t first = 0; first < plan.chains(); first += batch) {
-    const ChainRange range{streams, first,
-                           static_cast<uint32_t>(std::min(batch, plan.chains() - first))};
-    if (!visit(*engine.make_population(sampler, range), range)) return false;
-  }
-  return true;
 }
 
 }  // namespace orbitmc

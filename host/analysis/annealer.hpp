@@ -20,6 +20,8 @@ struct Waypoint {
   double position = 0;
   std::vector<double> ln_z,
       invariant;  ///< by replica; the latter is the weighted mean of the invariant
+
+  void transfer(Archive& archive) { archive(position, ln_z, invariant); }
 };
 
 struct AnnealRun {
@@ -29,8 +31,10 @@ struct AnnealRun {
   std::vector<double> spreads;
   /// Per replica, how many of the first chains the final weight effectively descends from.
   double families = 0;
-  size_t extinct = 0;  ///< replicas in which every chain ended by breaking a hard constraint
+  size_t extinct = 0;    ///< replicas in which every chain ended by breaking a hard constraint
+  bool hurried = false;  ///< steps were left out, to end within the time limit
 
+  void transfer(Archive& archive) { archive(waypoints, spreads, families, extinct, hurried); }
   [[nodiscard]] const std::vector<double>& ln_z() const { return waypoints.back().ln_z; }
   /// The reasons not to trust it, if any.
   [[nodiscard]] std::vector<std::string> problems() const;
@@ -39,28 +43,33 @@ struct AnnealRun {
 /// Anneals the replicas of one batch after another, and gathers their results.
 class Annealer {
  public:
-  /// Records `waypoints` places along the path, evenly spaced in steps.
-  Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints);
+  /// Records `waypoints` places along the path, evenly spaced in steps. Unless `resumable`, a
+  /// checkpoint leaves it out.
+  Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints, bool resumable = true);
 
   /// Leaves the chains equally weighted within each replica. False if the phase's time ran out.
   /// Each step of each chain is one unit of `phase`.
   bool anneal(Population& chains, const ChainRange& range, Phase& phase);
 
   [[nodiscard]] AnnealRun result() const;
+  void transfer(Archive& archive) { archive(waypoints_, variance_sums_, family_sum_, extinct_); }
 
  private:
   Engine& engine_;
   const AnnealPlan& plan_;
+  bool resumable_;
   std::vector<size_t> waypoint_steps_;
   std::vector<Waypoint> waypoints_;
   std::vector<double> variance_sums_;
   double family_sum_ = 0;
   size_t extinct_ = 0;
+  bool hurried_ = false;
 };
 
 /// Calls `visit(chains, range)` on batches of whole replicas until it returns false, and says
-/// whether it never did. `classes` is the number of classes of variables that will be tallied.
-bool for_each_batch(Engine& engine, const AnnealPlan& plan, Sampler sampler, size_t classes,
-                    const std::function<bool(Population&, const ChainRange&)>& visit);
+/// whether it never did. `classes` is the number of classes of points that will be tallied.
+bool for_each_population(Engine& engine, const AnnealPlan& plan, Sampler sampler, size_t classes,
+                         const kernels::StreamFamily& streams, Phase& phase,
+                         const std::function<bool(Population&, const ChainRange&)>& visit);
 
 }  // namespace orbitmc

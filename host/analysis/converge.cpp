@@ -7,6 +7,7 @@
 #include "host/analysis/coupling.hpp"
 #include "host/analysis/histogram_meter.hpp"
 #include "host/engine/pacer.hpp"
+#include "host/engine/split_chains.hpp"
 #include "host/engine/word_chains.hpp"
 #include "host/model/error.hpp"
 #include "kernels/cpu/host_histogram.hpp"
@@ -68,45 +69,52 @@ class Study {
   }
 
   /// `seconds` is this sampler's share of the time limit.
-  Curve run(Sampler sampler, const State& start, double seconds) {
+  std::vector<CurvePoint> run(Sampler sampler, const State& start, double seconds) {
     const auto budget = static_cast<size_t>(histogram_budget(sampler));
     Phase phase(engine_.monitor(), sampler.name(),
                 static_cast<double>(settings_.chains * (settings_.burn_in + settings_.steps)),
                 seconds);
     double spent = sampler.orbital ? engine_.symmetry_seconds() : 0;
     Stopwatch watch;
-    const auto chains = engine_.make_chains(
-        sampler, {{engine_.seed()}, 0, static_cast<uint32_t>(settings_.chains)});
+    const ChainRange range{{engine_.seed()}, 0, static_cast<uint32_t>(settings_.chains)};
+    const auto chains = engine_.make_chains(sampler, range);
     chains->start_at(start);
     const auto histogram = chains->make_histogram(budget);
     const Pacer::Keep count = [&](uint32_t draws, uint32_t thin) {
       chains->count(draws, thin, *histogram);
     };
     Pacer pacer(engine_, *chains, sampler, settings_.chains, phase);
-    pacer.advance(settings_.burn_in);
-
-    Curve curve{sampler, {}};
-    uint64_t reached = 0;  // in draws
-    for (const uint64_t target : log_spaced(settings_.steps / settings_.thin)) {
-      if (!pooled_) histogram->clear();
-      const uint64_t gained =
-          pooled_ ? pacer.keep(target - reached, settings_.thin, count)
-                  : (target - reached) * pacer.keep(1, (target - reached) * settings_.thin, count);
-      if (gained == 0) break;
-      reached += gained;
+    std::vector<CurvePoint> points;
+    const auto frame = phase.frame([&](Archive& archive) {
       spent += watch.seconds();
-      const auto reading = meter_.read(*histogram, settings_.chains * (pooled_ ? reached : 1));
-      curve.points.push_back(
-          {reached * settings_.thin, spent, reading.tv, reading.noise_floor, reading.distinct});
+      std::vector<uint64_t> entries = entries_of(*histogram, engine_.model().layout().words());
+      archive(pacer, points, spent, entries);
+      if (archive.loading()) histogram->add_visits(entries);
+      transfer_chains(archive, *chains, range);
       watch = {};
-      if (reached < target) break;
+    });
+    const std::vector<uint64_t> targets = log_spaced(settings_.steps / settings_.thin);
+    for (bool going = pacer.advance_to(settings_.burn_in);
+         going && points.size() < targets.size();) {
+      const uint64_t last = points.empty() ? 0 : points.back().step;
+      const uint64_t target = targets[points.size()] * settings_.thin;
+      going = pacer.keep_to(settings_.burn_in + target, pooled_ ? settings_.thin : target - last,
+                            count);
+      const uint64_t draws = (pacer.step() - settings_.burn_in) / settings_.thin;
+      if (!going && (!pooled_ || draws * settings_.thin == last)) break;
+      spent += watch.seconds();
+      const auto reading = meter_.read(*histogram, settings_.chains * (pooled_ ? draws : 1));
+      points.push_back(
+          {draws * settings_.thin, spent, reading.tv, reading.noise_floor, reading.distinct});
+      if (!pooled_) histogram->clear();
+      watch = {};
     }
-    if (reached * settings_.thin < settings_.steps) {
-      engine_.warnings.push_back(fmt::format("--max-seconds stopped {} at step {} of {}",
-                                             sampler.name(), reached * settings_.thin,
-                                             settings_.steps));
+    const uint64_t reached = points.empty() ? 0 : points.back().step;
+    if (reached < settings_.steps) {
+      engine_.warnings.push_back(engine_.monitor().stopped(
+          fmt::format("{} at step {} of {}", sampler.name(), reached, settings_.steps)));
     }
-    return curve;
+    return points;
   }
 
  private:
@@ -143,8 +151,10 @@ ConvergeResult converge(Engine& engine, const ConvergeOptions& options) {
   for (const Sampler sampler : options.samplers) {
     const auto samplers_left = static_cast<double>(options.samplers.size() - result.curves.size());
     try {
-      result.curves.push_back(
-          study.run(sampler, start, engine.monitor().seconds_left() / samplers_left));
+      const auto run = [&] {
+        return study.run(sampler, start, engine.monitor().seconds_left() / samplers_left);
+      };
+      result.curves.push_back({sampler, engine.checkpoint().stage(run)});
     } catch (const kernels::HistogramFull& full) {
       reject("{}; {}", full.what(), kHistogramAdvice);
     }
@@ -156,7 +166,7 @@ ConvergeResult converge(Engine& engine, const ConvergeOptions& options) {
     for (const CurvePoint& point : result.curves.back().points)
       least_floor = std::min(least_floor, point.noise_floor);
   }
-  if (least_floor > 0.5) {
+  if (least_floor > 0.5 && !engine.monitor().partial()) {
     engine.warnings.push_back(
         fmt::format("there are too few draws for so many {}: even exact ones would give a TV of "
                     "{:.2f}, so the curves say little about mixing; "

@@ -24,11 +24,13 @@ struct Interval {
 };
 
 struct CurvePoint {
-  uint64_t step;
-  double seconds;  ///< finding the group, sampling and counting; not measuring the distance
+  uint64_t step = 0;
+  double seconds = 0;  ///< finding the group, sampling and counting; not measuring the distance
   double tv = 0, noise_floor = 0;
   uint64_t distinct_states = 0;     ///< or orbits
   Interval lower = {}, upper = {};  ///< of kBounds, in place of the three above
+
+  void transfer(Archive& archive) { archive(step, seconds, tv, noise_floor, distinct_states); }
 };
 
 struct Curve {

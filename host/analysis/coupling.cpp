@@ -21,21 +21,28 @@ class WatchedChains {
  public:
   WatchedChains(Engine& engine, Sampler sampler, const ChainRange& range, const State& start,
                 Phase& phase)
-      : chains_(engine.make_chains(sampler, range)),
+      : range_(range),
+        chains_(engine.make_chains(sampler, range)),
         pacer_(engine, *chains_, sampler, range.count, phase),
         states_(range.count * engine.model().layout().words()) {
     chains_->start_at(start);
   }
 
   /// False if time ran out.
-  bool advance(uint64_t steps) {
-    return pacer_.keep(1, steps, [this](uint32_t draws, uint32_t thin) {
-      chains_->draw(draws, thin, states_);
-    }) == 1;
+  bool advance_to(uint64_t step) {
+    return pacer_.keep_to(
+        step, step, [this](uint32_t draws, uint32_t thin) { chains_->draw(draws, thin, states_); });
   }
+
+  void transfer(Archive& archive) {
+    archive(pacer_, states_);
+    transfer_chains(archive, *chains_, range_);
+  }
+
   [[nodiscard]] const State& states() const { return states_; }
 
  private:
+  ChainRange range_;
   std::unique_ptr<Chains> chains_;
   Pacer pacer_;
   State states_;
@@ -48,6 +55,7 @@ struct PairRun {
   std::vector<double> seconds;
   uint64_t steps = 0;
 
+  void transfer(Archive& archive) { archive(meetings, leaders, invariants, seconds, steps); }
   [[nodiscard]] uint64_t apart() const {
     return std::count(meetings.begin(), meetings.end(), kNotMet);
   }
@@ -72,20 +80,31 @@ class Coupling {
 
   /// Independent chains after `steps` steps from the start; empty if time ran out.
   State lead(uint32_t count, uint64_t steps, Phase& phase) {
-    WatchedChains chains(engine_, sampler_, {engine_.fresh_streams(), 0, count}, start_, phase);
-    return chains.advance(steps) ? chains.states() : State{};
+    return engine_.checkpoint().stage([&] {
+      WatchedChains chains(engine_, sampler_, {engine_.fresh_streams(), 0, count}, start_, phase);
+      const auto frame = phase.frame([&](Archive& archive) { archive(chains); });
+      return chains.advance_to(steps) ? chains.states() : State{};
+    });
   }
 
   /// Couples chains from the start with ones from `leaders`, until all have met or `budget` steps
   /// have passed, and at least through all of `reported`.
   PairRun run(const State& leaders, std::span<const uint64_t> reported, uint64_t budget,
               Phase& phase) {
+    return engine_.checkpoint().stage([&] { return couple(leaders, reported, budget, phase); });
+  }
+
+ private:
+  PairRun couple(const State& leaders, std::span<const uint64_t> reported, uint64_t budget,
+                 Phase& phase) {
     const ChainRange range{engine_.fresh_streams(), 0,
                            static_cast<uint32_t>(leaders.size() / words_), true};
     WatchedChains ahead(engine_, sampler_, range, leaders, phase);
     WatchedChains behind(engine_, sampler_, range, start_, phase);
     PairRun result{std::vector<uint64_t>(range.count, kNotMet), {}, {}, {}};
     double seconds = 0;
+    const auto frame =
+        phase.frame([&](Archive& archive) { archive(result, seconds, ahead, behind); });
     for (uint64_t& step = result.steps;;) {
       const bool seeking = step < budget && result.apart() != 0;
       const uint64_t due =
@@ -94,9 +113,9 @@ class Coupling {
       // A meeting is noticed up to 3% late, which only raises the bound.
       const uint64_t next = seeking ? std::min(due, step + 1 + step / 32) : due;
       const Stopwatch watch;
-      if (!behind.advance(next - step)) break;
+      if (!behind.advance_to(next)) break;
       seconds += watch.seconds();
-      if (seeking && !ahead.advance(next - step)) break;
+      if (seeking && !ahead.advance_to(next)) break;
       step = next;
       for (size_t pair = 0; seeking && pair < range.count; ++pair) {
         if (result.meetings[pair] == kNotMet &&
@@ -111,7 +130,6 @@ class Coupling {
     return result;
   }
 
- private:
   [[nodiscard]] bool together(const uint64_t* a, const uint64_t* b) const {
     return std::equal(a, a + words_, b) ||
            (orbits_ != nullptr && (*orbits_)(a).name == (*orbits_)(b).name);
@@ -188,7 +206,10 @@ class BoundStudy {
           met ? coupling_bound(found.meetings, curve.lag, reported[index]) : Interval{1, 1, 1};
     }
     const PairRun& failed = pilot.apart() != 0 ? pilot : found;
-    if (failed.apart() != 0) {
+    if (failed.apart() != 0 && engine_.monitor().out_of_time()) {
+      engine_.warnings.push_back(engine_.monitor().stopped(
+          sampler.name() + " before its pairs had met, so the upper bound is 1"));
+    } else if (failed.apart() != 0) {
       engine_.warnings.push_back(fmt::format(
           "{}: {} of {} pairs had not met after {}, so the upper bound is 1; the chain may mix "
           "slowly, or raise {}",

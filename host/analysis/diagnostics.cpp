@@ -121,8 +121,8 @@ Diagnosis diagnose(const Model& model, const Occupancy& occupancy, const symmetr
   Examiner examiner(occupancy);
   Diagnosis result;
   result.invariant = examiner.examine(
-      symmetry::kNoNode, 1, [](const Tally& tally) { return tally.invariant; },
-      [](const Tally& tally) { return tally.invariant_squared; });
+      symmetry::kNoNode, 1, [](const Tally& tally) { return static_cast<double>(tally.invariant); },
+      [](const Tally& tally) { return static_cast<double>(tally.invariant_squared); });
 
   symmetry::Orbits grouping{symmetry::compose(orbits.orbit_of, classes.representatives()),
                             std::vector<uint32_t>(orbits.count())};

@@ -68,9 +68,11 @@ Interval statistic_bound(std::span<const double> now, std::span<const double> st
   }
   // The two halves are correlated through their choices, which can double the variance.
   const Interval narrow = mean_within_unit(gaps);
-  const double extra = (std::sqrt(2.0) - 1) * kIntervalSigmas *
-                       std::sqrt(variance_of(gaps) / static_cast<double>(gaps.size()));
-  return {narrow.value, std::max(0.0, narrow.low - extra), std::min(1.0, narrow.high + extra)};
+  const double noise =
+      kIntervalSigmas * std::sqrt(variance_of(gaps) / static_cast<double>(gaps.size()));
+  const double extra = (std::sqrt(2.0) - 1) * noise;
+  return {std::max(0.0, narrow.value - noise), std::max(0.0, narrow.low - extra),
+          std::min(1.0, narrow.high + extra)};
 }
 
 }  // namespace orbitmc

@@ -15,7 +15,9 @@ inline constexpr double kIntervalSigmas = 3;
 Interval coupling_bound(std::span<const uint64_t> meetings, uint64_t lag, uint64_t step);
 
 /// The difference in the chance that a statistic lies in some range. One half of the chains chooses
-/// the range and the other measures it, so noise adds nothing on average. `stationary[i]` may
+/// the range and the other measures it, so noise adds nothing on average. The value
+/// is that estimate less kIntervalSigmas errors.
+/// `stationary[i]` may
 /// depend on `now[i]`, but on no other.
 Interval statistic_bound(std::span<const double> now, std::span<const double> stationary);
 

@@ -14,7 +14,8 @@ std::optional<double> Escalation::growth_after(const Outcome& outcome) {
   const double ratio = outcome.error / (kMargin * goal_.error);
   const double wanted = std::max(ratio * ratio, outcome.healthy ? 1 : 4.0);
   const double by_budget = goal_.binding && !met ? wanted : goal_.work_budget / outcome.work;
-  const double by_time = 0.8 * (stop_at_ - monitor_.seconds()) / outcome.seconds;
+  const double by_time =
+      monitor_.out_of_time() ? 0 : 0.9 * (stop_at_ - monitor_.seconds()) / outcome.seconds;
   const double allowed = std::min({wanted, by_budget, by_time});
   if (allowed < std::min(wanted, kLeastUsefulGrowth)) {
     cut_short_ = by_time < by_budget && !(met && outcome.healthy);

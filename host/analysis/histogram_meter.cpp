@@ -1,6 +1,7 @@
 #include "host/analysis/histogram_meter.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/analysis/annealed_start.hpp"
 #include "host/analysis/exact.hpp"
@@ -73,6 +74,17 @@ double HistogramMeter::probability(const uint64_t* state) const {
                 : std::exp(model_.log_weight(state) - ln_z_);
 }
 
+// The states of an orbit have the same terms in different orders. Summed in order of size, any of
+// them gives the same bits.
+double HistogramMeter::orbit_member_probability(const uint64_t* state) const {
+  if (!model_.factors) return probability(state);
+  std::vector<double> terms;
+  for (const Factor& factor : model_.factors->factors())
+    terms.push_back(model_.factors->log_weight(factor, state));
+  std::sort(terms.begin(), terms.end());
+  return std::exp(std::accumulate(terms.begin(), terms.end(), model_.factors->constant) - ln_z_);
+}
+
 // Where the states are too many to list, the noise floor is itself estimated, from annealed draws.
 void HistogramMeter::find_laws() {
   constexpr size_t kDraws = 4096;
@@ -97,23 +109,17 @@ void HistogramMeter::name_orbits(const kernels::Histogram& histogram) {
   histogram.for_each([&](const uint64_t* state, uint64_t /*visits*/) {
     if (orbit_numbers_.find(state) == 0) fresh.insert(fresh.end(), state, state + words);
   });
-  // The states of an orbit sum the same factors in different orders, so which of them speaks for it
-  // must not depend on the back end.
-  std::vector<uint32_t> order = symmetry::identity(fresh.size() / words);
-  std::sort(order.begin(), order.end(), [&](size_t a, size_t b) {
-    return std::lexicographical_compare(&fresh[a * words], &fresh[a * words] + words,
-                                        &fresh[b * words], &fresh[b * words] + words);
-  });
-  std::vector<StateOrbits::Orbit> found(order.size());
+  std::vector<StateOrbits::Orbit> found(fresh.size() / words);
   kernels::parallel_for(orbits_->uses_nauty() ? 1 : engine_.runtime().threads(), found.size(),
                         [&](size_t index) {
                           found[index] = (*orbits_)(&fresh[index * words]);
                           if (index % 64 == 0) engine_.monitor().poll();
                         });
-  for (const size_t index : order) {
+  for (size_t index = 0; index < found.size(); ++index) {
     const uint64_t* const name = found[index].name.data();
     if (numbers_by_name_.find(name) == 0) {
-      orbit_probabilities_.push_back(found[index].size * probability(&fresh[index * words]));
+      orbit_probabilities_.push_back(found[index].size *
+                                     orbit_member_probability(&fresh[index * words]));
       numbers_by_name_.add(name, orbit_probabilities_.size());
     }
     orbit_numbers_.add(&fresh[index * words], numbers_by_name_.find(name));

@@ -28,6 +28,7 @@ class HistogramMeter {
  private:
   void find_laws();
   [[nodiscard]] double probability(const uint64_t* state) const;
+  [[nodiscard]] double orbit_member_probability(const uint64_t* state) const;
   /// Finds the orbits of the histogram's states that have not been met before.
   void name_orbits(const kernels::Histogram& histogram);
 

@@ -54,10 +54,13 @@ LogzResult estimate_logz(Engine& engine, const LogzOptions& options) {
                               "; ln Z may be too low and its error too small, so allow "
                               "more work with --error, --steps or --max-seconds");
   }
-  if (tuned.cut_short) {
-    engine.warnings.push_back(fmt::format(
-        "--max-seconds ended the run at a standard error of {:.2g}, where the aim was {:g}", error,
-        goal.error));
+  // With no aim given, a time limit is the way to size the run, and no fault unless the result is
+  // rough.
+  constexpr double kRough = 0.025;
+  if (tuned.cut_short &&
+      (options.error || options.steps || error > kRough || !engine.monitor().sizes_the_run())) {
+    engine.warnings.push_back(engine.monitor().stopped(fmt::format(
+        "the run at a standard error of {:.2g}, where the aim was {:g}", error, goal.error)));
   } else if (options.error && error > *options.error) {
     engine.warnings.push_back(fmt::format(
         "the standard error is {:.2g}, above --error; leave --chains or --steps open to reach it",

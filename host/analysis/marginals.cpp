@@ -119,11 +119,11 @@ MarginalsResult estimate_marginals(Engine& engine, const MarginalsOptions& optio
   bool cut_short = false;
   for (bool first = true;; first = false) {
     const OccupancyPlan& plan = sizing.plan();
-    const Stopwatch watch;
+    const double begun = engine.monitor().seconds();
     const std::optional<Occupancy> occupancy = tally_occupancy(engine, plan, classes, first);
     cut_short = !occupancy || occupancy->draws[0] + occupancy->draws[1] < plan.draws;
     if (!occupancy) break;
-    const double seconds = watch.seconds();
+    const double seconds = engine.monitor().seconds() - begun;
     result.settings = sizing.settings(start);
     result.settings.steps = (occupancy->draws[0] + occupancy->draws[1]) * plan.thin;
     result.replicas = plan.replicas.replicas;
@@ -150,9 +150,13 @@ MarginalsResult estimate_marginals(Engine& engine, const MarginalsOptions& optio
                                                : "; use more --chains and --steps"));
   }
   const double error = result.diagnosis.largest_error();
-  if (cut_short) {
-    engine.warnings.push_back(
-        fmt::format("--max-seconds ended the run at a largest standard error of {:.2g}", error));
+  // With no aim given, a time limit is the way to size the run, and no fault unless the result is
+  // rough.
+  constexpr double kRough = 0.005;
+  if (cut_short &&
+      (options.error || options.run.steps || error > kRough || !engine.monitor().sizes_the_run())) {
+    engine.warnings.push_back(engine.monitor().stopped(
+        fmt::format("the run at a largest standard error of {:.2g}", error)));
   } else if (options.error && error > *options.error) {
     engine.warnings.push_back(
         fmt::format("the largest standard error is {:.2g}, above --error; leave --chains or "

@@ -5,8 +5,10 @@
 
 namespace orbitmc {
 
-std::optional<Occupancy> tally_occupancy(Engine& engine, const OccupancyPlan& plan,
-                                         const symmetry::Orbits& classes, bool must_finish) {
+namespace {
+
+std::optional<Occupancy> run_occupancy(Engine& engine, const OccupancyPlan& plan,
+                                       const symmetry::Orbits& classes, bool must_finish) {
   const AnnealPlan& replicas = plan.replicas;
   const bool annealed = plan.start.empty();
   const Sampler sampler = plan.sampler;
@@ -31,27 +33,48 @@ std::optional<Occupancy> tally_occupancy(Engine& engine, const OccupancyPlan& pl
       if (may_shorten) phase.allow_seconds(part * (stop_at - engine.monitor().seconds()));
     };
     if (must_finish) phase.ignore_deadline();
-    if (!annealed) chains.start_at(plan.start);
-    if (annealed && !annealer->anneal(chains, range, phase)) return false;
     Pacer pacer(engine, chains, sampler, range.count, phase);
-    limit_to(1.0 / 3);
-    burn_in = pacer.advance(burn_in);
     chains.begin_tallies(classes, replicas.population);
+    bool started = false;
+    const auto frame = phase.frame([&](Archive& archive) {
+      std::vector<Tally> so_far = chains.take_tallies();
+      archive(started, pacer, so_far);
+      Archive::expect(so_far.size() == range.count / replicas.population);
+      chains.resume_tallies(std::move(so_far));
+    });
+    if (!started && !annealed) chains.start_at(plan.start);
+    if (!started && annealer && !annealer->anneal(chains, range, phase)) return false;
+    started = true;
+    limit_to(1.0 / 3);
+    if (!pacer.advance_to(burn_in)) burn_in = pacer.step();
     const Pacer::Keep tally = [&](uint32_t draws, uint32_t thin) { chains.tally(draws, thin); };
+    uint64_t origin = burn_in;
     for (const size_t half : {0, 1}) {
       limit_to(half == 0 ? 0.5 : 1);
-      const uint64_t wanted = std::exchange(result.draws[half], 0);
-      result.draws[half] = pacer.keep(wanted, plan.thin, tally);
-      if (result.draws[half] < wanted && !must_finish) return false;
+      if (!pacer.keep_to(origin + result.draws[half] * plan.thin, plan.thin, tally)) {
+        if (!must_finish) return false;
+        result.draws[half] = (pacer.step() - origin) / plan.thin;
+        origin = pacer.step();
+      } else {
+        origin += result.draws[half] * plan.thin;
+      }
       if (half == 1 && result.draws[half] == 0) {
         tally(1, 1);
         result.draws[half] = 1;
       }
+      if (result.halves[half].size() > range.first / replicas.population)
+        continue;  // taken before a checkpoint
       for (Tally& sums : chains.take_tallies()) result.halves[half].push_back(std::move(sums));
     }
     return true;
   };
-  if (!for_each_batch(engine, replicas, sampler, classes.count(), run_batch)) return std::nullopt;
+  const kernels::StreamFamily streams = engine.fresh_streams();
+  const auto frame = phase.frame([&](Archive& archive) {
+    archive(result);
+    if (annealer) archive(*annealer);
+  });
+  if (!for_each_population(engine, replicas, sampler, classes.count(), streams, phase, run_batch))
+    return std::nullopt;
   result.ln_z.resize(replicas.replicas);
   if (annealer) {
     const AnnealRun run = annealer->result();
@@ -59,6 +82,14 @@ std::optional<Occupancy> tally_occupancy(Engine& engine, const OccupancyPlan& pl
     result.annealing_problems = run.problems();
   }
   return result;
+}
+
+}  // namespace
+
+std::optional<Occupancy> tally_occupancy(Engine& engine, const OccupancyPlan& plan,
+                                         const symmetry::Orbits& classes, bool must_finish) {
+  return engine.checkpoint().stage(
+      [&] { return run_occupancy(engine, plan, classes, must_finish); });
 }
 
 }  // namespace orbitmc

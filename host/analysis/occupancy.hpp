@@ -23,6 +23,7 @@ struct Occupancy {
   std::array<uint64_t, 2> draws{};  ///< per chain
   uint32_t population = 0;
 
+  void transfer(Archive& archive) { archive(ln_z, annealing_problems, halves, draws, population); }
   [[nodiscard]] double draws_per_replica() const {
     return static_cast<double>(population) * static_cast<double>(draws[0] + draws[1]);
   }

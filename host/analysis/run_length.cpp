@@ -38,13 +38,13 @@ uint64_t settle(Engine& engine, Sampler sampler, const State& start, bool& settl
   Phase phase(engine.monitor(), "pilot run", most_passes * static_cast<double>(pass * count),
               engine.monitor().seconds_left() / 4);
   Pacer pacer(engine, *chains, sampler, count, phase);
-  pacer.advance(pass);
+  pacer.advance_to(pass);
   std::vector<double> before = chains->invariants();
   uint64_t passes = 1;
   for (settled = false;
        !settled && 2 * static_cast<double>(passes) <= most_passes && !phase.out_of_time();
        passes *= 2) {
-    pacer.advance(passes * pass);
+    pacer.advance_to(2 * passes * pass);
     std::vector<double> after = chains->invariants();
     settled = has_settled(before, after);
     before = std::move(after);
@@ -52,14 +52,16 @@ uint64_t settle(Engine& engine, Sampler sampler, const State& start, bool& settl
   return passes;
 }
 
-}  // namespace
-
-RunLength choose_run_length(Engine& engine, Sampler sampler, const State& start) {
+RunLength measure_run_length(Engine& engine, Sampler sampler, const State& start) {
   constexpr uint32_t kMostCheckedVariables = 20'000;
   const uint32_t variables = engine.model().variables();
   const uint64_t pass = sampler.steps_per_pass(engine.model());
-  bool settled = false;
-  const uint64_t passes = settle(engine, sampler, start, settled);
+  const auto [passes, outcome] = engine.checkpoint().stage([&] {
+    bool done = false;
+    const uint64_t length = settle(engine, sampler, start, done);
+    return std::array<uint64_t, 2>{length, done ? 1U : 0U};
+  });
+  const bool settled = outcome != 0;
   // Random scan needs ln n passes merely to visit every variable.
   const auto to_visit_all = static_cast<uint64_t>(std::ceil(std::log(static_cast<double>(pass))));
   const RunLength length{((settled ? 4 : 1) * passes + 2 * to_visit_all) * pass,
@@ -87,6 +89,12 @@ RunLength choose_run_length(Engine& engine, Sampler sampler, const State& start)
         *problem + "; the draws may be biased, so try --start annealed, or a longer --burn-in");
   }
   return length;
+}
+
+}  // namespace
+
+RunLength choose_run_length(Engine& engine, Sampler sampler, const State& start) {
+  return engine.checkpoint().stage([&] { return measure_run_length(engine, sampler, start); });
 }
 
 }  // namespace orbitmc

@@ -6,6 +6,8 @@ namespace orbitmc {
 
 struct RunLength {
   uint64_t burn_in, thin;
+
+  void transfer(Archive& archive) { archive(burn_in, thin); }
 };
 
 /// Measures, on pilot chains, how long the invariant takes to settle and to forget its past. Then

@@ -6,6 +6,7 @@
 #include "host/analysis/annealed_start.hpp"
 #include "host/analysis/run_length.hpp"
 #include "host/analysis/start_check.hpp"
+#include "host/engine/batches.hpp"
 #include "host/engine/pacer.hpp"
 #include "host/model/error.hpp"
 #include "kernels/cpu/parallel.hpp"
@@ -52,6 +53,8 @@ RunSettings choose_settings(Engine& engine, const SampleOptions& options, const 
 struct Moments {
   double count = 0, mean = 0, squares = 0;
 
+  void transfer(Archive& archive) { archive(count, mean, squares); }
+
   void add(double value) {
     const double change = value - mean;
     mean += change / ++count;
@@ -69,19 +72,57 @@ class Sampling {
         phase_(engine.monitor(), sampler.name(),
                static_cast<double>(settings.chains * (settings.burn_in + settings.steps))) {}
 
+  /// Returns the chains and the draws of each that were completed.
+  std::pair<uint64_t, uint64_t> run(const State& start, std::optional<AnnealedStart>& annealer) {
+    bool finished = false;
+    const auto frame = phase_.frame([&](Archive& archive) {
+      std::string suspended = sink_ == nullptr || archive.loading() ? "" : sink_->suspend();
+      archive(finished, sizes_, seconds_, updates_, suspended);
+      if (annealer) archive(*annealer);
+      if (sink_ != nullptr && archive.loading()) sink_->resume(suspended);
+    });
+    const uint64_t wanted = settings_.steps / settings_.thin;
+    std::pair completed{settings_.chains, wanted};
+    const Batches batches{
+        {{engine_.seed()}}, settings_.chains, engine_.granule(), [&](double chains) {
+          return engine_.chains_footprint(sampler_, chains) + Footprint{24, 0} * chains;
+        }};
+    finished = finished || for_each_batch(engine_, batches, phase_, [&](const ChainRange& range) {
+                 const bool fresh = !engine_.checkpoint().resuming();
+                 const uint64_t draws =
+                     run_batch(range, !fresh     ? State{}
+                                      : annealer ? annealer->states(range.first, range.count)
+                                                 : start);
+                 if (draws < wanted)
+                   completed = range.first == 0 ? std::pair<uint64_t, uint64_t>{range.count, draws}
+                                                : std::pair{range.first, wanted};
+                 return draws == wanted;
+               });
+    phase_.save_finished();
+    return completed;
+  }
+
+  [[nodiscard]] const Moments& sizes() const { return sizes_; }
+  [[nodiscard]] double rate() const { return static_cast<double>(updates_) / seconds_; }
+
+ private:
   /// Returns the draws made. A later batch that cannot make them all is left out of the mean.
   uint64_t run_batch(const ChainRange& range, const State& start) {
     const size_t words = engine_.model().layout().words();
-    const Stopwatch watch;
-    const uint64_t updates_before = engine_.updates;
+    Stopwatch watch;
     const auto chains = engine_.make_chains(sampler_, range);
-    chains->start_at(start);
+    if (!start.empty()) chains->start_at(start);
     Pacer pacer(engine_, *chains, sampler_, range.count, phase_);
-    pacer.advance(settings_.burn_in);
     std::vector<double> sums(range.count);
+    double seconds = 0;
+    const auto frame = phase_.frame([&](Archive& archive) {
+      seconds += std::exchange(watch, {}).seconds();
+      archive(pacer, sums, seconds);
+      Archive::expect(sums.size() == range.count);
+      transfer_chains(archive, *chains, range);
+    });
     State states;
-    const uint64_t wanted = settings_.steps / settings_.thin;
-    const uint64_t draws = pacer.keep(wanted, settings_.thin, [&](uint32_t count, uint32_t thin) {
+    const auto keep = [&](uint32_t count, uint32_t thin) {
       states.resize(words * range.count * count);
       chains->draw(count, thin, states);
       kernels::parallel_for(
@@ -90,20 +131,22 @@ class Sampling {
               sums[chain] += engine_.model().invariant(&states[at]);
           });
       if (sink_ != nullptr) sink_->accept(range.first, range.count, states);
-    });
-    pacer.advance(settings_.steps % settings_.thin);
-    seconds_ += watch.seconds();
-    updates_ += engine_.updates - updates_before;
+    };
+    const uint64_t wanted = settings_.steps / settings_.thin;
+    if (pacer.advance_to(settings_.burn_in) &&
+        pacer.keep_to(settings_.burn_in + wanted * settings_.thin, settings_.thin, keep)) {
+      pacer.advance_to(settings_.burn_in + settings_.steps);
+    }
+    const uint64_t draws =
+        (pacer.step() - std::min(pacer.step(), settings_.burn_in)) / settings_.thin;
+    seconds_ += seconds + watch.seconds();
+    updates_ += pacer.step() * range.count * sampler_.updates_per_step(engine_.model());
     if (draws == wanted || (range.first == 0 && draws != 0)) {
       for (const double sum : sums) sizes_.add(sum / static_cast<double>(draws));
     }
     return draws;
   }
 
-  [[nodiscard]] const Moments& sizes() const { return sizes_; }
-  [[nodiscard]] double rate() const { return static_cast<double>(updates_) / seconds_; }
-
- private:
   Engine& engine_;
   const RunSettings& settings_;
   Sampler sampler_;
@@ -123,26 +166,18 @@ SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink
   const RunSettings settings = choose_settings(engine, options, start, sink != nullptr);
   const uint64_t wanted = settings.steps / settings.thin;
   if (sink != nullptr) sink->expect(settings.chains, engine.monitor().has_deadline() ? 1 : wanted);
-  const uint64_t batch = engine.batch_size(settings.chains, engine.granule(), [&](double chains) {
-    return engine.chains_footprint(options.sampler, chains) + Footprint{24, 0} * chains;
-  });
   std::optional<AnnealedStart> annealer;
   if (annealed) annealer.emplace(engine, settings.chains);
 
+  engine.plan_for(options.sampler);
   SampleResult result{settings, options.sampler, wanted, 0, std::nullopt, 0};
   Sampling sampling(engine, settings, options.sampler, sink);
-  for (uint64_t first = 0; first < settings.chains; first += batch) {
-    const auto count = static_cast<uint32_t>(std::min(batch, settings.chains - first));
-    const uint64_t draws = sampling.run_batch({{engine.seed()}, first, count},
-                                              annealer ? annealer->states(first, count) : start);
-    if (draws == wanted) continue;
-    result.settings.chains = first == 0 ? count : first;
-    result.draws = first == 0 ? draws : wanted;
+  std::tie(result.settings.chains, result.draws) = sampling.run(start, annealer);
+  if (result.settings.chains < settings.chains || result.draws < wanted) {
     result.settings.steps = result.draws * settings.thin;
-    engine.warnings.push_back(fmt::format("--max-seconds stopped the run with {} of {} each",
-                                          counted(result.settings.chains, "chain"),
-                                          counted(result.draws, "draw")));
-    break;
+    engine.warnings.push_back(engine.monitor().stopped(
+        fmt::format("the run with {} of {} each", counted(result.settings.chains, "chain"),
+                    counted(result.draws, "draw"))));
   }
   const Moments& sizes = sampling.sizes();
   result.mean_size = sizes.count > 0 ? sizes.mean : NAN;

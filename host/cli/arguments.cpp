@@ -116,6 +116,9 @@ class Command {
     RuntimeOptions& runtime = args_.runtime;
     group("Machine (never changes a result)");
     choice("--backend", {"auto", "cuda", "cpu", "reference"}, "Where chains run", runtime.backend);
+    text("--checkpoint", "FILE", args_.checkpoint,
+         "Save the run there, and resume it if the file exists");
+    real("--checkpoint-seconds", args_.checkpoint_seconds, "Between saves (default 60)");
     count("--threads", runtime.threads, 1, "CPU threads (default: all)", 1024);
     choice("--simd", {"auto", "avx512", "avx2", "portable"}, "Instruction set of the cpu back end",
            runtime.simd);
@@ -290,7 +293,7 @@ void reject_leftovers(CLI::App& app) {
 
 }  // namespace
 
-std::optional<Arguments> parse_arguments(int count, const char* const* words) {
+Arguments parse_arguments(std::vector<std::string> words) {
   Arguments args;
   CLI::App app("orbitmc: many-chain MCMC that exploits symmetry", "orbitmc");
   app.allow_extras()->require_subcommand(0, 1);
@@ -303,10 +306,13 @@ std::optional<Arguments> parse_arguments(int count, const char* const* words) {
       "Examples:\n  orbitmc converge grid:5 --sampler gibbs,drag,orbital --plot tv.svg\n"
       "  orbitmc logz torus:32\n  orbitmc sample --help");
   try {
-    app.parse(count, words);
+    std::reverse(words.begin(), words.end());  // as CLI11 wants them
+    app.parse(words);
   } catch (const CLI::Success& request) {
-    app.exit(request);
-    return std::nullopt;
+    std::ostringstream text;
+    app.exit(request, text);
+    args.help = text.str();
+    return args;
   } catch (const CLI::ParseError& error) {
     reject("{}; see 'orbitmc COMMAND --help'", error.what());
   }

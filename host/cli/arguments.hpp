@@ -21,14 +21,20 @@ struct Arguments {
   double effort = 1, epsilon = 0.01;
   Estimator estimator = Estimator::kPooled;
   std::optional<uint64_t> lag, meeting_steps;
-  std::string generators;
+  std::string generators, checkpoint;
+  double checkpoint_seconds = 60;
   bool by_orbits = false, criteria = false, list = false, assignment_orbits = false,
        marginals = false;
   bool json = false, quiet = false;
   std::string out, plot;
+  std::string help;  ///< or the version, if that is all that was asked for
+
+  [[nodiscard]] bool runs_chains() const {
+    return command != "symmetry" && command != "exact" && command != "mixing";
+  }
 };
 
-/// Returns nothing once it has printed help or the version. Throws InputError for bad usage.
-std::optional<Arguments> parse_arguments(int count, const char* const* words);
+/// `words` follow the program's name. Throws InputError for bad usage.
+Arguments parse_arguments(std::vector<std::string> words);
 
 }  // namespace orbitmc::cli

@@ -11,12 +11,16 @@
 namespace orbitmc::cli {
 namespace {
 
-std::atomic<bool> interrupted = false;
+std::atomic<bool> signalled = false;
 
-/// Work that polls stops in order. The alarm, or a second signal, ends any that does not.
-void on_signal(int /*signal*/) {
-  if (interrupted.exchange(true)) _exit(130);
-  alarm(1);
+/// Work that polls stops in order, and the alarm ends any that does not. So does a second Ctrl-C;
+/// but a batch system may well send SIGTERM twice.
+void on_signal(int signal) {
+  if (!signalled.exchange(true)) {
+    alarm(2);
+  } else if (signal == SIGINT || signal == SIGALRM) {
+    _exit(130);
+  }
 }
 
 std::string duration(double seconds) {
@@ -28,7 +32,7 @@ std::string duration(double seconds) {
 }  // namespace
 
 void handle_signals() {
-  for (const int signal : {SIGINT, SIGTERM, SIGALRM}) std::signal(signal, on_signal);
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGALRM}) std::signal(signal, on_signal);
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
 }
@@ -45,11 +49,14 @@ std::string progress_line(std::string_view phase, double fraction, double second
       .substr(0, columns);
 }
 
-TerminalMonitor::TerminalMonitor(double max_seconds, bool quiet)
-    : Monitor(max_seconds), shows_bar_(!quiet && isatty(STDERR_FILENO) != 0) {}
+TerminalMonitor::TerminalMonitor(double max_seconds, bool quiet, Team* team)
+    : Monitor(max_seconds, team), shows_bar_(!quiet && isatty(STDERR_FILENO) != 0) {}
 
-void TerminalMonitor::poll() {
-  if (interrupted) throw Interrupted();
+bool TerminalMonitor::asked_to_stop() { return signalled; }
+
+void TerminalMonitor::begin_saving() {
+  alarm(0);
+  clear();
 }
 
 void TerminalMonitor::begin(std::string_view phase) {

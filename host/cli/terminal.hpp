@@ -6,16 +6,17 @@
 
 namespace orbitmc::cli {
 
-/// Makes SIGINT and SIGTERM end the program with status 130, and a closed pipe an ordinary error.
+/// Makes SIGINT, SIGTERM and SIGUSR1 ask the program to stop, and a closed pipe an ordinary error.
 void handle_signals();
 
 /// Progress on standard error if that is a terminal, and an orderly stop on a signal.
 class TerminalMonitor final : public Monitor {
  public:
-  TerminalMonitor(double max_seconds, bool quiet);
+  TerminalMonitor(double max_seconds, bool quiet, Team* team);
   ~TerminalMonitor() override { clear(); }
 
-  void poll() override;
+  bool asked_to_stop() override;
+  void begin_saving() override;
   void begin(std::string_view phase) override;
   void progress(double fraction) override;
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/engine/runtime.hpp"
+#include "host/engine/snapshot.hpp"
 #include "host/model/state.hpp"
 #include "kernels/streams.hpp"
 #include "symmetry/orbits.hpp"
@@ -13,10 +14,16 @@ namespace orbitmc {
 /// Chains are numbered across a whole run, so dividing them into batches changes none of them.
 struct ChainRange {
   kernels::StreamFamily streams;
-  uint64_t first = 0;  ///< a multiple of Engine::granule
+  uint64_t first = 0;  ///< a multiple of 32
   uint32_t count = 0;
   /// Whether other chains have the same streams, and must stay equal to these once they are.
   bool coupled = false;
+  uint32_t unit = kernels::kColumnChains;  ///< so many chains are never divided among devices
+  uint32_t device = 0;                     ///< of this process
+
+  [[nodiscard]] size_t columns() const {
+    return (count + kernels::kColumnChains - 1) / kernels::kColumnChains;
+  }
 };
 
 /// Independent chains in lockstep. They begin at the empty state. Each call is one short piece of
@@ -28,6 +35,9 @@ class Chains {
   /// One state for all the chains, or one for each.
   virtual void start_at(std::span<const uint64_t> states) = 0;
   virtual void advance(uint32_t steps) = 0;
+
+  /// Saves or restores all but tallies.
+  virtual void transfer(Snapshot& snapshot) = 0;
 
   /// Of Metropolis moves, since the last call.
   virtual uint64_t take_accepted_moves() { return 0; }
@@ -42,6 +52,16 @@ class Chains {
   virtual void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) = 0;
 };
 
+/// Saves or restores the chains of a range.
+inline void transfer_chains(Archive& archive, Chains& chains, const ChainRange& range) {
+  Snapshot saved;
+  if (!archive.loading()) chains.transfer(saved);
+  archive(saved.arrays);
+  if (!archive.loading()) return;
+  Snapshot restored(saved.arrays, 0, range.columns(), range.columns());
+  chains.transfer(restored);
+}
+
 /// From 0 to `end` as the position goes from 0 to 1. The scale is linear up to about 1 and doubly
 /// logarithmic beyond, so that however large the end is, the first steps of a path are small.
 inline long double eased(double position, long double end) {
@@ -51,8 +71,11 @@ inline long double eased(double position, long double end) {
 /// Sums over the chains of one replica and the draws tallied.
 struct Tally {
   std::vector<double> occupied;  ///< by class of points
-  double invariant = 0;          ///< of Model::invariant
-  double invariant_squared = 0;
+  // Wide, so that sums of whole numbers stay exact, however they are grouped.
+  long double invariant = 0;  ///< of Model::invariant
+  long double invariant_squared = 0;
+
+  void transfer(Archive& archive) { archive(occupied, invariant, invariant_squared); }
 };
 
 /// Chains that can also be annealed, copied and tallied where they lie.
@@ -76,6 +99,8 @@ class Population : public Chains {
   virtual void tally(uint32_t draws, uint32_t thin) = 0;
   /// By replica; starts them again from zero.
   virtual std::vector<Tally> take_tallies() = 0;
+  /// Undoes take_tallies.
+  virtual void resume_tallies(std::vector<Tally> tallies) = 0;
 };
 
 }  // namespace orbitmc

@@ -4,6 +4,7 @@
 
 #include "host/engine/factor_chains.hpp"
 #include "host/engine/slice_tallies.hpp"
+#include "host/engine/split_chains.hpp"
 #include "host/engine/word_chains.hpp"
 #include "host/formats/start.hpp"
 #include "host/model/error.hpp"
@@ -13,13 +14,19 @@
 namespace orbitmc {
 
 Engine::Engine(const Model& model, const Runtime& runtime, SymmetryOptions symmetry, uint64_t seed)
-    : model_(model), runtime_(runtime), symmetry_(std::move(symmetry)), seed_(seed) {}
+    : model_(model),
+      runtime_(runtime),
+      symmetry_(std::move(symmetry)),
+      seed_(seed),
+      device_graphs_(runtime.device_count()),
+      device_factors_(runtime.device_count()) {}
 
 const symmetry::Group& Engine::group() {
   if (!group_) {
     const Stopwatch watch;
     group_ = std::make_unique<symmetry::Group>(
         find_group(model_, symmetry_.group, monitor().poller(), warnings));
+    checkpoint().record_generators(group_->generators());
     symmetry_seconds_ += watch.seconds();
   }
   return *group_;
@@ -49,17 +56,10 @@ const SweepPlan& Engine::sweep_plan() {
   return *sweep_plan_;
 }
 
-const DeviceGraph& Engine::device_graph() {
-  if (!device_graph_) {
-    device_graph_ = std::make_unique<DeviceGraph>(runtime_.device(), model_.graph, sweep_plan());
-  }
-  return *device_graph_;
-}
-
 std::optional<State> Engine::solve(const State& wished, std::span<const uint32_t> fixed) {
   return find_feasible(*model_.factors, wished, fixed, [this] {
     monitor().poll();
-    if (monitor().out_of_time())
+    if (monitor().past_limit())
       throw std::runtime_error(
           "--max-seconds passed before the SAT solver found a state that meets the hard "
           "constraints; allow more");
@@ -131,13 +131,15 @@ void Engine::check_sampler(Sampler sampler) const {
 
 std::unique_ptr<Population> Engine::make_moved_chains(Step step, const OrbitPlan* plan,
                                                       const ChainRange& range) {
-  if (!model_.factors)
-    return make_sliced_chains(runtime_, model_, device_graph(), step, plan, range);
-  if (!device_factors_)
-    device_factors_ =
-        std::make_unique<DeviceFactors>(runtime_.device(), compiled(), *model_.factors);
-  return make_factor_chains(runtime_, model_, {compiled(), *device_factors_, feasible_}, step, plan,
-                            range);
+  kernels::Device& device = runtime_.device(range.device);
+  if (!model_.factors) {
+    std::unique_ptr<DeviceGraph>& graph = device_graphs_[range.device];
+    if (!graph) graph = std::make_unique<DeviceGraph>(device, model_.graph, sweep_plan());
+    return make_sliced_chains(runtime_, model_, *graph, step, plan, range);
+  }
+  std::unique_ptr<DeviceFactors>& factors = device_factors_[range.device];
+  if (!factors) factors = std::make_unique<DeviceFactors>(device, compiled(), *model_.factors);
+  return make_factor_chains(runtime_, model_, {compiled(), *factors, feasible_}, step, plan, range);
 }
 
 Footprint Engine::moved_chains_footprint(const OrbitPlan* plan, double chains, double classes) {
@@ -152,31 +154,52 @@ Footprint Engine::moved_chains_footprint(const OrbitPlan* plan, double chains, d
          sliced_chains_footprint(model_, sweep_plan(), plan, chains);
 }
 
+Footprint Engine::shared_out(double chains,
+                             const std::function<Footprint(double)>& footprint) const {
+  return {footprint(chains).host,
+          footprint(std::ceil(chains / static_cast<double>(runtime_.all_devices()))).device};
+}
+
 std::unique_ptr<Chains> Engine::make_chains(Sampler sampler, const ChainRange& range) {
   const OrbitPlan* plan = plan_for(sampler);
-  if (fits_word_chains(model_, sampler.step, plan))
-    return make_word_chains(runtime_, model_, sampler.step, plan, range);
-  return make_moved_chains(sampler.step, plan, range);
+  const MakeChains make = [&](const ChainRange& part) -> std::unique_ptr<Chains> {
+    if (fits_word_chains(model_, sampler.step, plan))
+      return make_word_chains(runtime_, model_, sampler.step, plan, part);
+    return make_moved_chains(sampler.step, plan, part);
+  };
+  return runtime_.all_devices() == 1
+             ? make(range)
+             : make_split_chains(runtime_, range, model_.layout().words(), make);
 }
 
 Footprint Engine::chains_footprint(Sampler sampler, double chains) {
   const OrbitPlan* plan = plan_for(sampler);
-  return fits_word_chains(model_, sampler.step, plan) ? word_chains_footprint(plan, chains)
-                                                      : moved_chains_footprint(plan, chains, 0);
+  return shared_out(chains, [&](double count) {
+    return fits_word_chains(model_, sampler.step, plan) ? word_chains_footprint(plan, count)
+                                                        : moved_chains_footprint(plan, count, 0);
+  });
 }
 
 std::unique_ptr<Population> Engine::make_population(Sampler sampler, const ChainRange& range) {
-  return make_moved_chains(sampler.step, sampler.metropolis ? plan_for(sampler) : nullptr, range);
+  const OrbitPlan* plan = sampler.metropolis ? plan_for(sampler) : nullptr;
+  const auto make = [&](const ChainRange& part) {
+    return make_moved_chains(sampler.step, plan, part);
+  };
+  return runtime_.all_devices() == 1
+             ? make(range)
+             : make_split_chains(runtime_, range, model_.layout().words(), make);
 }
 
 Footprint Engine::population_footprint(double chains, double classes) {
+  // A replica is never divided, so one device may get them all.
   return moved_chains_footprint(nullptr, chains, classes);
 }
 
 uint64_t Engine::batch_size(uint64_t chains, uint64_t granule,
                             const std::function<Footprint(double)>& footprint) const {
   // Beyond these a larger batch is no faster, and one step of it is too long a piece of work.
-  constexpr uint64_t kMostChains = 1 << 20;
+  const auto devices = static_cast<double>(runtime_.all_devices());
+  const double most_chains = std::min(0x1p20 * devices, 0x1p30);
   constexpr double kAmpleBytes = 400e6;
   const uint64_t least = std::min(chains, granule);
   runtime_.require(footprint(static_cast<double>(least)),
@@ -184,9 +207,9 @@ uint64_t Engine::batch_size(uint64_t chains, uint64_t granule,
                    "use fewer --chains, a smaller model or more memory");
   const Footprint fixed = footprint(0);
   const Footprint one = footprint(static_cast<double>(granule)) + fixed * -1;
-  const double fitting =
-      std::min({runtime_.capacity(fixed, one), std::floor(kAmpleBytes / one.device),
-                static_cast<double>(kMostChains) / static_cast<double>(granule)});
+  const double fitting = std::min({runtime_.capacity(fixed, one),
+                                   std::max(devices, std::floor(kAmpleBytes / one.device)),
+                                   most_chains / static_cast<double>(granule)});
   return std::min(chains, granule * std::max<uint64_t>(1, static_cast<uint64_t>(fitting)));
 }
 

@@ -16,11 +16,14 @@ class Engine {
  public:
   /// The model and the runtime must outlive the engine, and the engine its chains.
   Engine(const Model& model, const Runtime& runtime, SymmetryOptions symmetry, uint64_t seed);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
 
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Runtime& runtime() const { return runtime_; }
   [[nodiscard]] Monitor& monitor() const { return runtime_.monitor(); }
   [[nodiscard]] uint64_t seed() const { return seed_; }
+  [[nodiscard]] Checkpoint& checkpoint() const { return monitor().checkpoint; }
 
   const symmetry::Group& group();
   /// Whether the group is the one that a complete search under these options finds.
@@ -67,15 +70,21 @@ class Engine {
   [[nodiscard]] uint64_t batch_size(uint64_t chains, uint64_t granule,
                                     const std::function<Footprint(double)>& footprint) const;
 
+  /// Saves or restores what follows, and which streams have been used.
+  void transfer(Archive& archive) {
+    archive(updates, proposed_moves, accepted_moves, warnings, notes, rounds_);
+  }
+
   /// What was done and noticed, pilot runs included.
   uint64_t updates = 0, proposed_moves = 0, accepted_moves = 0;
   std::vector<std::string> warnings, notes;
 
  private:
-  const DeviceGraph& device_graph();
   std::unique_ptr<Population> make_moved_chains(Step step, const OrbitPlan* plan,
                                                 const ChainRange& range);
   Footprint moved_chains_footprint(const OrbitPlan* plan, double chains, double classes);
+  /// Of one device's share of the chains, with the host's of all.
+  Footprint shared_out(double chains, const std::function<Footprint(double)>& footprint) const;
   std::optional<State> solve(const State& wished, std::span<const uint32_t> fixed);
   const State& feasible_state();
 
@@ -88,9 +97,9 @@ class Engine {
   std::unique_ptr<symmetry::Group> group_, proposal_group_;
   std::unique_ptr<OrbitPlan> orbit_plan_, proposal_plan_;
   std::unique_ptr<SweepPlan> sweep_plan_;
-  std::unique_ptr<DeviceGraph> device_graph_;
   std::unique_ptr<CompiledFactors> compiled_;
-  std::unique_ptr<DeviceFactors> device_factors_;
+  std::vector<std::unique_ptr<DeviceGraph>> device_graphs_;
+  std::vector<std::unique_ptr<DeviceFactors>> device_factors_;
   State feasible_;
   bool may_lock_ = false;
 };

@@ -96,6 +96,15 @@ class FactorChains final : public HostMovedChains {
     return std::exchange(totals_, std::vector<Tally>(totals_.size()));
   }
 
+  void resume_tallies(std::vector<Tally> tallies) override { totals_ = std::move(tallies); }
+
+  void transfer(Snapshot& snapshot) override {
+    snapshot.transfer(values_, range.columns());
+    snapshot.transfer(sweep_streams(), range.columns());
+    snapshot.transfer(step_streams(), range.columns());
+    HostMovedChains::transfer(snapshot);
+  }
+
  private:
   [[nodiscard]] size_t tile_cells() const { return size_t{cells_.variables} * kCellChains; }
 
@@ -166,23 +175,31 @@ class FactorChains final : public HostMovedChains {
     return {setup_.compiled.temperature(relaxation), chances_.data()};
   }
 
-  void step(uint32_t steps) override {
-    if (step_ == Step::kSweep) return sweep(steps, {});
+  kernels::Buffer<uint32_t>& step_streams() {
     if (step_streams_.size() == 0)
       step_streams_ = make_chain_streams(runtime, range, kernels::Purpose::kStep, padded_);
+    return step_streams_;
+  }
+
+  kernels::Buffer<uint32_t>& sweep_streams() {
+    if (sweep_streams_.size() == 0)
+      sweep_streams_ = make_sweep_streams(runtime, range, cells_.tiles,
+                                          setup_.compiled.sweep.widest_class, kCellChains, 1);
+    return sweep_streams_;
+  }
+
+  void step(uint32_t steps) override {
+    if (step_ == Step::kSweep) return sweep(steps, {});
     if (!has_sites()) return;
     device.run(kernels::FactorScanJob{cells_, setup_.on_device.gibbs, conditions({}),
-                                      step_streams_.data(), steps});
+                                      step_streams().data(), steps});
   }
 
   void sweep(uint32_t sweeps, Relaxation relaxation) {
     if (!has_sites()) return;
     const kernels::SweepOrder& order = setup_.on_device.sweep.order;
-    if (sweep_streams_.size() == 0)
-      sweep_streams_ =
-          make_sweep_streams(runtime, range, cells_.tiles, order.widest_class, kCellChains, 1);
     device.run(kernels::FactorSweepJob{cells_, setup_.on_device.gibbs, order,
-                                       conditions(relaxation), sweep_streams_.data(), sweeps});
+                                       conditions(relaxation), sweep_streams().data(), sweeps});
   }
 
   void add_to_tallies() override {

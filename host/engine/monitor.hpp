@@ -1,12 +1,14 @@
 #pragma once
 
-#include <algorithm>
+#include <atomic>
 #include <chrono>
+#include <cmath>
 #include <exception>
 #include <functional>
-#include <limits>
 #include <string>
-#include <string_view>
+
+#include "host/engine/checkpoint.hpp"
+#include "host/engine/team.hpp"
 
 namespace orbitmc {
 
@@ -25,66 +27,99 @@ struct Interrupted : std::exception {
 };
 
 /// How long work hears from its caller, and reports back. The base class stays silent.
+///
+/// Ranks must decide alike, so the time and the wish to stop change only at `agree`.
 class Monitor {
  public:
-  explicit Monitor(double max_seconds = std::numeric_limits<double>::infinity())
-      : max_seconds_(max_seconds) {}
+  explicit Monitor(double max_seconds = INFINITY, Team* team = nullptr)
+      : max_seconds_(max_seconds), team_(team) {}
   virtual ~Monitor() = default;
 
-  /// Called many times a second, from any thread. Throws Interrupted to stop the work.
-  virtual void poll() {}
+  /// Whether the user has asked to stop. Called many times a second, from any thread.
+  virtual bool asked_to_stop() { return false; }
   /// Starts a phase; `progress` then runs from 0 to 1.
   virtual void begin(std::string_view /*phase*/) {}
   virtual void progress(double /*fraction*/) {}
+  /// From here on results are being saved, which only a second request should stop.
+  virtual void begin_saving() {}
 
+  /// Throws Interrupted if the user has asked to stop: at once before any chain has run, and later
+  /// only if giving what there is has taken too long.
+  void poll();
   std::function<void()> poller() {
     return [this] { poll(); };
   }
 
-  [[nodiscard]] double seconds() const { return watch_.seconds(); }
-  [[nodiscard]] double seconds_left() const { return max_seconds_ - seconds(); }
+  void agree();
+  [[nodiscard]] double seconds() const { return seconds_; }
+  [[nodiscard]] double wall_seconds() const { return watch_.seconds(); }
+  /// Whether work should be sized to end in time. With a checkpoint it is not: the limit is then
+  /// just a moment to stop at, so that the resumed run is the unbroken one.
   [[nodiscard]] bool has_deadline() const {
-    return max_seconds_ < std::numeric_limits<double>::infinity();
+    return max_seconds_ < INFINITY && !checkpoint.enabled();
   }
-  /// The warning for work that was cut short: "--max-seconds stopped `what`".
-  [[nodiscard]] std::string stopped(const std::string& what) const {
-    return "--max-seconds stopped " + what;
+  [[nodiscard]] bool interrupted() const { return interrupted_; }
+  /// Whether it is the deadline, and nothing else, that may have ended the run.
+  [[nodiscard]] bool sizes_the_run() const { return has_deadline() && !interrupted_; }
+  [[nodiscard]] bool out_of_time() const { return interrupted_ || seconds_ >= max_seconds_; }
+  [[nodiscard]] double seconds_left() const {
+    return out_of_time() ? 0 : has_deadline() ? max_seconds_ - seconds_ : INFINITY;
   }
-  [[nodiscard]] bool out_of_time() const { return seconds_left() <= 0; }
+  /// For work that is the same on no two ranks.
+  [[nodiscard]] bool past_limit() const { return watch_.seconds() >= max_seconds_; }
+
+  /// The warning that `what` was cut short. Asking for one marks the result as partial.
+  std::string stopped(const std::string& what);
+  [[nodiscard]] bool partial() const { return partial_; }
+
+  Team& team() { return team_ != nullptr ? *team_ : alone_; }
+
+  Checkpoint checkpoint;
 
  private:
   Stopwatch watch_;
-  double max_seconds_;
+  double max_seconds_, seconds_ = 0;
+  bool interrupted_ = false, partial_ = false, agreed_ = false;
+  std::atomic<double> asked_at_ = INFINITY;
+  Team* team_;
+  Team alone_;
 };
 
 /// One phase of known length, which may have a time limit of its own.
 class Phase {
  public:
-  Phase(Monitor& monitor, std::string_view name, double total,
-        double max_seconds = std::numeric_limits<double>::infinity())
-      : monitor_(monitor),
-        total_(total),
-        max_seconds_(std::min(max_seconds, monitor.seconds_left())) {
-    monitor.begin(name);
-  }
+  Phase(Monitor& monitor, std::string_view name, double total, double max_seconds = INFINITY);
 
-  /// Also polls.
-  void add(double amount) {
-    done_ += amount;
-    monitor_.progress(std::max(done_ / total_, watch_.seconds() / max_seconds_));
-    monitor_.poll();
+  /// Counts work as done. Here a checkpoint may be saved, and Interrupted thrown.
+  void add(double amount);
+  /// Counts work as left out.
+  void skip(double amount) { skipped_ += amount; }
+
+  [[nodiscard]] bool out_of_time() const {
+    return !must_finish_ && (monitor_.out_of_time() || elapsed() >= max_seconds_);
   }
-  [[nodiscard]] bool out_of_time() const { return watch_.seconds() >= max_seconds_; }
+  /// Whether, at its pace so far, the rest would not be done in time.
+  [[nodiscard]] bool behind() const;
   /// Replaces the time limit by one that runs from now.
-  void allow_seconds(double seconds) { max_seconds_ = watch_.seconds() + seconds; }
+  void allow_seconds(double seconds) {
+    max_seconds_ = elapsed() + seconds;
+    must_finish_ = false;
+  }
   /// For work that is of no use unless it is finished.
-  void ignore_deadline() { max_seconds_ = std::numeric_limits<double>::infinity(); }
+  void ignore_deadline() { must_finish_ = true; }
+
+  /// Makes the variables of a loop of this phase part of the checkpoint.
+  [[nodiscard]] Checkpoint::Frame frame(Checkpoint::Transfer transfer);
+  /// The run has ended, and its last frame is about to.
+  void save_finished() { monitor_.checkpoint.offer(this, monitor_.seconds(), true); }
 
  private:
+  [[nodiscard]] double elapsed() const { return monitor_.seconds() - begun_; }
+
   Monitor& monitor_;
-  Stopwatch watch_;
-  double total_, max_seconds_;
-  double done_ = 0;
+  double total_, max_seconds_ = 0, begun_ = 0;
+  double done_ = 0, skipped_ = 0, done_earlier_ = 0;
+  bool must_finish_ = false;
 };
 
 }  // namespace orbitmc

@@ -12,7 +12,7 @@ constexpr size_t kKeptWords = 1 << 16;
 HostMovedChains::HostMovedChains(const Runtime& given_runtime, const Model& given_model,
                                  const OrbitPlan* plan, const ChainRange& given_range)
     : runtime(given_runtime),
-      device(runtime.device()),
+      device(runtime.device(given_range.device)),
       model(given_model),
       range(given_range),
       batch_words(range.count * model.layout().words()),

@@ -17,6 +17,9 @@ class HostMovedChains : public Population {
   std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) final;
   void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) final;
   void tally(uint32_t draws, uint32_t thin) final;
+  void transfer(Snapshot& snapshot) override {
+    if (mover_) mover_->transfer(snapshot, range.columns());
+  }
   uint64_t take_accepted_moves() final { return std::exchange(accepted_moves_, 0); }
 
   /// The host's share, for any model.

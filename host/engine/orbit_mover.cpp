@@ -80,6 +80,28 @@ void OrbitMover::move(std::span<uint64_t> states) {
   });
 }
 
+void OrbitMover::transfer(Snapshot& snapshot, size_t columns) {
+  const size_t each =
+      4 + (plan_.slots.empty() ? 0 : (plan_.slots.size() + 2) * plan_.group->degree());
+  std::vector<uint32_t> words(columns * kernels::kColumnChains * each);
+  const auto for_each_word = [&](const auto& visit) {
+    uint32_t* at = words.data();
+    for (Chain& chain : chains_) {
+      for (uint32_t* own : {&chain.random.s0, &chain.random.s1, &chain.random.s2, &chain.random.s3})
+        visit(*own, *at++);
+      for (size_t slot = 0; slot < chain.slots.size() + 2; ++slot) {
+        for (uint32_t& own : slot == 0   ? chain.accumulator
+                             : slot == 1 ? chain.pending
+                                         : chain.slots[slot - 2])
+          visit(own, *at++);
+      }
+    }
+  };
+  for_each_word([](uint32_t own, uint32_t& word) { word = own; });
+  snapshot.transfer(words, columns);
+  for_each_word([](uint32_t& own, uint32_t word) { own = word; });
+}
+
 // An element is as likely as its inverse, so the proposal is symmetric.
 uint64_t OrbitMover::propose(std::span<uint64_t> states) {
   const size_t words = states.size() / chains_.size();

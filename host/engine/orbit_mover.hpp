@@ -23,6 +23,8 @@ class OrbitMover {
   /// As `move`, but each move is accepted by the Metropolis rule. Returns how many were.
   uint64_t propose(std::span<uint64_t> states);
 
+  void transfer(Snapshot& snapshot, size_t columns);
+
  private:
   struct Chain {
     kernels::ScalarXoshiro random;

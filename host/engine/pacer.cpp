@@ -23,41 +23,41 @@ Pacer::Pacer(Engine& engine, Chains& chains, Sampler sampler, uint64_t count, Ph
       metropolis_(sampler.metropolis),
       phase_(phase) {}
 
-void Pacer::record(uint64_t steps) {
+void Pacer::run(Pace& pace, uint64_t steps, const std::function<void()>& call) {
+  Monitor& monitor = engine_.monitor();
+  const Stopwatch watch;
+  call();
+  pace.adapt(steps, monitor.team().largest(watch.seconds()));
+  monitor.checkpoint.set_step(step_ += steps);
   engine_.updates += steps * count_ * updates_per_step_;
-  if (metropolis_) engine_.proposed_moves += steps * count_;
-  engine_.accepted_moves += chains_.take_accepted_moves();
+  if (metropolis_) {
+    engine_.proposed_moves += steps * count_;
+    engine_.accepted_moves += chains_.take_accepted_moves();
+  }
   phase_.add(static_cast<double>(steps * count_));
 }
 
-uint64_t Pacer::advance(uint64_t steps) {
-  uint64_t done = 0;
-  while (done < steps && !phase_.out_of_time()) {
-    const uint64_t piece = std::min(steps - done, steps_.amount);
-    const Stopwatch watch;
-    chains_.advance(piece);
-    steps_.adapt(piece, watch.seconds());
-    done += piece;
-    record(piece);
+bool Pacer::advance_to(uint64_t step) {
+  while (step_ < step && !phase_.out_of_time()) {
+    const uint64_t piece = std::min(step - step_, steps_.amount);
+    run(steps_, piece, [&] { chains_.advance(piece); });
   }
-  return done;
+  return step_ >= step;
 }
 
-uint64_t Pacer::keep(uint64_t draws, uint64_t thin, const Keep& keep) {
-  uint64_t done = 0;
-  while (done < draws && !phase_.out_of_time()) {
+bool Pacer::keep_to(uint64_t step, uint64_t thin, const Keep& keep) {
+  while (step_ < step && !phase_.out_of_time()) {
     // A draw that is too long for one call has its first steps taken apart.
-    const uint64_t last_steps = std::min(thin, kept_steps_.amount);
-    if (advance(thin - last_steps) < thin - last_steps) break;
-    const auto piece = std::min<uint64_t>(
-        {draws - done, chains_.max_draws(), std::max<uint64_t>(1, kept_steps_.amount / thin)});
-    const Stopwatch watch;
-    keep(piece, last_steps);
-    kept_steps_.adapt(piece * last_steps, watch.seconds());
-    done += piece;
-    record(piece * last_steps);
+    const uint64_t next_draw = step_ + (step - step_ - 1) % thin + 1;
+    const uint64_t last_steps = std::min(next_draw - step_, kept_steps_.amount);
+    if (!advance_to(next_draw - last_steps)) break;
+    const uint64_t draws = last_steps < thin
+                               ? 1
+                               : std::min<uint64_t>({(step - step_) / thin, chains_.max_draws(),
+                                                     kept_steps_.amount / thin});
+    run(kept_steps_, draws * last_steps, [&] { keep(draws, last_steps); });
   }
-  return done;
+  return step_ >= step;
 }
 
 }  // namespace orbitmc

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <functional>
+
 #include "host/engine/engine.hpp"
 
 namespace orbitmc {
 
 /// Cuts a run into calls of about a twentieth of a second, so that progress shows, Ctrl-C works and
 /// no launch outlasts a display driver's patience. Stops early, between calls, when time is up.
+/// Steps are counted from the chains' start, so asking again for what has been done does nothing.
 class Pacer {
  public:
   using Keep = std::function<void(uint32_t draws, uint32_t thin)>;
@@ -13,20 +16,22 @@ class Pacer {
   /// Each step of each of the `count` chains is one unit of `phase`.
   Pacer(Engine& engine, Chains& chains, Sampler sampler, uint64_t count, Phase& phase);
 
-  /// Returns the steps taken.
-  uint64_t advance(uint64_t steps);
-  /// Has `keep` take `draws` draws, `thin` steps apart. Returns how many it took.
-  uint64_t keep(uint64_t draws, uint64_t thin, const Keep& keep);
+  /// Both return whether they got there.
+  bool advance_to(uint64_t step);
+  /// Has `keep` take the draws at `step`, `step - thin` and so on that still lie ahead.
+  bool keep_to(uint64_t step, uint64_t thin, const Keep& keep);
+
+  [[nodiscard]] uint64_t step() const { return step_; }
+  void transfer(Archive& archive) { archive(step_); }
 
  private:
   /// How much one kind of call does at a time.
   struct Pace {
     uint64_t amount = 1;
-
     void adapt(uint64_t done, double seconds);
   };
 
-  void record(uint64_t steps);
+  void run(Pace& pace, uint64_t steps, const std::function<void()>& call);
 
   Engine& engine_;
   Chains& chains_;
@@ -34,6 +39,7 @@ class Pacer {
   bool metropolis_;
   Phase& phase_;
   Pace steps_, kept_steps_;
+  uint64_t step_ = 0;
 };
 
 }  // namespace orbitmc

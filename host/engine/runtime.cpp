@@ -7,7 +7,9 @@
 #include <cmath>
 #include <fstream>
 #include <map>
+#include <numeric>
 #include <optional>
+#include <thread>
 
 #include "host/model/error.hpp"
 #include "kernels/back_ends.hpp"
@@ -46,6 +48,12 @@ double cgroup_limit() {
   return limit;
 }
 
+/// Ranks that are not bound to processors of their own divide the machine's.
+unsigned share_of_threads(const Team& team) {
+  const unsigned available = kernels::available_threads();
+  return std::clamp(std::thread::hardware_concurrency() / team.local_size(), 1U, available);
+}
+
 kernels::Simd choose_simd(const std::string& name) {
   using kernels::Simd;
   const std::vector<Simd> supported = kernels::supported_simd();
@@ -81,7 +89,8 @@ double free_host_bytes() {
 Runtime::Runtime(const RuntimeOptions& options, Monitor& monitor)
     : monitor_(monitor),
       backend_(options.backend),
-      threads_(options.threads != 0 ? options.threads : kernels::available_threads()) {
+      threads_(options.threads != 0 ? options.threads : share_of_threads(monitor.team())) {
+  Team& team = monitor.team();
   if (backend_ == "auto" || backend_ == "cuda") {
     const std::string obstacle = kernels::why_no_cuda();
     if (backend_ == "cuda" && !obstacle.empty()) {
@@ -91,20 +100,39 @@ Runtime::Runtime(const RuntimeOptions& options, Monitor& monitor)
     if (kernels::built_with_cuda()) fallback_reason_ = obstacle;
   }
   if (backend_ == "cuda") {
-    device_ = kernels::make_cuda_device();
+    // The ranks of one machine deal its devices out, or share them if there are too few.
+    const auto count = static_cast<unsigned>(kernels::cuda_device_count());
+    for (unsigned ordinal = team.local_rank() % count; ordinal < count;
+         ordinal += team.local_size())
+      devices_.push_back(kernels::make_cuda_device(static_cast<int>(ordinal)));
   } else if (backend_ == "cpu") {
-    device_ = kernels::make_cpu_device(choose_simd(options.simd), threads_);
+    devices_.push_back(kernels::make_cpu_device(choose_simd(options.simd), threads_));
   } else if (backend_ == "reference") {
-    device_ = kernels::make_reference_device();
+    devices_.push_back(kernels::make_reference_device());
     threads_ = 1;
   } else {
     reject("--backend is {}; choose from auto, cuda, cpu, reference", excerpt(backend_));
   }
-  const size_t device_bytes = device_->free_bytes();
-  separate_memory_ = device_bytes != SIZE_MAX;
+  const std::vector<uint64_t> counts = team.concatenated(std::vector<uint64_t>{devices_.size()});
+  devices_before_ = std::accumulate(counts.begin(), counts.begin() + team.rank(), size_t{0});
+  all_devices_ = std::accumulate(counts.begin(), counts.end(), size_t{0});
+  size_t device_bytes = SIZE_MAX;
+  for (const auto& device : devices_) device_bytes = std::min(device_bytes, device->free_bytes());
+  // Every rank must come to the same batches, so all go by the least that any has.
+  separate_memory_ = team.largest(device_bytes == SIZE_MAX ? 1 : 0) == 0;
   const double cap = options.memory_bytes > 0 ? options.memory_bytes : INFINITY;
-  budget_ = {std::min(cap, kUsableShare * free_host_bytes()),
-             std::min(cap, kUsableShare * static_cast<double>(device_bytes))};
+  const double sharing = devices_.size() == 1 ? team.local_size() : 1;
+  budget_ = {
+      -team.largest(-std::min(cap, kUsableShare * free_host_bytes() / team.local_size())),
+      -team.largest(-std::min(cap, kUsableShare * static_cast<double>(device_bytes) / sharing))};
+  if (!separate_memory_) budget_.host = std::min(budget_.host, budget_.device);
+}
+
+std::string Runtime::description() const {
+  const unsigned ranks = monitor_.team().size();
+  return (ranks > 1 ? fmt::format("{} ranks of ", ranks) : "") +
+         (devices_.size() > 1 ? fmt::format("{} × ", devices_.size()) : "") +
+         device().description();
 }
 
 Footprint Runtime::placed(Footprint footprint) const {

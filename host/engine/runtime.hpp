@@ -32,7 +32,14 @@ class Runtime {
   /// Throws InputError if the machine lacks what the options ask for.
   Runtime(const RuntimeOptions& options, Monitor& monitor);
 
-  [[nodiscard]] kernels::Device& device() const { return *device_; }
+  [[nodiscard]] kernels::Device& device(size_t index = 0) const { return *devices_[index]; }
+  /// Of this process.
+  [[nodiscard]] size_t device_count() const { return devices_.size(); }
+  /// Of all ranks: how many there are, and how many come before this rank's.
+  [[nodiscard]] size_t all_devices() const { return all_devices_; }
+  [[nodiscard]] size_t devices_before() const { return devices_before_; }
+  /// The hardware, for people.
+  [[nodiscard]] std::string description() const;
   [[nodiscard]] Monitor& monitor() const { return monitor_; }
   [[nodiscard]] const std::string& backend() const { return backend_; }
   /// Why a CUDA build is running on the CPU, if it was not asked to.
@@ -48,7 +55,8 @@ class Runtime {
   [[nodiscard]] Footprint placed(Footprint footprint) const;
 
   Monitor& monitor_;
-  std::unique_ptr<kernels::Device> device_;
+  std::vector<std::unique_ptr<kernels::Device>> devices_;
+  size_t all_devices_ = 0, devices_before_ = 0;
   std::string backend_, fallback_reason_;
   unsigned threads_;
   bool separate_memory_;

@@ -54,8 +54,8 @@ void SliceTallies::drain() {
       total.occupied[index] += tile[index * kRowWords + column % kRowWords];
     }
     for (size_t chain = column * kColumnChains; chain < (column + 1) * kColumnChains; ++chain) {
-      total.invariant += static_cast<double>(sums[kernels::counter_offset(chain)]);
-      total.invariant_squared += static_cast<double>(squares[kernels::counter_offset(chain)]);
+      total.invariant += static_cast<long double>(sums[kernels::counter_offset(chain)]);
+      total.invariant_squared += static_cast<long double>(squares[kernels::counter_offset(chain)]);
     }
   }
   occupied_.zero();

@@ -14,6 +14,7 @@ class SliceTallies {
 
   void add();
   std::vector<Tally> take();
+  void resume(std::vector<Tally> totals) { totals_ = std::move(totals); }
 
  private:
   void drain();

@@ -69,6 +69,14 @@ class SlicedChains final : public HostMovedChains {
   }
 
   std::vector<Tally> take_tallies() override { return tallies_->take(); }
+  void resume_tallies(std::vector<Tally> tallies) override { tallies_->resume(std::move(tallies)); }
+
+  void transfer(Snapshot& snapshot) override {
+    snapshot.transfer(words_, range.columns(), kRowWords, 1);
+    snapshot.transfer(sweep_streams(), range.columns(), kRowWords, 1);
+    snapshot.transfer(step_streams(), range.columns());
+    HostMovedChains::transfer(snapshot);
+  }
 
  private:
   kernels::Slices staged_slices() { return {staged_.data(), slices_.vertices, slices_.tiles}; }
@@ -93,23 +101,29 @@ class SlicedChains final : public HostMovedChains {
     step_ == Step::kSweep ? sweep(steps, model.fugacity, nullptr) : scan(steps);
   }
 
+  Buffer<uint32_t>& step_streams() {
+    if (step_streams_.size() == 0)
+      step_streams_ = make_chain_streams(runtime, range, kernels::Purpose::kStep,
+                                         range.columns() * kColumnChains);
+    return step_streams_;
+  }
+
+  Buffer<uint32_t>& sweep_streams() {
+    if (sweep_streams_.size() == 0)
+      sweep_streams_ = make_sweep_streams(runtime, range, slices_.tiles, graph_.sweep.order.blocks,
+                                          kRowWords, kColumnChains);
+    return sweep_streams_;
+  }
+
   void scan(uint32_t steps) {
-    const size_t padded = round_up(range.count, kColumnChains);
-    if (step_streams_.size() == 0) {
-      step_streams_ = make_chain_streams(runtime, range, kernels::Purpose::kStep, padded);
-    }
     device.run(kernels::ColumnScanJob{slices_, graph_.adjacency, scan_rule(model, step_),
-                                      step_streams_.data(),
-                                      static_cast<uint32_t>(padded / kColumnChains), steps});
+                                      step_streams().data(), static_cast<uint32_t>(range.columns()),
+                                      steps});
   }
 
   void sweep(uint32_t sweeps, double fugacity, uint32_t* free_visits) {
-    if (sweep_streams_.size() == 0) {
-      sweep_streams_ = make_sweep_streams(runtime, range, slices_.tiles, graph_.sweep.order.blocks,
-                                          kRowWords, kColumnChains);
-    }
     device.run(kernels::SweepJob{slices_, graph_.adjacency, graph_.sweep.order,
-                                 join_threshold(fugacity), sweep_streams_.data(), free_visits,
+                                 join_threshold(fugacity), sweep_streams().data(), free_visits,
                                  sweeps, range.coupled});
   }
 

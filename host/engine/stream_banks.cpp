@@ -10,7 +10,7 @@ kernels::Buffer<uint32_t> make_chain_streams(const Runtime& runtime, const Chain
   kernels::parallel_for(padded < 4096 ? 1 : runtime.threads(), padded, [&](size_t chain) {
     kernels::make_stream(range.streams, purpose, range.first + chain).store(bank.data(), chain);
   });
-  return {runtime.device(), bank};
+  return {runtime.device(range.device), bank};
 }
 
 kernels::Buffer<uint32_t> make_sweep_streams(const Runtime& runtime, const ChainRange& range,
@@ -25,7 +25,7 @@ kernels::Buffer<uint32_t> make_sweep_streams(const Runtime& runtime, const Chain
           .store(bank.data(), row * lanes + lane);
     }
   });
-  return {runtime.device(), bank};
+  return {runtime.device(range.device), bank};
 }
 
 }  // namespace orbitmc

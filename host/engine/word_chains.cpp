@@ -26,8 +26,8 @@ class WordChains final : public Chains {
  public:
   WordChains(const Runtime& runtime, const Model& model, Step step, const OrbitPlan* plan,
              const ChainRange& range)
-      : device_(runtime.device()),
-        states_(device_, round_up(range.count, kernels::kRowWords)),
+      : device_(runtime.device(range.device)),
+        states_(device_, range.columns() * kernels::kColumnChains),
         orbit_streams_(
             make_chain_streams(runtime, range, kernels::Purpose::kOrbitMove, states_.size())),
         max_draws_(std::max<size_t>(1, kept_states(device_) / range.count)) {
@@ -70,6 +70,14 @@ class WordChains final : public Chains {
 
   void start_at(std::span<const uint64_t> states) override {
     states.size() == 1 ? states_.upload(State(job_.chains, states[0])) : states_.upload(states);
+  }
+
+  void transfer(Snapshot& snapshot) override {
+    const size_t columns = states_.size() / kernels::kColumnChains;
+    snapshot.transfer(states_, columns);
+    snapshot.transfer(step_streams_, columns);
+    snapshot.transfer(orbit_streams_, columns);
+    snapshot.transfer(slots_, columns);
   }
 
   void advance(uint32_t steps) override {

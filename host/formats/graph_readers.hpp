@@ -31,6 +31,9 @@ GraphFile read_graph6(const Source& source, const ModelOptions& options);
 GraphFile read_gml(const Source& source, const ModelOptions& options);
 GraphFile read_graphml(const Source& source, const ModelOptions& options);
 
+/// Drops loops and repeats, and says so.
+Model make_graph_model(const Source& source, GraphFile file, const ModelOptions& options);
+
 /// The index, from 0, of the graph to read. Throws InputError if the file has too few.
 uint64_t chosen_graph(const Source& source, const ModelOptions& options, uint64_t graphs);
 

@@ -57,7 +57,9 @@ void remove_vertices(Model& model, const std::vector<bool>& removed) {
   model.colours = std::move(colours);
 }
 
-Model make_model(const Source& source, GraphFile file, const ModelOptions& options) {
+}  // namespace
+
+Model make_graph_model(const Source& source, GraphFile file, const ModelOptions& options) {
   check_graph_size(source.name, file.labels.size(), static_cast<double>(file.edges.size()));
   Model model;
   model.name = source.name;
@@ -94,8 +96,6 @@ Model make_model(const Source& source, GraphFile file, const ModelOptions& optio
   }
   return model;
 }
-
-}  // namespace
 
 Model finish_model(Model model, const ModelOptions& options) {
   if (!(options.fugacity > 0) || std::isinf(options.fugacity)) {
@@ -167,7 +167,7 @@ Model parse_model(const Source& source, const ModelOptions& options) {
   }
   GraphFile file = format->read(source, options);
   const bool could_be_ising = file.has_weights && name == "edgelist" && options.format == "auto";
-  Model model = make_model(source, std::move(file), options);
+  Model model = make_graph_model(source, std::move(file), options);
   if (could_be_ising)
     model.notes.emplace_back(
         "read as a graph; --format coo takes the third column for Ising couplings");

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <memory>
 
 #include "host/model/error.hpp"
@@ -18,12 +19,18 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr size_t kChunk = 1 << 16;
+/// Text models shrink some five to twenty times.
+constexpr size_t kMostCompression = 100, kAlwaysUnpacked = 50'000'000;
 
-void append_checked(std::string& text, const char* bytes, size_t count, const std::string& name) {
-  if (text.size() + count > kMaxSourceBytes) {
+void check_size(size_t bytes, const std::string& name) {
+  if (bytes > kMaxSourceBytes) {
     reject("{}: its text is over the limit of {}; use a smaller model", name,
            byte_size(kMaxSourceBytes));
   }
+}
+
+void append_checked(std::string& text, const char* bytes, size_t count, const std::string& name) {
+  check_size(text.size() + count, name);
   text.append(bytes, count);
 }
 
@@ -44,6 +51,13 @@ std::string gunzip(const std::string& name, std::string& packed) {
              status == Z_BUF_ERROR ? "cut short" : "damaged");
     }
     append_checked(text, chunk.data(), chunk.size() - stream.avail_out, name);
+    if (text.size() > kAlwaysUnpacked &&
+        text.size() / kMostCompression > packed.size() - stream.avail_in) {
+      reject(
+          "{}: it unpacks to over {} times its size, which is the limit past {}; if it is a model, "
+          "unpack it first",
+          name, kMostCompression, byte_size(kAlwaysUnpacked));
+    }
     if (status != Z_STREAM_END) continue;
     if (stream.avail_in == 0 || *stream.next_in == 0) return text;  // the end, or padding
     inflateReset(&stream);                                          // one more member
@@ -147,21 +161,31 @@ Source decode_source(std::string name, std::string bytes) {
   return source;
 }
 
-Source read_source(const std::string& path) {
+std::string read_bytes(const std::string& path, const std::string& name, bool limited) {
   const bool piped = path == "-";
-  const std::string name = piped ? "standard input" : path;
   const std::unique_ptr<FILE, int (*)(FILE*)> opened(
       piped ? nullptr : std::fopen(path.c_str(), "rb"), std::fclose);
   FILE* const file = piped ? stdin : opened.get();
   std::string bytes;
   std::vector<char> chunk(kChunk);
+  std::error_code unknown;
+  if (const size_t size = std::filesystem::file_size(path, unknown); !unknown && !piped) {
+    if (limited) check_size(size, name);
+    bytes.reserve(size);
+  }
   while (file != nullptr && std::feof(file) == 0 && std::ferror(file) == 0) {
-    append_checked(bytes, chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file), name);
+    bytes.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file));
+    if (limited) check_size(bytes.size(), name);
   }
   if (file == nullptr || std::ferror(file) != 0) {
     reject("cannot read {}: {}; check the path", name, std::strerror(errno));
   }
-  return decode_source(name, std::move(bytes));
+  return bytes;
+}
+
+Source read_source(const std::string& path) {
+  const std::string name = path == "-" ? "standard input" : path;
+  return decode_source(name, read_bytes(path, name, true));
 }
 
 }  // namespace orbitmc

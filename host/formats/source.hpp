@@ -17,6 +17,9 @@ struct Source {
 /// Undoes gzip, byte-order marks, UTF-16, UTF-32, Windows-1252 and every kind of line ending.
 Source decode_source(std::string name, std::string bytes);
 
+/// `name` is for errors. If `limited`, there may be at most kMaxSourceBytes.
+std::string read_bytes(const std::string& path, const std::string& name, bool limited);
+
 /// Reads and decodes a file, or for "-" standard input.
 Source read_source(const std::string& path);
 

@@ -105,7 +105,7 @@ Report report_on(Engine& engine, const ConvergeResult& result) {
       "Convergence on " + plot_caption(engine.model()),
       fmt::format("{}{}, {}, seed {}, {} ({})", estimator, result.by_orbits ? " over orbits" : "",
                   counted(result.settings.chains, "chain"), engine.seed(),
-                  engine.runtime().backend(), engine.runtime().device().description()),
+                  engine.runtime().backend(), engine.runtime().description()),
       {}};
   if (result.estimator == Estimator::kBounds) {
     add_bounds(report, result);

@@ -1,51 +1,69 @@
 #include "host/report/draw_file.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "host/model/error.hpp"
 #include "host/report/table.hpp"
 
 namespace orbitmc {
-namespace {
 
-int open_nameless(const OutputFile& output) {
-  std::string name = output.scratch_directory() / ".orbitmc-XXXXXX";
-  const int descriptor = mkstemp(name.data());
-  if (descriptor < 0) fail_to_write(output.path());
-  unlink(name.c_str());
-  return descriptor;
+DrawFile::DrawFile(const Model& model, Options options)
+    : labels_(model.labels),
+      layout_(model.layout()),
+      options_(std::move(options)),
+      words_(layout_.words()),
+      as_csv_(options_.output != nullptr && options_.output->extension() == ".csv"),
+      name_(!options_.spool.empty()      ? options_.spool
+            : options_.output != nullptr ? options_.output->path()
+                                         : "the draws") {}
+
+std::filesystem::path DrawFile::spool_directory() const {
+  if (!options_.spool.empty()) return std::filesystem::absolute(options_.spool).parent_path();
+  return options_.output != nullptr ? options_.output->scratch_directory()
+                                    : std::filesystem::temp_directory_path();
 }
 
-}  // namespace
-
-DrawFile::DrawFile(const OutputFile& output, const Model& model, size_t block_bytes)
-    : output_(output),
-      labels_(model.labels),
-      layout_(model.layout()),
-      words_(layout_.words()),
-      block_bytes_(block_bytes),
-      as_csv_(output.extension() == ".csv"),
-      spool_(open_nameless(output)) {}
+int DrawFile::spool() {
+  if (spool_) return spool_->get();
+  std::string nameless = spool_directory() / ".orbitmc-XXXXXX";
+  const int descriptor = options_.spool.empty()
+                             ? mkstemp(nameless.data())
+                             : open(options_.spool.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor < 0) fail_to_write(name_);
+  if (options_.spool.empty()) unlink(nameless.c_str());
+  return spool_.emplace(descriptor).get();
+}
 
 void DrawFile::expect(uint64_t chains, uint64_t draws) {
-  const double per_draw = 8.0 * static_cast<double>(words_) +
-                          (as_csv_ ? (2 + layout_.bits / 4.0) * labels_.size() + 8
-                                   : std::ceil(layout_.bits / 8.0) * labels_.size());
-  const double needed = static_cast<double>(chains) * static_cast<double>(draws) * per_draw;
+  constexpr const char* kAdvice = "use a larger --thin, or fewer --chains or --steps";
+  const double count = static_cast<double>(chains) * static_cast<double>(draws);
+  const double array = count * static_cast<double>(value_bytes()) * labels_.size();
+  if (options_.to_memory && array > free_host_bytes()) {
+    reject("the draws would need {} of memory, and {} is free; {}", byte_size(array),
+           byte_size(free_host_bytes()), kAdvice);
+  }
+  const double written = options_.output == nullptr ? 0
+                         : as_csv_ ? count * ((2 + layout_.bits / 4.0) * labels_.size() + 8)
+                                   : array;
   std::error_code unknown;
+  const double spooled =
+      options_.spool.empty()
+          ? 0
+          : static_cast<double>(std::filesystem::file_size(options_.spool, unknown));
+  const double needed = 8 * count * static_cast<double>(words_) + written - (unknown ? 0 : spooled);
   const auto available =
-      static_cast<double>(std::filesystem::space(output_.scratch_directory(), unknown).available);
-  if (unknown || needed <= available) return;
-  reject(
-      "{} would need {} of disk, and {} is free; use a larger --thin, or fewer --chains or --steps",
-      output_.path(), byte_size(needed), byte_size(available));
+      static_cast<double>(std::filesystem::space(spool_directory(), unknown).available);
+  if (!unknown && needed > available)
+    reject("{} would need {} of disk, and {} is free; {}", name_, byte_size(needed),
+           byte_size(available), kAdvice);
 }
 
 void DrawFile::accept(uint64_t first_chain, uint32_t chains, std::span<const uint64_t> states) {
-  if (first_chain != next_.first_chain || pending_.size() * sizeof(uint64_t) >= block_bytes_)
+  if (first_chain != next_.first_chain ||
+      pending_.size() * sizeof(uint64_t) >= options_.block_bytes)
     store_pending();
   next_.first_chain = first_chain;
   next_.chains = chains;
@@ -55,71 +73,66 @@ void DrawFile::accept(uint64_t first_chain, uint32_t chains, std::span<const uin
 
 void DrawFile::store_pending() {
   if (pending_.empty()) return;
-  Writer spool(spool_.get(), output_.path());
+  State by_chain(pending_.size());
   for (size_t chain = 0; chain < next_.chains; ++chain) {
     for (size_t draw = 0; draw < next_.draws; ++draw) {
-      spool.write({reinterpret_cast<const char*>(&pending_[(draw * next_.chains + chain) * words_]),
-                   words_ * sizeof(uint64_t)});
+      std::copy_n(&pending_[(draw * next_.chains + chain) * words_], words_,
+                  &by_chain[(chain * next_.draws + draw) * words_]);
     }
   }
-  spool.flush();
+  const std::string_view bytes(reinterpret_cast<const char*>(by_chain.data()),
+                               by_chain.size() * sizeof(uint64_t));
+  if (lseek(spool(), static_cast<off_t>(next_.offset), SEEK_SET) < 0) fail_to_write(name_);
+  Writer writer(spool(), name_);
+  writer.write(bytes);
+  writer.flush();
+  if (!options_.spool.empty()) checksum_ = checksum(bytes, checksum_);
   blocks_.push_back(next_);
   next_.draws = 0;
-  next_.offset += pending_.size() * sizeof(uint64_t);
+  next_.offset += bytes.size();
   pending_.clear();
 }
 
+std::string DrawFile::suspend() {
+  store_pending();
+  if (spool_ && fdatasync(spool()) != 0 && errno != EINVAL) fail_to_write(name_);
+  Archive archive;
+  archive(blocks_, next_.offset, checksum_);
+  return archive.take();
+}
+
+void DrawFile::resume(const std::string& suspended) {
+  Archive{suspended}(blocks_, next_.offset, checksum_);
+  std::string chunk(1 << 20, '\0');
+  uint32_t found = 0;
+  uint64_t offset = 0;
+  for (ssize_t got = 1;
+       offset < next_.offset && got > 0 && access(options_.spool.c_str(), F_OK) == 0;
+       offset += got) {
+    got = std::max<ssize_t>(
+        0, pread(spool(), chunk.data(), std::min<uint64_t>(chunk.size(), next_.offset - offset),
+                 static_cast<off_t>(offset)));
+    found = checksum({chunk.data(), static_cast<size_t>(got)}, found);
+  }
+  if (offset == next_.offset && found == checksum_) return;
+  reject(
+      "{}, which holds the checkpoint's draws, is missing or damaged; restore it, or remove the "
+      "checkpoint to start afresh",
+      options_.spool);
+}
+
 /// The block's draws of `count` of its chains, from its `first`.
-void DrawFile::load(const Block& block, uint64_t first, uint64_t count, State& states) const {
+void DrawFile::load(const Block& block, uint64_t first, uint64_t count, State& states) {
   states.resize(count * block.draws * words_);
   const size_t bytes = states.size() * sizeof(uint64_t);
   const auto offset = static_cast<off_t>(block.offset + first * (bytes / count));
-  if (pread(spool_.get(), states.data(), bytes, offset) != static_cast<ssize_t>(bytes)) {
-    fail_to_write(output_.path());
-  }
+  if (pread(spool(), states.data(), bytes, offset) != static_cast<ssize_t>(bytes))
+    fail_to_write(name_);
 }
 
-void DrawFile::write_header(Writer& out, uint64_t chains, uint64_t draws) const {
-  if (as_csv_) {
-    out.write("chain,draw");
-    for (uint32_t variable = 0; variable < labels_.size(); ++variable)
-      out.write("," + csv_field(labels_[variable]));
-    return out.write("\n");
-  }
-  // NumPy's format 1.0: ten bytes that end in the length, 118, of the padded text that follows.
-  using namespace std::string_view_literals;
-  out.write("\x93NUMPY\x01\x00\x76\x00"sv);
-  out.write(fmt::format(
-      "{:<117}\n", fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}, {}, {}), }}",
-                               layout_.bits > 8 ? "<u2" : "|u1", chains, draws, labels_.size())));
-}
-
-void DrawFile::write_draw(Writer& out, uint64_t chain, uint64_t draw, const uint64_t* state) {
-  const size_t variables = labels_.size();
-  if (as_csv_) {
-    row_ = fmt::format("{},{}", chain, draw);
-    for (size_t v = 0; v < variables; ++v) {
-      const uint32_t value = layout_.get(state, v);
-      row_ += ',';
-      value < 10 ? row_ += static_cast<char>('0' + value) : row_ += std::to_string(value);
-    }
-    row_ += '\n';
-  } else if (layout_.bits == 1) {
-    row_.assign(variables, 0);
-    for_each_member({state, words_}, [this](uint32_t vertex) { row_[vertex] = 1; });
-  } else if (layout_.bits >= 8) {
-    row_.assign(reinterpret_cast<const char*>(state), variables * layout_.bits / 8);
-  } else {
-    row_.resize(variables);
-    for (size_t v = 0; v < variables; ++v) row_[v] = static_cast<char>(layout_.get(state, v));
-  }
-  out.write(row_);
-}
-
-void DrawFile::write(Writer& out, uint64_t chains, uint64_t draws) {
+void DrawFile::for_each_draw(uint64_t chains, uint64_t draws, const Visit& visit) {
   store_pending();
-  pending_ = {};
-  write_header(out, chains, draws);
+  pending_ = State();
   State states;
   for (auto first = blocks_.begin(), last = first;
        first != blocks_.end() && first->first_chain < chains; first = last) {
@@ -133,13 +146,67 @@ void DrawFile::write(Writer& out, uint64_t chains, uint64_t draws) {
         load(*block, chain, together, states);
         for (size_t index = 0; index < together * block->draws; ++index) {
           const uint64_t draw = earlier + index % block->draws;
-          if (draw >= draws) continue;
-          write_draw(out, first->first_chain + chain + index / block->draws, draw,
-                     &states[index * words_]);
+          if (draw < draws)
+            visit(first->first_chain + chain + index / block->draws, draw, &states[index * words_]);
         }
       }
     }
   }
+}
+
+void DrawFile::unpack(const uint64_t* state, uint8_t* values) const {
+  size_t done = 0;
+  // The product copies a byte eight times, and the rest keeps bit k of copy k.
+  for (; layout_.bits == 1 && done + 8 <= layout_.variables; done += 8) {
+    const uint64_t picked =
+        reinterpret_cast<const uint8_t*>(state)[done / 8] * uint64_t{0x0101010101010101} &
+        0x8040201008040201;
+    const uint64_t spread = (picked + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101;
+    std::memcpy(values + done, &spread, sizeof spread);
+  }
+  if (layout_.bits >= 8) std::memcpy(values, state, layout_.variables * value_bytes());
+  for (; layout_.bits < 8 && done < layout_.variables; ++done)
+    values[done] = layout_.get(state, done);
+}
+
+std::vector<uint8_t> DrawFile::to_array(uint64_t chains, uint64_t draws) {
+  const size_t row = value_bytes() * layout_.variables;
+  std::vector<uint8_t> values(chains * draws * row);
+  for_each_draw(chains, draws, [&](uint64_t chain, uint64_t draw, const uint64_t* state) {
+    unpack(state, &values[(chain * draws + draw) * row]);
+  });
+  return values;
+}
+
+void DrawFile::write(Writer& out, uint64_t chains, uint64_t draws) {
+  std::string row(value_bytes() * layout_.variables, '\0');
+  if (!as_csv_) {
+    // NumPy's format 1.0: ten bytes that end in the length, 118, of the padded text that follows.
+    using namespace std::string_view_literals;
+    out.write("\x93NUMPY\x01\x00\x76\x00"sv);
+    out.write(fmt::format(
+        "{:<117}\n",
+        fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}, {}, {}), }}",
+                    value_bytes() == 2 ? "<u2" : "|u1", chains, draws, labels_.size())));
+    return for_each_draw(chains, draws,
+                         [&](uint64_t /*chain*/, uint64_t /*draw*/, const uint64_t* state) {
+                           unpack(state, reinterpret_cast<uint8_t*>(row.data()));
+                           out.write(row);
+                         });
+  }
+  out.write("chain,draw");
+  for (uint32_t variable = 0; variable < labels_.size(); ++variable)
+    out.write("," + csv_field(labels_[variable]));
+  out.write("\n");
+  for_each_draw(chains, draws, [&](uint64_t chain, uint64_t draw, const uint64_t* state) {
+    row = fmt::format("{},{}", chain, draw);
+    for (size_t variable = 0; variable < layout_.variables; ++variable) {
+      const uint32_t value = layout_.get(state, variable);
+      row += ',';
+      value < 10 ? row += static_cast<char>('0' + value) : row += std::to_string(value);
+    }
+    out.write(row += '\n');
+  });
 }
 
 }  // namespace orbitmc

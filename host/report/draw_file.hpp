@@ -1,45 +1,65 @@
 #pragma once
 
+#include <filesystem>
+
 #include "host/analysis/sample.hpp"
 #include "host/report/output.hpp"
 
 namespace orbitmc {
 
-/// Draws on their way to a .npy or .csv file. They arrive by time and must leave by chain, so they
-/// wait in a nameless file, packed, and memory stays flat however many there are.
+/// Draws on their way to a file or an array. They arrive by time and must leave by chain, so they
+/// wait, packed, in a spool on disk, and memory stays flat however many there are.
 class DrawFile final : public DrawSink {
  public:
   static constexpr size_t kUsualBlockBytes = 16 << 20;
 
-  DrawFile(const OutputFile& output, const Model& model, size_t block_bytes = kUsualBlockBytes);
+  struct Options {
+    const OutputFile* output = nullptr;  ///< where they will be written, if anywhere
+    bool to_memory = false;
+    std::string spool = {};  ///< a path, for draws that must outlive the run; else it is nameless
+    size_t block_bytes = kUsualBlockBytes;
+  };
+
+  DrawFile(const Model& model, Options options);
 
   void expect(uint64_t chains, uint64_t draws) override;
   void accept(uint64_t first_chain, uint32_t chains, std::span<const uint64_t> states) override;
+  std::string suspend() override;
+  void resume(const std::string& suspended) override;
 
   /// The first `draws` draws of the first `chains` chains, in the format of the file's extension.
   void write(Writer& out, uint64_t chains, uint64_t draws);
+  /// The same as an array [chain][draw][variable], of `value_bytes` each.
+  std::vector<uint8_t> to_array(uint64_t chains, uint64_t draws);
+  [[nodiscard]] size_t value_bytes() const { return layout_.bits > 8 ? 2 : 1; }
 
  private:
   /// Some draws of some chains, stored [chain][draw][word].
   struct Block {
     uint64_t first_chain, chains, draws, offset;
+
+    void transfer(Archive& archive) { archive(first_chain, chains, draws, offset); }
   };
+  using Visit = std::function<void(uint64_t chain, uint64_t draw, const uint64_t* state)>;
 
+  [[nodiscard]] std::filesystem::path spool_directory() const;
+  int spool();
   void store_pending();
-  void load(const Block& block, uint64_t first, uint64_t count, State& states) const;
-  void write_header(Writer& out, uint64_t chains, uint64_t draws) const;
-  void write_draw(Writer& out, uint64_t chain, uint64_t draw, const uint64_t* state);
+  void load(const Block& block, uint64_t first, uint64_t count, State& states);
+  void for_each_draw(uint64_t chains, uint64_t draws, const Visit& visit);
+  void unpack(const uint64_t* state, uint8_t* values) const;
 
-  const OutputFile& output_;
   const Labels& labels_;
   StateLayout layout_;
-  size_t words_, block_bytes_;
+  Options options_;
+  size_t words_;
   bool as_csv_;
-  Descriptor spool_;
+  std::string name_;  ///< for errors
+  std::optional<Descriptor> spool_;
   std::vector<Block> blocks_;
   Block next_{};
+  uint32_t checksum_ = 0;
   State pending_;  ///< the next block, still [draw][chain][word]
-  std::string row_;
 };
 
 }  // namespace orbitmc

@@ -83,6 +83,9 @@ void OutputFile::write(const std::function<void(Writer&)>& content,
 void OutputFile::commit() {
   if (!in_place_ && rename(draft_.c_str(), target_.c_str()) != 0) fail_to_write(path_);
   draft_.clear();
+  // So that the new name outlasts a loss of power. Not every file system can do it.
+  if (!in_place_)
+    fsync(Descriptor(open(target_.parent_path().c_str(), O_RDONLY | O_CLOEXEC)).get());
 }
 
 }  // namespace orbitmc

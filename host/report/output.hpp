@@ -16,9 +16,11 @@ class Writer {
 
   void write(std::string_view bytes) {
     buffer_ += bytes;
-    if (buffer_.size() >= kBufferBytes) flush();
+    if (buffer_.size() >= kBufferBytes && descriptor_ >= 0) flush();
   }
   void flush();
+  /// All that was written, if there is no descriptor.
+  std::string take() { return std::move(buffer_); }
 
  private:
   static constexpr size_t kBufferBytes = 1 << 20;
@@ -38,6 +40,7 @@ class OutputFile {
   ~OutputFile();
 
   [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] bool in_place() const { return in_place_; }
   /// In lower case, with the dot.
   [[nodiscard]] std::string extension() const;
   /// Where to keep data that this file will be made from.

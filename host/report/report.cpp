@@ -12,6 +12,13 @@ std::string dump(const Json& value) {
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+/// A resumed run may notice again what its checkpoint already holds.
+void add_distinct(std::vector<std::string>& lines, const std::vector<std::string>& more) {
+  for (const std::string& line : more) {
+    if (std::find(lines.begin(), lines.end(), line) == lines.end()) lines.push_back(line);
+  }
+}
+
 std::string parameter_text(const Model& model) {
   return model.factors ? fmt::format("β = {}", model.beta) : fmt::format("λ = {}", model.fugacity);
 }
@@ -51,13 +58,20 @@ Report run_report(const Engine& engine) {
   Report report = model_report(engine.model());
   report.fields.update({{"seed", engine.seed()},
                         {"backend", runtime.backend()},
-                        {"device", runtime.device().description()},
+                        {"device", runtime.description()},
                         {"updates", engine.updates}});
   report.text +=
       fmt::format("seed {}, back end {} ({}), {:.3g} updates\n", engine.seed(), runtime.backend(),
-                  runtime.device().description(), static_cast<double>(engine.updates));
-  report.warnings.insert(report.warnings.end(), engine.warnings.begin(), engine.warnings.end());
-  report.notes.insert(report.notes.end(), engine.notes.begin(), engine.notes.end());
+                  runtime.description(), static_cast<double>(engine.updates));
+  add_distinct(report.warnings, engine.warnings);
+  add_distinct(report.notes, engine.notes);
+  report.fields["partial"] = engine.monitor().partial();
+  if (engine.monitor().partial()) report.text += "this result is partial\n";
+  if (const auto step = engine.checkpoint().resumed_from_step()) {
+    report.fields["resumed_from_step"] = *step;
+    report.text +=
+        fmt::format("resumed from {}, at step {}\n", printable(engine.checkpoint().name()), *step);
+  }
   if (engine.proposed_moves != 0) {
     const double rate =
         static_cast<double>(engine.accepted_moves) / static_cast<double>(engine.proposed_moves);

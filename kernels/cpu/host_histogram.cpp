@@ -35,6 +35,12 @@ class ShardedHistogram final : public Histogram {
     });
   }
 
+  void add_visits(std::span<const uint64_t> entries) override {
+    const size_t words = shards_[0].table.words();
+    for (size_t at = 0; at + words < entries.size(); at += words + 1)
+      add_to(shards_[shard_of(&entries[at])].table, &entries[at], entries[at + words]);
+  }
+
   void clear() override {
     for (Shard& shard : shards_) shard.table = StateTable<Words>(shard.table.words());
   }
@@ -83,12 +89,21 @@ class ShardedHistogram final : public Histogram {
     std::vector<uint64_t> states;
   };
 
+  // A table indexes by the top bits of the hash, so these must be other ones.
+  [[nodiscard]] size_t shard_of(const uint64_t* state) const {
+    return (shards_[0].table.hash(state) >> 8 & 0xFFFFF) * threads_ >> 20;
+  }
+
+  void add_to(StateTable<Words>& table, const uint64_t* state, uint64_t visits) const {
+    if (table.crowded() && 3 * table.bytes() > shard_bytes_) throw HistogramFull();
+    table.add(state, visits);
+  }
+
   void deal(const uint64_t* states, size_t count, Parcel* by_shard) const {
     const StateTable<Words>& table = shards_[0].table;
     for (size_t shard = 0; shard < threads_; ++shard) by_shard[shard].states.clear();
     for (size_t index = 0; index < count; ++index, states += table.words()) {
-      // A table indexes by the top bits of the hash, so these must be other ones.
-      const size_t shard = (table.hash(states) >> 8 & 0xFFFFF) * threads_ >> 20;
+      const size_t shard = shard_of(states);
       for (size_t word = 0; word < table.words(); ++word) {
         by_shard[shard].states.push_back(states[word]);
       }
@@ -98,8 +113,7 @@ class ShardedHistogram final : public Histogram {
   void insert(StateTable<Words>& table, const uint64_t* states, size_t count) const {
     for (size_t index = 0; index < count; ++index, states += table.words()) {
       if (index + kLookAhead < count) table.prefetch(states + kLookAhead * table.words());
-      if (table.crowded() && 3 * table.bytes() > shard_bytes_) throw HistogramFull();
-      table.add(states, 1);
+      add_to(table, states, 1);
     }
   }
 

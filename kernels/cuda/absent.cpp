@@ -9,6 +9,10 @@ bool built_with_cuda() { return false; }
 
 std::string why_no_cuda() { return "this build was made without nvcc"; }
 
-std::unique_ptr<Device> make_cuda_device() { throw std::runtime_error(why_no_cuda()); }
+int cuda_device_count() { return 0; }
+
+std::unique_ptr<Device> make_cuda_device(int /*ordinal*/) {
+  throw std::runtime_error(why_no_cuda());
+}
 
 }  // namespace orbitmc::kernels

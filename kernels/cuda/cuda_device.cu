@@ -9,9 +9,9 @@ namespace {
 
 class CudaDevice final : public Device {
  public:
-  CudaDevice() {
+  explicit CudaDevice(int ordinal) : ordinal_(ordinal) {
     cudaDeviceProp properties;
-    check_cuda(cudaGetDeviceProperties(&properties, 0), "describe the device");
+    check_cuda(cudaGetDeviceProperties(&properties, ordinal), "describe the device");
     name_ = properties.name;
     shape_.multiprocessors = properties.multiProcessorCount;
   }
@@ -19,6 +19,7 @@ class CudaDevice final : public Device {
   std::string description() const override { return name_; }
 
   size_t free_bytes() const override {
+    select();
     size_t free = 0;
     size_t total = 0;
     check_cuda(cudaMemGetInfo(&free, &total), "measure the device's memory");
@@ -26,6 +27,7 @@ class CudaDevice final : public Device {
   }
 
   void* allocate(size_t bytes) override {
+    select();
     void* memory = nullptr;
     check_cuda(cudaMalloc(&memory, bytes), "allocate device memory");
     const cudaError_t status = cudaMemsetAsync(memory, 0, bytes);
@@ -43,33 +45,46 @@ class CudaDevice final : public Device {
   }
 
   void zero(void* memory, size_t bytes) override {
+    select();
     check_cuda(cudaMemsetAsync(memory, 0, bytes), "clear device memory");
   }
   void upload(void* to, const void* from, size_t bytes) override {
+    select();
     check_cuda(cudaMemcpy(to, from, bytes, cudaMemcpyHostToDevice), "copy to the device");
   }
   void download(void* to, const void* from, size_t bytes) override {
+    select();
     check_cuda(cudaMemcpy(to, from, bytes, cudaMemcpyDeviceToHost), "copy from the device");
   }
-  void wait() override { check_cuda(cudaDeviceSynchronize(), "run a kernel"); }
+  void wait() override {
+    select();
+    check_cuda(cudaDeviceSynchronize(), "run a kernel");
+  }
 
-  void run(const WordJob& job) override { launch(job, shape_); }
-  void run(const ColumnScanJob& job) override { launch(job, shape_); }
-  void run(const SweepJob& job) override { launch(job, shape_); }
-  void run(const TallyJob& job) override { launch(job, shape_); }
-  void run(const MomentJob& job) override { launch(job, shape_); }
-  void run(const CloneJob& job) override { launch(job, shape_); }
-  void run(const FactorSweepJob& job) override { launch(job, shape_); }
-  void run(const FactorScanJob& job) override { launch(job, shape_); }
-  void run(const EnergyJob& job) override { launch(job, shape_); }
-  void run(const CellTallyJob& job) override { launch(job, shape_); }
-  void run(const CellCloneJob& job) override { launch(job, shape_); }
+  void run(const WordJob& job) override { launch(job, select()); }
+  void run(const ColumnScanJob& job) override { launch(job, select()); }
+  void run(const SweepJob& job) override { launch(job, select()); }
+  void run(const TallyJob& job) override { launch(job, select()); }
+  void run(const MomentJob& job) override { launch(job, select()); }
+  void run(const CloneJob& job) override { launch(job, select()); }
+  void run(const FactorSweepJob& job) override { launch(job, select()); }
+  void run(const FactorScanJob& job) override { launch(job, select()); }
+  void run(const EnergyJob& job) override { launch(job, select()); }
+  void run(const CellTallyJob& job) override { launch(job, select()); }
+  void run(const CellCloneJob& job) override { launch(job, select()); }
 
   std::unique_ptr<Histogram> make_histogram(size_t max_bytes) override {
     return make_cuda_histogram(*this, max_bytes);
   }
 
  private:
+  /// Each thread has a current device, and several of these may share a thread.
+  LaunchShape select() const {
+    check_cuda(cudaSetDevice(ordinal_), "select a device");
+    return shape_;
+  }
+
+  int ordinal_;
   std::string name_;
   LaunchShape shape_;
 };
@@ -89,6 +104,14 @@ std::string why_no_cuda() {
   return probe == cudaSuccess ? "" : cudaGetErrorString(probe);
 }
 
-std::unique_ptr<Device> make_cuda_device() { return std::make_unique<CudaDevice>(); }
+std::unique_ptr<Device> make_cuda_device(int ordinal) {
+  return std::make_unique<CudaDevice>(ordinal);
+}
+
+int cuda_device_count() {
+  int count = 0;
+  check_cuda(cudaGetDeviceCount(&count), "count the devices");
+  return count;
+}
 
 }  // namespace orbitmc::kernels

@@ -49,19 +49,24 @@ class CudaHistogram final : public Histogram {
 
   void add(const uint64_t* states, size_t count) override {
     encode(states, count);
-    reserve(merged_, seen_.size + fresh_.size);
-    merged_.size = seen_.size + fresh_.size;
-    const auto policy = thrust::cuda::par_nosync(scratch_allocator_);
-    thrust::merge_by_key(policy, seen_.states.data(), seen_.states.data() + seen_.size,
-                         fresh_.states.data(), fresh_.states.data() + fresh_.size,
-                         seen_.visits.data(), fresh_.visits.data(), merged_.states.data(),
-                         merged_.visits.data());
-    reserve(seen_, merged_.size);
-    seen_.size =
-        thrust::reduce_by_key(policy, merged_.states.data(), merged_.states.data() + merged_.size,
-                              merged_.visits.data(), seen_.states.data(), seen_.visits.data())
-            .first -
-        seen_.states.data();
+    merge_fresh();
+  }
+
+  void add_visits(std::span<const uint64_t> entries) override {
+    std::vector<std::pair<uint64_t, uint64_t>> sorted;
+    for (size_t at = 0; at + 1 < entries.size(); at += 2)
+      sorted.emplace_back(entries[at], entries[at + 1]);
+    if (sorted.empty()) return;
+    std::sort(sorted.begin(), sorted.end());
+    reserve(fresh_, fresh_.size = sorted.size());
+    std::vector<uint64_t> column(sorted.size());
+    std::transform(sorted.begin(), sorted.end(), column.begin(),
+                   [](const auto& entry) { return entry.first; });
+    fresh_.states.upload(column);
+    std::transform(sorted.begin(), sorted.end(), column.begin(),
+                   [](const auto& entry) { return entry.second; });
+    fresh_.visits.upload(column);
+    merge_fresh();
   }
 
   void clear() override { seen_.size = 0; }
@@ -134,8 +139,25 @@ class CudaHistogram final : public Histogram {
     check_cuda(call(scratch_.data(), bytes), what);
   }
 
+  void merge_fresh() {
+    reserve(merged_, seen_.size + fresh_.size);
+    merged_.size = seen_.size + fresh_.size;
+    const auto policy = thrust::cuda::par_nosync(scratch_allocator_);
+    thrust::merge_by_key(policy, seen_.states.data(), seen_.states.data() + seen_.size,
+                         fresh_.states.data(), fresh_.states.data() + fresh_.size,
+                         seen_.visits.data(), fresh_.visits.data(), merged_.states.data(),
+                         merged_.visits.data());
+    reserve(seen_, merged_.size);
+    seen_.size =
+        thrust::reduce_by_key(policy, merged_.states.data(), merged_.states.data() + merged_.size,
+                              merged_.visits.data(), seen_.states.data(), seen_.visits.data())
+            .first -
+        seen_.states.data();
+  }
+
   /// Turns a batch of states into `fresh_`.
   void encode(const uint64_t* states, size_t count) {
+    device_.wait();  // which also makes it the current device
     reserve(merged_.states, count);
     reserve(fresh_, count);
     uint64_t* const sorted = merged_.states.data();

@@ -68,3 +68,41 @@ def test_logz_on_a_known_value(orbitmc, model):
     result = orbitmc.json("logz --error 0.01 --seed 1", model)
     assert abs(result["ln_z"] - expected) <= 4 * result["std_error"] <= 0.04
     assert result["warnings"] == []
+
+
+FACTOR_MODELS = [
+    row for row in table("expected.tsv") if row["ln_z"] and not row["file"].startswith("graphs/")
+]
+
+
+def arguments(row):
+    evidence = ["--evidence", CORPUS / row["evidence"]] if row["evidence"] else []
+    query = ["--query", "Smokes,Cancer"] if "query Smokes,Cancer" in row["how_obtained"] else []
+    return [CORPUS / row["file"], *evidence, *query]
+
+
+def published_marginals(name):
+    words = iter((CORPUS / f"uai/{name}.uai.MAR").read_text().split("-BEGIN-")[-1].split())
+    count = next(int(word) for word in words if word != "MAR")
+    return [[float(next(words)) for _ in range(int(next(words)))] for _ in range(count)]
+
+
+@pytest.mark.parametrize("row", FACTOR_MODELS, ids=lambda row: row["file"])
+def test_exact_on_a_factor_model(orbitmc, row):
+    result = orbitmc.json("exact", *arguments(row))
+    if row["ln_z"] == "-inf":
+        assert (result["ln_z"], result["count"]) == (None, "0")
+        assert "unsatisfiable" in orbitmc.refusal("sample", *arguments(row))
+    else:
+        assert result["ln_z"] == pytest.approx(float(row["ln_z"]), abs=1e-8)
+        assert result.get("count", row["exact_count"]) == row["exact_count"]
+
+
+@pytest.mark.parametrize("name", ["Grids_11", "DBN_11", "ObjectDetection_74"])
+def test_estimates_on_a_uai_model(orbitmc, name):
+    row = next(row for row in FACTOR_MODELS if name in row["file"])
+    estimate = orbitmc.json("logz --error 0.03 --seed 1", *arguments(row))
+    assert abs(estimate["ln_z"] - float(row["ln_z"])) <= 4 * estimate["std_error"]
+    found = orbitmc.json("marginals --chains 8192 --steps 50 --seed 1", *arguments(row))
+    for item, chances in zip(found["marginals"], published_marginals(name), strict=True):
+        assert item["p"] == pytest.approx(chances, abs=1e-3 + 5 * max(item["std_error"]))

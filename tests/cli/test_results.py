@@ -106,7 +106,7 @@ def test_a_time_limit_gives_what_there_is_and_says_so(orbitmc, command):
 
 
 @pytest.mark.parametrize(
-    "command", ["converge", "sample", "logz", "marginals", "exact", "symmetry"]
+    "command", ["converge", "sample", "logz", "marginals", "exact", "mixing", "symmetry"]
 )
 def test_every_example_in_the_help_runs(orbitmc, command):
     examples = orbitmc.run(f"{command} --help").stdout.split("Examples:\n")[1].strip().splitlines()

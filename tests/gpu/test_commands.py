@@ -10,3 +10,25 @@ def test_auto_takes_the_device(orbitmc):
 def test_batches_on_the_device_change_nothing(orbitmc):
     line = "sample grid:20 --sampler sweep --chains 5000 --steps 2 --backend cuda"
     assert orbitmc.outcome(line, "--memory", "1M") == orbitmc.outcome(line)
+
+
+def test_two_devices_change_nothing(orbitmc, seeded_command):
+    on_two = orbitmc.outcome(seeded_command, "--backend", "cuda", env={"PTXRUN_DEVICES": "2"})
+    assert on_two == orbitmc.outcome(seeded_command, "--backend", "cpu")
+
+
+def test_little_device_memory_batches_or_refuses(orbitmc):
+    line = "sample grid:30 --sampler sweep --chains 20000 --steps 1"
+    little = {"PTXRUN_MEMORY_MB": "2"}
+    batched = orbitmc.outcome(line, "--backend", "cuda", env=little)
+    assert batched == orbitmc.outcome(line, "--backend", "cpu")
+    line = "sample torus:300 --sampler sweep --steps 1 --backend cuda --memory 2M"
+    assert "would need" in orbitmc.refusal(line, env=little)
+
+
+def test_a_checkpoint_moves_between_back_ends(orbitmc):
+    line = "converge grid:4 --chains 100 --steps 10000"
+    saving = f"{line} --checkpoint run.ck"
+    orbitmc.json(f"{saving} --seed 7 --backend reference --max-seconds 0.005")
+    orbitmc.json(f"{saving} --backend cuda --max-seconds 0.5")
+    assert orbitmc.outcome(saving, "--backend", "cpu") == orbitmc.outcome(line, "--backend", "cpu")

@@ -27,3 +27,12 @@ def test_step_kernels_have_no_stack_and_no_spills(tmp_path, source, architecture
         assert (stack, stores, loads) == ("0", "0", "0"), name
         # With 64, a multiprocessor's 65,536 registers still hold 1,024 threads.
         assert int(registers) <= 64, name
+
+
+def test_no_product_of_floats_can_be_fused(tmp_path):
+    """A simulator keeps a plain mul and add apart, and a GPU may not."""
+    source = ROOT / "kernels/cuda/factor_kernels.cu"
+    command = [os.environ["ORBITMC_NVCC"], "-std=c++20", "-ptx", "-I", ROOT, source]
+    subprocess.run([*command, "-o", tmp_path / "kernels.ptx"], check=True)
+    products = re.findall(r"\b(?:mul|mad|fma)\S*\.f32", (tmp_path / "kernels.ptx").read_text())
+    assert set(products) == {"mul.rn.f32"}

@@ -85,10 +85,10 @@ TEST(Annealer, EachReplicaEstimatesZWithoutBias) {
   const AnnealPlan plan{{0, 0.3, 0.5, 0.9, 1}, 16'000, 32};
   Annealer annealer(rig.engine, plan, 1);
   Phase phase(rig.monitor, "", 1);
-  for_each_batch(rig.engine, plan, kPlainSweep, 0,
-                 [&](Population& chains, const ChainRange& range) {
-                   return annealer.anneal(chains, range, phase);
-                 });
+  for_each_population(rig.engine, plan, kPlainSweep, 0, {1, 1}, phase,
+                      [&](Population& chains, const ChainRange& range) {
+                        return annealer.anneal(chains, range, phase);
+                      });
   const Estimate ln_z = ReplicaWeights(annealer.result().ln_z()).ln_z();
   EXPECT_NEAR(ln_z.value, exact_ln_z(rig.model), kSigmas * ln_z.std_error);
   EXPECT_LT(ln_z.std_error, 0.02);

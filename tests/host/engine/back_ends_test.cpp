@@ -1,5 +1,6 @@
 // One body for every back end: each must give the reference's bits.
 #include "tests/support/checks.hpp"
+#include "tests/support/factors.hpp"
 
 namespace orbitmc::test {
 namespace {
@@ -86,7 +87,44 @@ TEST_P(BackEnd, AnnealingAndTalliesMatch) {
       append(chains->invariants());
       for (const Tally& tally : chains->take_tallies()) {
         append(tally.occupied);
-        append({tally.invariant, tally.invariant_squared});
+        append({static_cast<double>(tally.invariant), static_cast<double>(tally.invariant_squared)});
+      }
+      return results;
+    });
+  }
+}
+
+TEST_P(BackEnd, FactorChainsMatch) {
+  std::mt19937 random(1);
+  std::vector<Model> models{model_of("ising:40"), model_of("smokers:9")};
+  while (models.size() < 14) models.push_back(random_factor_model(random, 12, false));
+  // Tables too large for registers, and more values than are scored at once.
+  models.back().labels = Labels(models.back().variables() + 2, 0);
+  FactorGraph& wide = models.back().factors.emplace(models.back().factors.value_or(FactorGraph{}));
+  wide.add_variables(2, 37);
+  FactorGraph::Table logs(size_t{2} * 37 * 37);
+  for (double& log : logs)
+    log = &log != logs.data() && random() % 9 == 0 ? kImpossible
+                                                   : static_cast<double>(random() % 100) / 30;
+  wide.add_table(std::array{0U, wide.variables() - 2, wide.variables() - 1}, logs);
+  for (const Model& model : models) {
+    for (const char* sampler : {"gibbs", "orbital-sweep"}) {
+      expect_same(model, [&](Rig& rig) {
+        return rig.draw(Sampler::named(sampler), 45, 2, 3, rig.engine.start_state("empty"));
+      });
+    }
+    expect_same(model, [](Rig& rig) {
+      const symmetry::Orbits points = symmetry::point_orbits({}, rig.model.points());
+      const auto chains = rig.engine.make_population(kPlainSweep, {{1}, 32, 64});
+      std::vector<double> results(64);
+      chains->anneal(0, 0.5, results);
+      chains->anneal(0.5, 1, results);
+      chains->clone(std::vector<kernels::ChainCopy>{{1, 0}, {60, 35}});
+      chains->begin_tallies(points, 32);
+      chains->tally(2, 1);
+      for (const Tally& tally : chains->take_tallies()) {
+        results.insert(results.end(), tally.occupied.begin(), tally.occupied.end());
+        results.push_back(static_cast<double>(tally.invariant_squared));
       }
       return results;
     });

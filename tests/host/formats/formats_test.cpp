@@ -141,7 +141,7 @@ TEST(Formats, NameFileLineAndCause) {
       {"p edge 3 1\ne 1 x\n", "f:2: expected a vertex as a whole number, found 'x'"},
       {"p edge 3 1\ne 1\n", "f:2: expected an edge"},
       {"p edge -3 1\n", "f:1: expected the number of vertices"},
-      {"p edge 99999999999 1\n", "f:1: 99999999999 vertices are over the limit"},
+      {"p edge 99999999999 1\n", "f:1: 99999999999 variables are over the limit"},
       {"c lost\ne 1 2\n", "f:2: the header is missing"},
       {"1 2\n3\n", "f:2: expected the two ends of an edge"},
       {"1 2\n1.0 3\n", "may or may not be one vertex"},

@@ -44,10 +44,11 @@ TEST_F(Files, AFailedWriteLeavesTheOldFileAndNoOther) {
 }
 
 TEST_F(Files, DrawsLeaveByChainHoweverTheyArrived) {
-  const Labels labels(2, 0);
+  Model model;
+  model.labels = Labels(2, 0);
   for (const size_t block_bytes : {1, 40, 1000}) {
     OutputFile file(path("draws.csv"));
-    DrawFile draws(file, labels, block_bytes);
+    DrawFile draws(model, {&file, false, "", block_bytes});
     draws.accept(0, 2, State{0, 1});
     draws.accept(0, 2, State{2, 3, 1, 0});
     draws.accept(0, 2, State{3, 3});  // past the end, as after a time limit

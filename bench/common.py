@@ -1,0 +1,46 @@
+"""Running the built program, and writing tables into the manual."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = Path(sys.argv[1])
+
+
+def orbitmc(*words: object, launcher: Sequence[str] = ()) -> dict[str, Any]:
+    """The program's JSON, and its peak memory as `megabytes`."""
+    command = [*launcher, str(BUILD / "orbitmc"), *map(str, words), "--json", "--quiet"]
+    with tempfile.TemporaryFile() as out:
+        process = subprocess.Popen(command, stdout=out)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        if process.returncode != 0:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        out.seek(0)
+        return {**json.load(out), "megabytes": usage.ru_maxrss * 1024 / 1e6}
+
+
+def hardware() -> str:
+    name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    device = orbitmc("sample", "grid:2", "--steps", 1)["device"]
+    return f"{name[1] if name else 'an unnamed processor'} ({device})"
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [columns, ["---"] * len(columns), *rows]
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
+
+
+def publish(page: str, name: str, text: str) -> None:
+    """Replaces what stands between the page's two marks of that name."""
+    print(text, flush=True)
+    path = ROOT / "docs" / page
+    mark = f"<!-- {name} -->\n"
+    before, _, after = path.read_text().split(mark)
+    path.write_text(before + mark + text + mark + after)

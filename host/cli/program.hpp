@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace orbitmc::cli {
+
+/// All of the program. `words` follow its name. Returns the exit status.
+int run_program(std::vector<std::string> words);
+
+}  // namespace orbitmc::cli

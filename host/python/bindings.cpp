@@ -1,0 +1,67 @@
+// The extension module: the public C++ interface, and the program.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+#include <orbitmc/orbitmc.hpp>
+
+#include "host/analysis/diagnostics.hpp"
+#include "host/cli/program.hpp"
+
+namespace nb = nanobind;
+namespace api = orbitmc::api;
+
+namespace {
+
+/// A view of the result's own memory, which keeps the result alive.
+nb::object draws_of(nb::handle self) {
+  api::Draws& draws = nb::cast<api::Result&>(self).draws;
+  if (draws.variables == 0) return nb::none();
+  return nb::ndarray<nb::numpy>(
+             draws.bytes.data(), {draws.chains, draws.draws, draws.variables}, self, {},
+             draws.value_bytes == 1 ? nb::dtype<uint8_t>() : nb::dtype<uint16_t>())
+      .cast(nb::rv_policy::reference);
+}
+
+api::Result run_without_gil(
+    const std::string& command, const api::Model& model,
+    const std::vector<std::pair<std::string, std::optional<std::string>>>& given,
+    const api::Control& control) {
+  std::vector<api::Option> options;
+  options.reserve(given.size());
+  for (const auto& [name, value] : given) options.emplace_back(name, value);
+  const nb::gil_scoped_release released;
+  return api::run(command, model, options, control);
+}
+
+}  // namespace
+
+// api::InputError is a std::invalid_argument, which nanobind raises as ValueError.
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+  nb::class_<api::Model>(module, "Model")
+      .def_static("named", &api::Model::named)
+      .def_static("graph", &api::Model::graph)
+      .def_static("variables", &api::Model::variables)
+      .def("add_clause", &api::Model::add_clause, nb::arg(), nb::arg().none())
+      .def("add_table", &api::Model::add_table);
+  nb::class_<api::Control>(module, "Control")
+      .def(nb::init<>())
+      .def("stop", &api::Control::stop)
+      .def("progress", &api::Control::progress);
+  nb::class_<api::Result>(module, "Result")
+      .def_ro("json", &api::Result::json)
+      .def_prop_ro("text",
+                   [](const api::Result& result) {
+                     return nb::bytes(result.text.data(), result.text.size());
+                   })
+      .def_ro("labels", &api::Result::labels)
+      .def("draws", &draws_of);
+  module.def("run", &run_without_gil);
+  module.def("run_program", &orbitmc::cli::run_program);
+  module.def("version", &api::version);
+  module.def("nested_rhat",
+             [](const std::vector<double>& means, const std::vector<double>& squares,
+                double draws) { return orbitmc::nested_rhat(means, squares, draws); });
+}

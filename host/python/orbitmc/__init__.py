@@ -1,0 +1,48 @@
+"""Many-chain MCMC that exploits symmetry.
+
+Each function is a command of the ``orbitmc`` program. It takes a model and then that command's
+options as keywords, with ``_`` for ``-`` and ``fugacity`` for ``--lambda``::
+
+    >>> import orbitmc
+    >>> orbitmc.exact("grid:3").count
+    63
+
+A model is a path, a built-in name, a NetworkX graph, a SciPy sparse matrix, a dimod binary
+quadratic model, or a `Model`. Bad input raises `ValueError`, and a result that should not be
+trusted comes with an `OrbitmcWarning`.
+"""
+
+from . import _core
+from ._commands import converge, exact, logz, marginals, mixing, sample, symmetry
+from ._models import Model
+from ._results import (
+    ConvergeResult,
+    ExactResult,
+    LogzResult,
+    MarginalsResult,
+    MixingResult,
+    SampleResult,
+    SymmetryResult,
+)
+from ._running import OrbitmcWarning
+
+__version__: str = _core.version()
+
+__all__ = [
+    "ConvergeResult",
+    "ExactResult",
+    "LogzResult",
+    "MarginalsResult",
+    "MixingResult",
+    "Model",
+    "OrbitmcWarning",
+    "SampleResult",
+    "SymmetryResult",
+    "converge",
+    "exact",
+    "logz",
+    "marginals",
+    "mixing",
+    "sample",
+    "symmetry",
+]

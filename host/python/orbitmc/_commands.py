@@ -1,0 +1,48 @@
+"""One function for each command."""
+
+from typing import Unpack
+
+from . import _options, _results
+from ._running import run
+
+
+def symmetry(model: object, **options: Unpack[_options.Symmetry]) -> _results.SymmetryResult:
+    """Finds the automorphism group and its orbits. ``list=True`` also names their members."""
+    return _results.SymmetryResult._of(run("symmetry", model, options))
+
+
+def sample(model: object, **options: Unpack[_options.Sample]) -> _results.SampleResult:
+    """Draws states from independent chains.
+
+    Without `steps`, a pilot run chooses the burn-in and the thinning. `start` may be labels, or a
+    mapping from labels to values. With `out`, the draws go to that file instead of to memory.
+    """
+    return _results.SampleResult._of(run("sample", model, options))
+
+
+def converge(model: object, **options: Unpack[_options.Converge]) -> _results.ConvergeResult:
+    """Measures the total variation distance as chains run, for each of `sampler`.
+
+    ``estimator="bounds"`` bounds it instead, for a model of any size.
+    """
+    return _results.ConvergeResult._of(run("converge", model, options))
+
+
+def exact(model: object, **options: Unpack[_options.Exact]) -> _results.ExactResult:
+    """Computes Z, and with ``marginals=True`` the marginals. Raises ValueError beyond its budget."""
+    return _results.ExactResult._of(run("exact", model, options))
+
+
+def logz(model: object, **options: Unpack[_options.Logz]) -> _results.LogzResult:
+    """Estimates ln Z by population annealing, until its standard error is at most `error`."""
+    return _results.LogzResult._of(run("logz", model, options))
+
+
+def marginals(model: object, **options: Unpack[_options.Marginals]) -> _results.MarginalsResult:
+    """Estimates the chance of each value of each variable, with standard errors."""
+    return _results.MarginalsResult._of(run("marginals", model, options))
+
+
+def mixing(model: object, **options: Unpack[_options.Mixing]) -> _results.MixingResult:
+    """Computes exact mixing times and spectral gaps of a small model."""
+    return _results.MixingResult._of(run("mixing", model, options))

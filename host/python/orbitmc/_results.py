@@ -1,0 +1,306 @@
+"""Results, whose attributes are the fields of the program's JSON. One that does not apply is None."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from decimal import Decimal
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core, _plots
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Its fields can also be read as ``record["name"]``."""
+
+    _parts: ClassVar[Mapping[str, type["Record"]]] = {}
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name)
+
+    @classmethod
+    def _of(cls, given: Mapping[str, Any]) -> Self:
+        def convert(name: str) -> Any:
+            value = given.get(name)
+            if value is None:
+                return None
+            if name in ("group_order", "count"):
+                return int(Decimal(value))  # int() refuses a string of many digits
+            if part := cls._parts.get(name):
+                return [part._of(v) for v in value] if isinstance(value, list) else part._of(value)
+            return value
+
+        return cls(**{field.name: convert(field.name) for field in fields(cls)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Marginal(Record):
+    name: str
+    p: list[float]
+    std_error: list[float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurvePoint(Record):
+    step: int
+    seconds: float | None
+    tv: float | None
+    noise_floor: float | None
+    distinct_states: int | None
+    tv_lower: float | None
+    tv_upper: float | None
+    tv_lower_interval: list[float] | None
+    tv_upper_interval: list[float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve(Record):
+    _parts = {"points": CurvePoint}
+    sampler: str
+    points: list[CurvePoint]
+    lower_bound: bool | None
+    lag: int | None
+    met_in: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds(Record):
+    """The paper's criteria. A threshold of None means at any fugacity."""
+
+    max_degree: int
+    plain_lambda: float | None
+    orbital_lambda: float | None
+    plain_steps: float | None
+    orbital_steps: float | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result(Record):
+    _parts = {"marginals": Marginal, "curves": Curve, "bounds": Bounds}
+    model: str
+    format: str
+    variables: int
+    edges: int | None
+    fugacity: float | None
+    factors: int | None
+    observed: int | None
+    beta: float | None
+    seconds: float
+    warnings: list[str]
+    notes: list[str]
+    labels: list[Hashable] | None
+    """Of the variables, in order: the model's own objects, where it had any."""
+    text: str
+    """What the program prints."""
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _rows(self) -> Sequence[Mapping[str, Any]]:
+        if items := getattr(self, "marginals", None):
+            return [
+                {"name": label, "value": value, "p": p, "std_error": error}
+                for label, item in zip(self.labels or [], items, strict=True)
+                for value, (p, error) in enumerate(zip(item.p, item.std_error, strict=True))
+            ]
+        if (curves := getattr(self, "curves", None)) is not None:
+            return [{"sampler": c.sampler, **asdict(point)} for c in curves for point in c.points]
+        own = {field.name: self[field.name] for field in fields(self) if field.name != "text"}
+        return [{name: v for name, v in own.items() if not isinstance(v, list | dict)}]
+
+    def to_pandas(self) -> Any:
+        """A data frame of the main table, or one row of the single numbers."""
+        import pandas
+
+        rows = self._rows()
+        # As objects at first, since a group's order may be too large for any other type.
+        frame = pandas.DataFrame(rows, dtype=object).dropna(axis="columns", how="all")
+        exact = [name for name in ("group_order", "count") if name in frame]
+        return frame.drop(columns=exact).infer_objects().join(frame[exact])
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws on matplotlib axes, new ones if none are given, and returns them."""
+        items = getattr(self, "marginals", None)
+        if items is None:
+            raise ValueError("there is nothing to plot; ask for marginals=True")
+        ax = _plots.axes(ax, self.model, "variable", "probability, within two standard errors")
+        return _plots.marginals(ax, items)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class RunResult(Result):
+    seed: int
+    backend: str
+    device: str
+    updates: int
+    partial: bool
+    resumed_from_step: int | None
+    chains: int
+    steps: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ChainResult(RunResult):
+    burn_in: int
+    thin: int
+    start: str
+    group_order: int | None
+    orbit_draw: str | None
+    acceptance_rate: float | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MeanResult(ChainResult):
+    sampler: str
+    mean_size: float | None
+    mean_size_std_error: float | None
+    mean_log_weight: float | None
+    mean_log_weight_std_error: float | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SymmetryResult(Result):
+    group_order: int
+    generators: int
+    variable_orbits: int
+    factor_orbits: int
+    graph_nodes: int
+    graph_edges: int
+    assignment_orbits: int | None
+    assignment_orbit_sizes: list[int] | None
+    generator_list: list[str] | None
+    variable_orbit_list: list[list[str]] | None
+    factor_orbit_list: list[list[str]] | None
+
+    def plot(self, ax: Any = None) -> Any:
+        """The sizes of the variable orbits."""
+        if self.variable_orbit_list is None:
+            raise ValueError("there is nothing to plot; ask for list=True")
+        ax = _plots.axes(ax, self.model, "variable orbit", "size")
+        ax.bar(range(self.variable_orbits), [len(orbit) for orbit in self.variable_orbit_list])
+        return ax
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ExactResult(Result):
+    ln_z: float | None
+    """None where Z is 0."""
+    count: int | None
+    marginals: list[Marginal] | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LogzResult(RunResult):
+    ln_z: float
+    std_error: float
+    replicas: int
+    path: list[dict[str, float]]
+
+    def _rows(self) -> Sequence[Mapping[str, Any]]:
+        return self.path
+
+    def plot(self, ax: Any = None) -> Any:
+        """ln Z along the annealing path."""
+        along = next(name for name in ("hard_penalty", "beta", "lambda") if name in self.path[0])
+        rows = [(p[along], p["ln_z"], 2 * p["std_error"]) for p in self.path]
+        ax = _plots.axes(ax, self.model, along, "ln Z, within two standard errors")
+        ax.errorbar(*np.transpose([row for row in rows if row[0] is not None]), fmt=".-")
+        return ax
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MarginalsResult(MeanResult):
+    marginals: list[Marginal]
+    rhat: float
+    ess: float
+    replicas: int
+    annealing_steps: int
+    variable_orbits: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ConvergeResult(ChainResult):
+    curves: list[Curve]
+    estimator: str
+    space: str | None
+    ln_z: float | None
+
+    def plot(self, ax: Any = None, x: str = "step") -> Any:
+        """The curves, against "step" or "seconds"."""
+        return _plots.curves(_plots.axes(ax, self.model, x, "total variation"), self.curves, x)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MixingResult(Result):
+    mixing_time: dict[str, int | None]
+    spectral_gap: dict[str, float | None]
+    rho: float | None
+    rho_std_error: float | None
+    bounds: Bounds | None
+    curves: list[Curve]
+    epsilon: float
+    group_order: int
+    states: int | None
+    orbits: int | None
+    seed: int | None
+
+    def plot(self, ax: Any = None) -> Any:
+        """The distance from the worst start."""
+        ax = _plots.axes(ax, self.model, "step", "total variation from the worst start")
+        return _plots.curves(ax, self.curves, "step")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SampleResult(MeanResult):
+    draws: NDArray[Any]
+    """Chains by draws by variables. Mapped from the file if `out` is .npy, and None if .csv."""
+    draws_per_chain: int
+    updates_per_second: float
+
+    def _draws(self) -> NDArray[Any]:
+        if self.draws is None:
+            raise ValueError("the draws are in the CSV file; give out= an .npy file, or none")
+        return self.draws
+
+    def to_pandas(self) -> Any:
+        """A row for each draw of each chain, and a column for each variable."""
+        import pandas
+
+        chains, draws, variables = self._draws().shape
+        index = pandas.MultiIndex.from_product(
+            [range(chains), range(draws)], names=["chain", "draw"]
+        )
+        columns = pandas.Index(self.labels, tupleize_cols=False)
+        return pandas.DataFrame(self._draws().reshape(-1, variables), index, columns)
+
+    def to_arviz(self) -> Any:
+        """The draws as the posterior's `x`, with the dimensions chain, draw and variable."""
+        import arviz
+        import xarray
+
+        chains, draws, _ = self._draws().shape
+        names = [str(label) for label in self.labels or []]
+        posterior = xarray.Dataset(
+            {"x": (("chain", "draw", "variable"), self._draws())},
+            coords={"chain": range(chains), "draw": range(draws), "variable": names},
+        )
+        if arviz.__version__.startswith("0."):
+            return arviz.InferenceData(posterior=posterior)
+        return xarray.DataTree.from_dict({"posterior": posterior})
+
+    def nested_rhat(self, superchains: int) -> NDArray[np.float64]:
+        """For each variable, as `marginals` computes it. Consecutive chains make a superchain."""
+        if superchains < 2 or self.chains % superchains != 0:
+            raise ValueError(f"give 2 or more superchains that divide the {self.chains} chains")
+        groups = self._draws().reshape(superchains, -1, self.variables).astype(float)
+        moments = zip(groups.mean(axis=1).T, (groups**2).mean(axis=1).T, strict=True)
+        size = groups.shape[1]
+        return np.array([_core.nested_rhat(m.tolist(), s.tolist(), size) for m, s in moments])
+
+    def plot(self, ax: Any = None) -> Any:
+        """The mean value of the variables along each of the first chains."""
+        ax = _plots.axes(ax, self.model, "draw", "mean value of the variables")
+        ax.plot(self._draws()[:8].mean(axis=2).T)
+        return ax

@@ -1,0 +1,104 @@
+"""Runs a command on a thread of its own, while the caller's shows progress and hears Ctrl-C."""
+
+import json
+import os
+import shutil
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Future, wait
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._models import Model, as_model
+
+SECONDS_TO_SAVE = 60
+
+
+class OrbitmcWarning(UserWarning):
+    """A result should not be trusted, or input was read in a way that may be unexpected."""
+
+
+def _points(model: Model, points: Iterable[Any]) -> str:
+    pairs = points.items() if isinstance(points, Mapping) else ((label, 1) for label in points)
+    quoted = ((model._name_of(label).replace('"', '""'), value) for label, value in pairs)
+    return "".join(f'"{name}"={int(value)}\n' for name, value in quoted)
+
+
+def _option(model: Model, name: str, value: Any, folder: Path) -> str | None:
+    """None is a flag. What the program takes only from a file is written to one."""
+    if isinstance(value, bool | np.bool_):
+        return None
+    if isinstance(value, os.PathLike):
+        return ("@" if name == "start" else "") + str(os.fspath(value))
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return str(value)
+    if name not in ("start", "evidence", "generators"):
+        return ",".join(map(str, value))
+    path = folder / name
+    lines = "\n".join(value) + "\n" if name == "generators" else _points(model, value)
+    path.write_text(lines, encoding="utf-8")
+    return _option(model, name, path, folder)
+
+
+def _await(done: Future[_core.Result], control: _core.Control, quiet: bool) -> None:
+    shows = not quiet and ("ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty()))
+    width = 0
+    try:
+        while not wait([done], timeout=0.2).done:
+            if shows and (line := control.progress(shutil.get_terminal_size().columns - 1)):
+                width = max(width, len(line))
+                print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
+    except BaseException:
+        control.stop()
+        wait([done], timeout=SECONDS_TO_SAVE)
+        raise
+    finally:
+        if width:
+            print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+
+
+def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of the JSON, and beside them the text, the labels and any draws."""
+    model = as_model(given)
+    control = _core.Control()
+    done: Future[_core.Result] = Future()
+    with tempfile.TemporaryDirectory() as folder:
+        words = [
+            (
+                "lambda" if name == "fugacity" else name.replace("_", "-"),
+                _option(model, name, value, Path(folder)),
+            )
+            for name, value in options.items()
+            if value is not None and value is not False and value is not np.False_
+        ]
+
+        def work() -> None:
+            try:
+                done.set_result(_core.run(command, model._built, words, control))
+            except Exception as error:
+                done.set_exception(error)
+
+        threading.Thread(target=work, daemon=True).start()
+        _await(done, control, options.get("quiet", False))
+    result = done.result()
+    fields: dict[str, Any] = json.loads(result.json)
+    for message in fields["warnings"]:
+        warnings.warn(message, OrbitmcWarning, stacklevel=3)
+    fields["fugacity"] = fields.pop("lambda", None)
+    fields["text"] = result.text.decode(errors="replace")
+    names = result.labels or [item["name"] for item in fields.get("marginals", [])]
+    if model._labels is not None and len(names) in (0, len(model._labels)):
+        fields["labels"] = model._labels
+    else:
+        fields["labels"] = names or None
+    if command == "sample":
+        out = os.fspath(options.get("out") or "")
+        fields["draws_per_chain"] = fields["draws"]
+        fields["draws"] = np.load(out, mmap_mode="r") if out.endswith(".npy") else result.draws()
+    return fields

@@ -1,0 +1,135 @@
+import json
+import os
+import random
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+KILLS = int(os.environ.get("ORBITMC_KILLS", 50))
+FIXTURES = Path(__file__).parent / "checkpoints"
+MACHINES = ["--threads 1", "--threads 2", "--simd portable", "--backend reference", "--memory 40M"]
+
+
+def start(orbitmc, line):
+    command = [orbitmc.path, *line.split()]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, cwd=orbitmc.folder, **pipes)
+
+
+def await_save(process, path):
+    def stamp():
+        return path.stat().st_mtime_ns if path.exists() else None
+
+    before = stamp()
+    while process.poll() is None and stamp() == before:
+        time.sleep(0.001)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [
+            "sample grid:6 --chains 100 --burn-in 9000 --steps 2000000 --thin 20000",
+            "sample torus:9 --chains 70 --start annealed --steps 3000 --thin 300 "
+            "--orbit-draw product-replacement",
+            "sample smokers:3 --chains 200",
+        ],
+        [
+            "converge grid:4 --chains 100 --steps 100000 --sampler gibbs,orbital",
+            "converge ising:3 --beta 0.3 --chains 2000 --estimator ensemble --space orbits",
+            "converge torus:10 --estimator bounds --sampler gibbs,sweep --lambda 1.5",
+        ],
+        ["logz torus:16 --lambda 2", "logz ising:6 --beta 0.4 --error 0.005"],
+        ["marginals grid:9 --error 0.0003", "marginals smokers:3 --start empty --error 0.0001"],
+    ],
+    ids=lambda lines: lines[0].split()[0],
+)
+def test_a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one(orbitmc, lines):
+    moments = random.Random(1)
+    path = orbitmc.folder / "run.ck"
+    expected = {line: orbitmc.outcome(line) for line in lines}
+    kills = rounds = 0
+    while kills < KILLS or rounds < len(lines):
+        line = lines[rounds % len(lines)]
+        rounds += 1
+        saving = f"{line} --checkpoint run.ck --checkpoint-seconds 0.003"
+        out = " --out outcome.npy" if line.startswith("sample") else ""
+        path.unlink(missing_ok=True)
+        for _ in range(KILLS // len(lines) + 1):
+            with start(orbitmc, f"{saving} --seed 7{out} {moments.choice(MACHINES)}") as process:
+                await_save(process, path)
+                time.sleep(moments.uniform(0, 0.04))
+                process.kill()
+                errors = process.communicate()[1]
+            assert process.returncode in (0, -signal.SIGKILL), errors
+            if process.returncode == 0:
+                break
+            kills += 1
+        assert orbitmc.outcome(saving) == expected[line], line
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_saves_and_leaves_partial_results_aside(orbitmc, number):
+    line = (
+        "sample grid:6 --chains 16 --steps 1e11 --thin 1e5 --out d.npy --checkpoint run.ck --json"
+    )
+    orbitmc.write("d.npy", "old")
+    with start(orbitmc, f"{line} --checkpoint-seconds 0.1") as process:
+        await_save(process, orbitmc.folder / "run.ck")
+        process.send_signal(number)
+        result = json.loads(process.communicate()[0])
+    assert (process.returncode, result["partial"]) == (130, True)
+    assert np.load(orbitmc.folder / "d.partial.npy").shape == (16, result["draws"], 36)
+    assert (orbitmc.folder / "d.npy").read_text() == "old"
+    later = orbitmc.json(line, "--max-seconds", 0.05)
+    assert later["seed"] == result["seed"]
+    assert later["resumed_from_step"] // 10**5 == result["draws"]
+
+
+def test_a_time_limit_is_only_a_moment_to_stop_at(orbitmc):
+    line = "logz torus:24 --error 0.01"
+    assert orbitmc.json(f"{line} --seed 7 --checkpoint run.ck --max-seconds 0.01")["partial"]
+    assert orbitmc.outcome(line, "--checkpoint", "run.ck") == orbitmc.outcome(line)
+
+
+def test_a_damaged_or_foreign_checkpoint_is_refused_and_left_alone(orbitmc):
+    line = "sample grid:4 --steps 100 --out d.npy --checkpoint run.ck"
+    path = orbitmc.folder / "run.ck"
+    orbitmc.json(line, "--seed", 1)
+    good = path.read_bytes()
+    for content, command, message in [
+        (good[:-9], line, "damaged"),
+        (good[:60] + bytes([good[60] ^ 1]) + good[61:], line, "damaged"),
+        (b"my thesis", line, "not an orbitmc checkpoint"),
+        (good, line.replace("grid:4", "torus:4"), "the model"),
+        (good, line + " --lambda 2", "--lambda 2"),
+        (good, line + " --seed 2", "--seed 2"),
+    ]:
+        path.write_bytes(content)
+        assert message in orbitmc.refusal(command)
+        assert path.read_bytes() == content
+    orbitmc.write("run.ck.draws", "lost")
+    assert "missing or damaged" in orbitmc.refusal(line)
+
+
+@pytest.mark.parametrize("name", ["sample", "converge", "logz", "marginals"])
+def test_version_1_still_resumes(orbitmc, name):
+    """Each file was saved part of the way through its command. Never make them again."""
+    shutil.copytree(FIXTURES, orbitmc.folder, dirs_exist_ok=True)
+    line = json.loads((FIXTURES / "commands.json").read_text())[name]
+    assert orbitmc.outcome(line, "--checkpoint", f"{name}-v1.ck") == orbitmc.outcome(line)
+
+
+def test_a_closed_pipe_is_reported(orbitmc):
+    ours, theirs = os.pipe()
+    os.close(ours)
+    result = subprocess.run(
+        [orbitmc.path, "exact", "grid:3"], stdout=theirs, stderr=subprocess.PIPE
+    )
+    os.close(theirs)
+    assert (result.returncode, b"cannot write to standard output" in result.stderr) == (1, True)

@@ -1,0 +1,55 @@
+import os
+
+import pytest
+
+MPIEXEC = os.environ["ORBITMC_MPIEXEC"]
+pytestmark = pytest.mark.skipif(not MPIEXEC, reason="this build was made without MPI")
+
+
+def ranks(count):
+    """Shared memory and loopback alone."""
+    local = [
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+        "--mca",
+        "pml",
+        "ob1",
+    ]
+    return [MPIEXEC, "--allow-run-as-root", "--oversubscribe", *local, "-n", str(count)]
+
+
+def test_ranks_change_no_result(orbitmc, seeded_command):
+    expected = orbitmc.outcome(seeded_command)
+    for count in (2, 3):
+        assert orbitmc.outcome(seeded_command, launcher=ranks(count)) == expected
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "sample torus:12 --chains 100 --steps 2e6 --thin 1e5",
+        "converge grid:4 --chains 100 --steps 400000",
+        "marginals ising:6 --beta 0.3 --chains 1024 --steps 10000",
+    ],
+)
+def test_a_checkpoint_moves_between_numbers_of_ranks(orbitmc, line):
+    out = ["--out", "outcome.npy"] if line.startswith("sample") else []
+    saving = f"{line} --checkpoint run.ck"
+    assert orbitmc.json(f"{saving} --seed 7 --max-seconds 0.05", *out, launcher=ranks(3))["partial"]
+    orbitmc.json(f"{saving} --max-seconds 0.05", *out)
+    assert orbitmc.outcome(saving, launcher=ranks(2)) == orbitmc.outcome(line)
+
+
+def test_bad_input_is_reported_once(orbitmc):
+    result = orbitmc.run("logz missing.col", launcher=ranks(3))
+    assert (result.returncode, result.stderr.count("there is no file")) == (2, 1)
+
+
+def test_one_failing_rank_ends_the_job(orbitmc):
+    second = [":", "-n", 1, orbitmc.path, "logz", "missing.col"]
+    result = orbitmc.run("logz grid:3", *second, launcher=ranks(1))
+    assert (result.returncode, "rank 1: there is no file" in result.stderr) == (2, True)

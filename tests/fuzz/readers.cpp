@@ -1,0 +1,69 @@
+// Any bytes must give a model or an InputError, and nothing else.
+#include "host/analysis/occupancy.hpp"
+#include "host/engine/checkpoint_file.hpp"
+#include "host/formats/factor_readers.hpp"
+#include "host/formats/generators.hpp"
+#include "host/formats/mln_network.hpp"
+#include "host/formats/start.hpp"
+
+namespace {
+
+using namespace orbitmc;
+
+std::string reader;
+
+void read_checkpoint(std::string bytes) {
+  // With a true frame around them, so that the bytes get past the checksum.
+  bytes.insert(0, std::string_view("orbitmc checkpoint\n\1\0\0\0", 23));
+  const uint32_t sum = checksum(bytes);
+  const CheckpointContents contents =
+      decode_checkpoint("f", bytes.append(reinterpret_cast<const char*>(&sum), sizeof sum));
+  for (const auto& stage : contents.stages) {
+    std::optional<Occupancy> result;
+    try {
+      Archive{stage.result}(result);
+    } catch (const DamagedArchive&) {
+      return;
+    }
+  }
+}
+
+void read_bytes_as(const std::string& bytes) {
+  if (reader == "checkpoint") return read_checkpoint(bytes);
+  const Source source = decode_source("f", bytes);
+  if (source.text.find("#include") != std::string::npos) return;  // it would open other files
+  if (reader == "db") {
+    MlnNetwork network;
+    parse_mln({"m", "Smokes(p)\nFriends(p, p!)\n1 Friends(x,y) => Smokes(x)\n", {}}, network);
+    parse_mln_evidence(source, network);
+    ground(network);
+  } else if (reader == "evidence" || reader == "start" || reader == "generators") {
+    Model model = parse_model({"m", "MARKOV 4 2 2 3 3 1 2 0 1 4 1 2 2 1", {}}, {});
+    if (reader == "evidence") read_evidence(source, model);
+    if (reader == "generators") read_generators(source, model);
+    if (reader == "start" && !source.text.starts_with('@')) parse_start(source.text, model);
+  } else {
+    ModelOptions options;
+    options.format = reader;
+    parse_model(source, options);
+  }
+}
+
+}  // namespace
+
+// NOLINTBEGIN(readability-identifier-naming): libFuzzer gives the names
+extern "C" int LLVMFuzzerInitialize(int* /*count*/, char*** words) {
+  reader = (*words)[0];
+  reader.erase(0, reader.rfind('-') + 1);
+  return 0;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const char* bytes, size_t size) {
+  try {
+    read_bytes_as({bytes, size});
+  } catch (const InputError&) {
+    return 0;
+  }
+  return 0;
+}
+// NOLINTEND(readability-identifier-naming)

@@ -1,0 +1,150 @@
+import _thread
+import dataclasses
+import itertools
+import math
+import runpy
+import sys
+import threading
+import types
+from pathlib import Path
+
+import arviz
+import dimod
+import matplotlib
+import networkx as nx
+import numpy as np
+import pytest
+
+import orbitmc as om
+
+matplotlib.use("Agg")
+VARYING = {"seconds", "updates_per_second"}
+
+
+def assert_same(found, expected):
+    if isinstance(expected, dict):
+        for key in expected.keys() - VARYING:
+            name = {"draws": "draws_per_chain", "lambda": "fugacity"}.get(key, key)
+            assert_same(found[key if isinstance(found, dict) else name], expected[key])
+    elif isinstance(expected, list):
+        for one, other in zip(found, expected, strict=True):
+            assert_same(one, other)
+    else:
+        assert found == expected or str(found) == expected
+
+
+@pytest.mark.parametrize(
+    ("command", "model", "options", "line"),
+    [
+        ("symmetry", "grid:3", {"list": True}, "--list"),
+        ("exact", "ising:3", {"beta": 0.3, "marginals": True}, "--beta 0.3 --marginals"),
+        ("mixing", "grid:2", {"fugacity": 2.5}, "--lambda 2.5"),
+        (
+            "sample",
+            "smokers:2",
+            {"burn_in": 3, "steps": 9, "seed": 1},
+            "--burn-in 3 --steps 9 --seed 1",
+        ),
+        (
+            "converge",
+            "grid:3",
+            {"sampler": ["gibbs", "drag"], "seed": 1},
+            "--sampler gibbs,drag --seed 1",
+        ),
+        ("converge", "grid:3", {"estimator": "bounds", "seed": 1}, "--estimator bounds --seed 1"),
+        ("logz", "grid:3", {"seed": 1}, "--seed 1"),
+        ("marginals", "grid:3", {"seed": 1}, "--seed 1"),
+    ],
+)
+def test_results_are_the_programs(orbitmc, command, model, options, line):
+    result = getattr(om, command)(model, **options)
+    out = " --out d.npy" if command == "sample" else ""
+    assert_same(result, orbitmc.json(f"{command} {model} {line}{out}"))
+    if out:
+        assert (result.draws == np.load(orbitmc.folder / "d.npy")).all()
+        assert not result.draws.flags.owndata
+    assert result.plot().has_data()
+    assert len(result.to_pandas()) > 0
+    assert dataclasses.is_dataclass(result)
+
+
+def test_big_integers():
+    result = om.symmetry(nx.empty_graph(2000))
+    assert result.group_order == result.to_pandas()["group_order"][0] == math.factorial(2000)
+
+
+def test_networkx_and_scipy():
+    graph = nx.grid_2d_graph(3, 3)
+    result = om.exact(graph, marginals=True)
+    assert (result.count, result.labels, result.marginals[4].name) == (63, list(graph), "(1, 1)")
+    assert om.exact(nx.to_scipy_sparse_array(graph)).count == 63
+    assert om.exact(graph, evidence={(1, 1): 1}).count == 16
+    draws = om.sample(graph, start=[(0, 0), (2, 2)], steps=1, sampler="gibbs", seed=1).to_pandas()
+    assert (draws[(0, 0)] + draws[(2, 2)]).min() == 1
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_dimods_energies_are_our_weights(vartype):
+    model = dimod.generators.gnp_random_bqm(list("abcdef"), 0.6, vartype, random_state=1)
+    states = np.array(list(itertools.product(sorted(model.vartype.value), repeat=6)))
+    weights = np.exp(-0.7 * model.energies((states, list(model.variables))))
+    result = om.exact(model, beta=0.7, marginals=True)
+    assert result.ln_z == pytest.approx(np.log(weights.sum()))
+    assert [m.p[1] for m in result.marginals] == pytest.approx(
+        weights @ (states == 1) / weights.sum()
+    )
+
+
+def test_models_built_in_code():
+    clauses = om.Model.from_clauses([[1, 2], [-1]], [None, 1.0], variables=3)
+    assert om.exact(clauses).ln_z == pytest.approx(math.log(2 * (2 + math.e)))
+    tables = om.Model.from_tables([(["a", "b"], [[1, 2, 3], [4, 5, 0]]), (["b"], [1, 0, 2])])
+    assert om.exact(tables, marginals=True).marginals[0].p == pytest.approx([7 / 11, 4 / 11])
+    with pytest.raises(ValueError, match="negative"):
+        om.Model.from_tables([(["a"], [1, -1])])
+
+
+@pytest.mark.parametrize("draws", [1, 40])
+def test_arviz_agrees_on_nested_rhat(draws):
+    from arviz_stats import rhat_nested
+
+    result = om.sample("grid:3", sampler="gibbs", chains=256, steps=20 * draws, thin=20, seed=1)
+    data = result.to_arviz()
+    assert arviz.ess(data)["x"].shape == (9,)
+    values = data.posterior["x"].values.astype(float)
+    superchains = np.repeat(range(8), 32)
+    theirs = [
+        rhat_nested(values[..., v], superchain_ids=superchains, method="identity") for v in range(9)
+    ]
+    # Their variance within a superchain is ours times 1 + 1/draws, or equal to ours for one draw.
+    assert result.nested_rhat(8) - 1 == pytest.approx(
+        np.ravel(theirs) - 1, rel=1e-9 + 1.1 * (draws > 1) / draws
+    )
+
+
+def test_errors_and_warnings(orbitmc):
+    with pytest.raises(ValueError, match="--lambda") as caught:
+        om.logz("grid:3", fugacity=-1)
+    assert f"orbitmc: {caught.value}\n" == orbitmc.refusal("logz grid:3 --lambda=-1")
+    with pytest.warns(om.OrbitmcWarning, match="self-loop"):
+        om.exact(nx.Graph([(0, 0), (0, 1)]))
+    with pytest.raises(TypeError):
+        om.exact(3)
+
+
+def test_a_long_call_shows_progress_and_can_be_interrupted(monkeypatch, capsys, tmp_path):
+    monkeypatch.setitem(sys.modules, "ipykernel", types.ModuleType("ipykernel"))
+    threading.Timer(1, _thread.interrupt_main).start()  # which needs the GIL
+    with pytest.raises(KeyboardInterrupt):
+        om.converge("grid:3", steps=10**13, checkpoint=tmp_path / "run.ck")
+    assert "left" in capsys.readouterr().err
+    assert (tmp_path / "run.ck").exists()
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parents[2].glob("examples/*.py")), ids=lambda p: p.stem
+)
+def test_example(path, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(path))
+    assert capsys.readouterr().out
