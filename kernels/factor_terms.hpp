@@ -77,6 +77,7 @@ ORBITMC_INLINE typename L::Word unless_satisfied(const uint32_t* literals, uint3
                                                  uint32_t amount) {
   constexpr uint32_t kLiteralsPerLook = 8;
   auto open = L::splat(amount);
+  ORBITMC_ROLLED
   for (uint32_t index = 0; index < count; ++index) {
     const uint32_t variable = literals[index] / 2;
     if (variable == own) continue;
@@ -94,6 +95,7 @@ ORBITMC_INLINE typename L::Word evaluate_formula(const uint32_t* tokens, uint32_
                                                  const uint16_t* cells, uint32_t own,
                                                  uint32_t own_value) {
   auto stack = L::splat(0);
+  ORBITMC_ROLLED
   for (const uint32_t* const end = tokens + count; tokens != end; ++tokens) {
     const uint32_t token = *tokens;
     if (token < kAndToken) {
@@ -113,6 +115,7 @@ ORBITMC_INLINE typename L::Word evaluate_formula(const uint32_t* tokens, uint32_
 template <class L>
 ORBITMC_INLINE typename L::Word place_in_row(const uint32_t* term, const uint16_t* cells) {
   auto index = L::splat(0);
+  ORBITMC_ROLLED
   for (const uint32_t *at = term + 3, *end = at + size_t{2} * (term[0] >> 2); at != end; at += 2) {
     const auto value = L::load_cells(cells + size_t{at[0]} * kCellChains);
     index = index + (L::kWidth > 1 && at[1] == 1 ? value : value * at[1]);

@@ -13,6 +13,13 @@
 #define ORBITMC_INLINE __attribute__((always_inline)) inline
 #endif
 
+// For a short loop of unknown length, where unrolling would cost a GPU registers and gain nothing.
+#ifdef __CUDA_ARCH__
+#define ORBITMC_ROLLED _Pragma("unroll 1")
+#else
+#define ORBITMC_ROLLED
+#endif
+
 namespace orbitmc::kernels {
 
 /// Words per row of every chain-minor array: a cache line, and the widest vector.

@@ -7,7 +7,6 @@
 #include "symmetry/refiner.hpp"
 
 // nauty's header spells thread-local storage as C does.
-// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
 #define _Thread_local thread_local
 #include <nausparse.h>
 

@@ -159,6 +159,13 @@ class Sampling {
 
 }  // namespace
 
+Sampler usual_sampler(const Model& model, const RunOptions& run) {
+  constexpr uint32_t kMostScanned = 20'000;
+  const bool sweeps =
+      model.free_variables() > kMostScanned && !run.steps && !run.burn_in && !run.thin;
+  return {sweeps ? Step::kSweep : Step::kGibbs, true};
+}
+
 SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink) {
   const bool annealed = options.run.start == kAnnealedStart;
   engine.check_sampler(options.sampler);

@@ -33,6 +33,9 @@ struct SampleResult {
   double updates_per_second = 0;
 };
 
+/// `orbital`; but on a large model with nothing said of the run's length, `orbital-sweep`.
+Sampler usual_sampler(const Model& model, const RunOptions& run);
+
 /// `sink` may be null. It may be given more draws than the result counts, if time ran out.
 SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink);
 

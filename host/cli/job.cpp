@@ -58,7 +58,7 @@ Job::Job(const Arguments& args, Monitor& monitor,
   GroupOptions& group = symmetry_.group;
   if (group.kind == SymmetryKind::kNone)
     reject("--generators gives a group, and --symmetry none asks for none; leave one out");
-  group.generators = read_generators(read_source(args.generators), model_);
+  group.generators = read_generators(read_side_file(args.generators, model_.warnings), model_);
   group.approximate = std::any_of(args.samplers.begin(), args.samplers.end(),
                                   [](Sampler sampler) { return sampler.metropolis; });
 }
@@ -165,7 +165,8 @@ void Job::run_chains(Engine& engine, const Show& show) {
                                    args_.error})),
             show);
   } else {
-    run_sample(engine, samplers[0], show);
+    run_sample(engine, args_.samplers.empty() ? usual_sampler(model_, args_.run) : samplers[0],
+               show);
   }
 }
 

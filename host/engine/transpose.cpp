@@ -4,6 +4,7 @@
 #include <array>
 
 #include "host/model/state.hpp"
+#include "kernels/cpu/bit_matrix.hpp"
 #include "kernels/cpu/parallel.hpp"
 
 namespace orbitmc {
@@ -16,25 +17,12 @@ using kernels::kTileChains;
 /// 64 vertices of one tile, as two stacks of sixteen 32 × 32 bit matrices.
 using Block = std::array<uint32_t, size_t{64} * kRowWords>;
 
-/// Swaps ever smaller off-diagonal squares. The inner loop runs over columns, and vectorises.
+/// Afterwards the low half of a chain's word is at its counter_offset, and the high half
+/// kTileChains on.
 void transpose(Block& block) {
-  uint32_t mask = 0xFFFF;
-  for (size_t width = 16; width != 0; width /= 2, mask ^= mask << width) {
-    for (size_t row = 0; row < 64; row = (row + width + 1) & ~width) {
-      uint32_t* __restrict upper = &block[row * kRowWords];
-      uint32_t* __restrict lower = &block[(row + width) * kRowWords];
-      for (size_t column = 0; column < kRowWords; ++column) {
-        const uint32_t change = (upper[column] >> width ^ lower[column]) & mask;
-        upper[column] ^= change << width;
-        lower[column] ^= change;
-      }
-    }
-  }
+  kernels::transpose_columns(block.data());
+  kernels::transpose_columns(block.data() + kTileChains);
 }
-
-/// Where the low half of a chain's word lies in a transposed block. The high half follows it by
-/// kTileChains.
-size_t place_of(size_t chain) { return chain % kColumnChains * kRowWords + chain / kColumnChains; }
 
 /// Calls `visit(slice words, first state word, chains)` for each word of the states of each tile.
 template <class Visit>
@@ -62,8 +50,9 @@ void slices_to_states(const kernels::Slices& slices, std::span<uint64_t> states,
     std::copy(rows.begin(), rows.end(), block.begin());
     transpose(block);
     for (size_t chain = 0; chain < chains; ++chain) {
-      states[first + chain * words] =
-          uint64_t{block[place_of(chain) + kTileChains]} << 32 | block[place_of(chain)];
+      states[first + chain * words] = uint64_t{block[kernels::counter_offset(chain) + kTileChains]}
+                                          << 32 |
+                                      block[kernels::counter_offset(chain)];
     }
   });
 }
@@ -75,8 +64,8 @@ void states_to_slices(std::span<const uint64_t> states, const kernels::Slices& s
     Block block{};
     for (size_t chain = 0; chain < chains; ++chain) {
       const uint64_t word = states[first + chain * words];
-      block[place_of(chain)] = static_cast<uint32_t>(word);
-      block[place_of(chain) + kTileChains] = word >> 32;
+      block[kernels::counter_offset(chain)] = static_cast<uint32_t>(word);
+      block[kernels::counter_offset(chain) + kTileChains] = word >> 32;
     }
     transpose(block);
     std::copy_n(block.begin(), rows.size(), rows.begin());

@@ -127,7 +127,7 @@ Model finish_model(Model model, const ModelOptions& options) {
   }
   if (options.evidence.empty() || model.format == "mln") return model;
   if (!model.factors) convert_to_factors(model);
-  read_evidence(read_source(options.evidence), model);
+  read_evidence(read_side_file(options.evidence, model.warnings), model);
   return model;
 }
 

@@ -165,9 +165,11 @@ void parse_mln_query(const Source& source, MlnNetwork& network) {
 }
 
 Model read_mln(const Source& source, const ModelOptions& options) {
+  std::vector<std::string> warnings;
   MlnNetwork network;
   parse_mln(source, network);
-  if (!options.evidence.empty()) parse_mln_evidence(read_source(options.evidence), network);
+  if (!options.evidence.empty())
+    parse_mln_evidence(read_side_file(options.evidence, warnings), network);
   const std::string& query = options.query;
   std::error_code error;
   const bool is_file = query.starts_with('@') || (query.find_first_of("./") != std::string::npos &&
@@ -176,6 +178,7 @@ Model read_mln(const Source& source, const ModelOptions& options) {
       is_file ? read_source(query.substr(query[0] == '@' ? 1 : 0)) : Source{"--query", query, {}},
       network);
   Model model = ground(network);
+  model.warnings = std::move(warnings);
   if (model.variables() == 0) {
     reject(
         "{}: no atom is left unknown; give the types constants, in the file or in --evidence, and "

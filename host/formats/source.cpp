@@ -123,6 +123,9 @@ void normalise_spacing(std::string& text) {
     } else if (letter == '\xEF' && text.compare(at, 3, "\xEF\xBB\xBF") == 0) {
       at += 2;
       continue;
+    } else if (letter == '\xE2' && text.compare(at, 3, "\xE2\x88\x92") == 0) {  // a minus sign
+      at += 2;
+      letter = '-';
     } else if (letter == '\xC2' && text.compare(at, 2, "\xC2\xA0") == 0) {
       ++at;
       letter = ' ';
@@ -186,6 +189,14 @@ std::string read_bytes(const std::string& path, const std::string& name, bool li
 Source read_source(const std::string& path) {
   const std::string name = path == "-" ? "standard input" : path;
   return decode_source(name, read_bytes(path, name, true));
+}
+
+Source read_side_file(const std::string& path, std::vector<std::string>& warnings) {
+  Source source = read_source(path);
+  warnings.insert(warnings.end(), source.warnings.begin(), source.warnings.end());
+  if (source.text.find_first_not_of(" \t\n") == std::string::npos)
+    warnings.push_back(source.name + "  is empty");
+  return source;
 }
 
 }  // namespace orbitmc

@@ -23,4 +23,7 @@ std::string read_bytes(const std::string& path, const std::string& name, bool li
 /// Reads and decodes a file, or for "-" standard input.
 Source read_source(const std::string& path);
 
+/// For a file that goes with a model. Adds its warnings, and one if it is empty.
+Source read_side_file(const std::string& path, std::vector<std::string>& warnings);
+
 }  // namespace orbitmc

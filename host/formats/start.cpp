@@ -34,6 +34,8 @@ GivenStart parse_start(const std::string& text, const Model& model) {
     return start;
   }
   const Source source = read_source(text.substr(1));
+  if (trimmed(source.text).empty())
+    reject_at(source, 1, "the start is empty; give its points, or --start empty");
   for (LineReader lines(source); lines.next_content("#");) add(lines.text(), lines.place());
   return start;
 }

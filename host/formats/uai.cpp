@@ -91,7 +91,8 @@ Model read_uai(const Source& source, const ModelOptions& options) {
   for (uint64_t points = 0; domains.size() < variables;) {
     const uint64_t domain = words.count("the size of a domain");
     if (domain < 1 || domain > kMaxDomain)
-      words.line().fail("a domain of size {}; sizes run from 1 to {}", domain, kMaxDomain);
+      words.line().fail("a domain of size {}; sizes run from 1 to the limit of {}", domain,
+                        kMaxDomain);
     points += domains.emplace_back(domain);
     if (points > kMaxPoints)
       words.line().fail("the domains together are over the limit of {} values",

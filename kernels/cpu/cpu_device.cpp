@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "kernels/back_ends.hpp"
+#include "kernels/cpu/bit_matrix.hpp"
 #include "kernels/cpu/host_device.hpp"
 #include "kernels/cpu/parallel.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
@@ -67,8 +68,12 @@ class CpuDevice final : public HostDevice {
   }
 
   void run(const CloneJob& job) override {
-    clone_by_pieces(job.slices.vertices, job.count,
-                    [&](size_t first, size_t last) { clone_vertices(job, first, last); });
+    clone_by_pieces(job.slices.vertices, job.count, [&](size_t first, size_t last) {
+      const bool many = job.count > kCopiesToTranspose * job.slices.tiles;
+      for (; many && first + kColumnChains <= last; first += kColumnChains)
+        clone_transposed(job, first);
+      if (first < last) clone_vertices(job, first, last);
+    });
   }
 
   void run(const FactorSweepJob& job) override {
@@ -100,6 +105,20 @@ class CpuDevice final : public HostDevice {
 
  private:
   static constexpr uint32_t kBlocksToShare = 256;
+  static constexpr uint32_t kCopiesToTranspose = 32;
+
+  /// Transposed, 32 vertices of a chain are one word.
+  static void clone_transposed(const CloneJob& job, size_t first_vertex) {
+    const auto block = [&](uint32_t tile) {
+      return job.slices.column(tile * kRowWords) + first_vertex * kRowWords;
+    };
+    const auto word = [&](uint32_t chain) {
+      return block(chain / kTileChains) + counter_offset(chain % kTileChains);
+    };
+    for (uint32_t tile = 0; tile < job.slices.tiles; ++tile) transpose_columns(block(tile));
+    for (const ChainCopy copy : std::span(job.copies, job.count)) *word(copy.to) = *word(copy.from);
+    for (uint32_t tile = 0; tile < job.slices.tiles; ++tile) transpose_columns(block(tile));
+  }
 
   /// `work` counts steps of a few nanoseconds. Waking threads costs about as much as a thousand.
   [[nodiscard]] unsigned threads_for(size_t work) const { return work < 2048 ? 1 : threads(); }

@@ -115,7 +115,7 @@ def test_orbits_give_the_same_distance_with_less_noise(orbitmc):
         assert point["noise_floor"] < other["noise_floor"]
 
 
-@pytest.mark.parametrize("model", ["cliques:8", "grid:6 --lambda 0.1", "smokers:4 --beta 0.5"])
+@pytest.mark.parametrize("model", ["cliques:7", "grid:6 --lambda 0.1", "smokers:4 --beta 0.5"])
 def test_orbits_of_states_too_many_to_list(orbitmc, model):
     line = f"converge {model} --space orbits --estimator ensemble --chains 600 --burn-in 20000"
     point = orbitmc.json(line, "--steps", 1, "--seed", 1)["curves"][0]["points"][0]

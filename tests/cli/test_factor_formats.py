@@ -30,6 +30,7 @@ e = exp(1)
         ("a title\nbayes\n1\n2\n1\n1 0\n2\n0,25 0,75\n", 1),
         ("3 2\n1 2 1\n2 3 2\n", 2 * (e + 1 / e) * (exp(2) + exp(-2))),
         ("0 0 -1\n0 1 0.5\n1 0 0.5\n", (e + 1 / e) ** 2),
+        ("0 1 \u22121\n", 2 * (e + 1 / e)),
         ("# vartype=BINARY\n0 1 2\n", 3 + exp(-2)),
         (SMOKERS + "1 S(x)\n", 16 * (1 + e) ** 2),
         (SMOKERS + "1 S(A) <=> S(B)\n", 16 * (2 + 2 * e)),
@@ -113,3 +114,8 @@ def test_large_domains_give_wide_draws(orbitmc):
     orbitmc.json("sample --chains 64 --steps 1 --out d.npy", name)
     draws = np.load(orbitmc.folder / "d.npy")
     assert (draws.dtype, set(draws.flat)) == (np.uint16, {298, 299})
+
+
+def test_empty_evidence_is_warned_about(orbitmc):
+    result = orbitmc.json("exact ising:2 --evidence", orbitmc.write("e", ""))
+    assert result["warnings"] == ["e is empty"]

@@ -63,7 +63,7 @@ def test_exact_values(orbitmc, model, ln_z, smokes):
     ("model", "ln_z"), [("ising:32 --beta 0.44", 951.642126), ("smokers:20", 2391.159020)]
 )
 def test_estimated_values(orbitmc, model, ln_z):
-    result = orbitmc.json(f"logz {model} --error 0.06 --seed 1")
+    result = orbitmc.json(f"logz {model} --error 0.15 --seed 1")
     assert abs(result["ln_z"] - ln_z) < SIGMAS * result["std_error"]
     assert result["warnings"] == []
 

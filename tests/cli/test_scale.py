@@ -2,8 +2,8 @@ import os
 import subprocess
 
 
-def peak_megabytes(orbitmc, line):
-    command = [orbitmc.path, *line.split(), "--backend", "cpu", "--seed", "1"]
+def peak_megabytes(orbitmc, line, runs=True):
+    command = [orbitmc.path, *line.split(), *(["--backend", "cpu", "--seed", "1"] if runs else [])]
     process = subprocess.Popen(command, cwd=orbitmc.folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = status
@@ -20,3 +20,8 @@ def test_memory_is_flat_in_the_steps(orbitmc):
     line = "sample grid:3 --chains 1000 --out draws.npy --steps"
     short, long = (peak_megabytes(orbitmc, f"{line} {steps}") for steps in (5000, 20000))
     assert long < 1.1 * short
+
+
+def test_a_million_nodes_of_smokers(orbitmc):
+    assert peak_megabytes(orbitmc, "symmetry smokers:500", runs=False) < 400
+    assert peak_megabytes(orbitmc, "sample smokers:500 --chains 64 --steps 2 --out d.npy") < 2000

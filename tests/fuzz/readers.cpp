@@ -51,7 +51,6 @@ void read_bytes_as(const std::string& bytes) {
 
 }  // namespace
 
-// NOLINTBEGIN(readability-identifier-naming): libFuzzer gives the names
 extern "C" int LLVMFuzzerInitialize(int* /*count*/, char*** words) {
   reader = (*words)[0];
   reader.erase(0, reader.rfind('-') + 1);
@@ -66,4 +65,3 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, size_t size) {
   }
   return 0;
 }
-// NOLINTEND(readability-identifier-naming)

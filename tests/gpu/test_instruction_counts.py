@@ -26,6 +26,12 @@ def test_random_scan(orbitmc):
     assert counts["lanes"] >= 28
 
 
+def test_factor_sweep(orbitmc):
+    counts = cost(orbitmc, "ising:32 --sampler sweep --chains 256 --steps 8", "factor_sweep_step")
+    assert counts["lanes"] >= 28
+    assert counts["global_sectors"] <= (counts["global_loads"] + counts["global_stores"]) / 8
+
+
 def test_product_replacement(orbitmc):
     line = "grid:6 --chains 8 --steps 40000 --orbit-draw product-replacement"
     counts = cost(orbitmc, line, "replacement_step")

@@ -14,6 +14,7 @@ import matplotlib
 import networkx as nx
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 
 import orbitmc as om
 
@@ -106,15 +107,14 @@ def test_models_built_in_code():
 
 @pytest.mark.parametrize("draws", [1, 40])
 def test_arviz_agrees_on_nested_rhat(draws):
-    from arviz_stats import rhat_nested
-
     result = om.sample("grid:3", sampler="gibbs", chains=256, steps=20 * draws, thin=20, seed=1)
     data = result.to_arviz()
     assert arviz.ess(data)["x"].shape == (9,)
     values = data.posterior["x"].values.astype(float)
     superchains = np.repeat(range(8), 32)
     theirs = [
-        rhat_nested(values[..., v], superchain_ids=superchains, method="identity") for v in range(9)
+        array_stats.rhat_nested(values[..., v], superchain_ids=superchains, method="identity")
+        for v in range(9)
     ]
     # Their variance within a superchain is ours times 1 + 1/draws, or equal to ours for one draw.
     assert result.nested_rhat(8) - 1 == pytest.approx(

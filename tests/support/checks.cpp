@@ -22,6 +22,7 @@ testing::AssertionResult follows(std::span<const uint64_t> draws, const Law& law
     cell.first += expected;
     cell.second += seen[state];
   }
+  if (cells.size() == 1) return testing::AssertionSuccess();  // as good as one state
   double statistic = 0;
   for (const auto& [expected, count] : cells)
     statistic += (count - expected) * (count - expected) / expected;

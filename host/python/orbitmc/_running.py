@@ -40,6 +40,8 @@ def _option(model: Model, name: str, value: Any, folder: Path) -> str | None:
         return str(value)
     if name not in ("start", "evidence", "generators"):
         return ",".join(map(str, value))
+    if name == "start" and not (value := value if isinstance(value, Mapping) else list(value)):
+        return "empty"
     path = folder / name
     lines = "\n".join(value) + "\n" if name == "generators" else _points(model, value)
     path.write_text(lines, encoding="utf-8")

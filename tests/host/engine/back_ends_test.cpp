@@ -87,7 +87,8 @@ TEST_P(BackEnd, AnnealingAndTalliesMatch) {
       append(chains->invariants());
       for (const Tally& tally : chains->take_tallies()) {
         append(tally.occupied);
-        append({static_cast<double>(tally.invariant), static_cast<double>(tally.invariant_squared)});
+        append(
+            {static_cast<double>(tally.invariant), static_cast<double>(tally.invariant_squared)});
       }
       return results;
     });

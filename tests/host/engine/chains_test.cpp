@@ -61,8 +61,7 @@ TEST_P(EverySampler, SettlesOnTheStationaryLawOfALargeGraph) {
   const Model small = model_of("cliques:3", 1.7);
   Rig rig(padded(small));
   const Sampler sampler = Sampler::named(GetParam());
-  const State states =
-      rig.draw(sampler, 20'000, 1, 60 * sampler.steps_per_pass(rig.model));
+  const State states = rig.draw(sampler, 20'000, 1, 60 * sampler.steps_per_pass(rig.model));
   EXPECT_TRUE(follows(first_bits(states, rig.model, 9), stationary_law(small)));
 }
 
