@@ -21,7 +21,7 @@ def speed() -> None:
     ratios: dict[str, dict[str, str]] = defaultdict(dict)
     for name, rate, ratio in map(str.split, chains):
         if name.startswith("textbook"):
-            unit = f"Measured on {hardware()}, where the textbook loop made {rate} updates a second.\n\n"
+            unit = f"Measured on {hardware()}, with the textbook loop at {rate} updates/s.\n\n"
         else:
             workload, machine = name.rsplit("/", 1)
             ratios[workload][machine] = ratio

@@ -29,7 +29,7 @@ def converge(model: object, **options: Unpack[_options.Converge]) -> _results.Co
 
 
 def exact(model: object, **options: Unpack[_options.Exact]) -> _results.ExactResult:
-    """Computes Z, and with ``marginals=True`` the marginals. Raises ValueError beyond its budget."""
+    """Computes Z, and with ``marginals=True`` the marginals. Raises ValueError past its budget."""
     return _results.ExactResult._of(run("exact", model, options))
 
 

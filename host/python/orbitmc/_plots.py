@@ -17,7 +17,7 @@ def axes(given: Any, title: str, x: str, y: str) -> Any:
 
 
 def curves(ax: Any, every: Sequence[Any], x: str) -> Any:
-    floor = {}
+    floor: dict[int, float] = {}
     for curve in every:
         at = [point[x] for point in curve.points]
         name = curve.sampler + (" (lower bound)" if curve.lower_bound else "")

@@ -1,4 +1,4 @@
-"""Results, whose attributes are the fields of the program's JSON. One that does not apply is None."""
+"""Results, whose attributes are the fields of the program's JSON, or None where none applies."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
