@@ -195,7 +195,7 @@ Source read_side_file(const std::string& path, std::vector<std::string>& warning
   Source source = read_source(path);
   warnings.insert(warnings.end(), source.warnings.begin(), source.warnings.end());
   if (source.text.find_first_not_of(" \t\n") == std::string::npos)
-    warnings.push_back(source.name + "  is empty");
+    warnings.push_back(source.name + " is empty");
   return source;
 }
 

@@ -21,7 +21,7 @@ double total_of(const Law& weights) {
 }
 
 TEST(FactorGroup, HasUnreducedNautysOrderAndKeepsTheDistribution) {
-  int symmetric = 0;
+  int trivial_surplus = 0;
   for_all_seeds(3000, [&](std::mt19937& random) {
     const Model model = random_factor_model(random, 7);
     const bool values = random() % 2 == 0;
@@ -42,12 +42,12 @@ TEST(FactorGroup, HasUnreducedNautysOrderAndKeepsTheDistribution) {
         if (std::abs(weights.at(state) - weight) > 1e-9 * weight) return false;
       }
     }
-    symmetric += order > 1 ? 1 : 0;
+    trivial_surplus += order > 1 ? -1 : 1;
     // The order on the points alone, by another method, shows that no element fixes them all.
     const auto generated = symmetry::Group::generated_by(group.generators(), model.points(), {});
     return group.order() == order && generated && generated->order() == order;
   });
-  EXPECT_GT(symmetric, 1500);
+  EXPECT_LT(trivial_surplus, 0);
 }
 
 TEST(FactorExact, SearchAndEliminationAndTheSolverAgreeWithEnumeration) {
