@@ -12,7 +12,8 @@ std::optional<double> Escalation::growth_after(const Outcome& outcome) {
   if (sized_to_finish_ && met && outcome.healthy) return std::nullopt;
 
   const double ratio = outcome.error / (kMargin * goal_.error);
-  const double wanted = std::max(ratio * ratio, outcome.healthy ? 1 : 4.0);
+  const double wanted =
+      std::max({ratio * ratio, outcome.healthy ? 1 : 4.0, goal_.least_work / outcome.work});
   const double by_budget = goal_.binding && !met ? wanted : goal_.work_budget / outcome.work;
   const double by_time =
       monitor_.out_of_time() ? 0 : 0.9 * (stop_at_ - monitor_.seconds()) / outcome.seconds;

@@ -14,6 +14,9 @@ struct Goal {
   double work_budget = 0;
   bool binding = false;
   double time_share = 1;  ///< of what --max-seconds has left
+  /// The last run does this much even if less would do. A tiny run's weights are too skewed for its
+  /// error to be true.
+  double least_work = 0;
 };
 
 /// Sizes a sequence of independent runs, of which only the last is reported.

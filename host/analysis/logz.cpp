@@ -26,10 +26,11 @@ void allow_for_factors(Engine& engine, const AnnealRun& run, Estimate& ln_z) {
 LogzResult estimate_logz(Engine& engine, const LogzOptions& options) {
   constexpr double kUsualError = 0.01;
   constexpr double kUsualWork = 3e11;
+  constexpr double kLeastWork = 2e8;
   constexpr size_t kWaypoints = 20;
   const Model& model = engine.model();
   const bool binding = options.error.has_value() || engine.monitor().has_deadline();
-  const Goal goal{options.error.value_or(kUsualError), kUsualWork, binding};
+  const Goal goal{options.error.value_or(kUsualError), kUsualWork, binding, 1, kLeastWork};
   const TunedAnnealing tuned =
       tune_annealing(engine, {goal, options.chains, options.steps, kWaypoints});
 
