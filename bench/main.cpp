@@ -32,7 +32,10 @@ class RatioReporter final : public benchmark::BenchmarkReporter {
     const double unit = rates_.contains(kTextbook) ? rates_[kTextbook] : NAN;
     fmt::print("{:<48} {:>12} {:>12}\n", "chains", "updates/s", "x textbook");
     for (const auto& [name, rate] : rates_)
-      fmt::print("{:<48} {:>12.3g} {:>12.1f}\n", name, rate, rate / unit);
+      fmt::print("{:<48} {:>12.3g} {:>12.{}f}\n", name, rate, rate / unit,
+                 rate < unit         ? 3
+                 : rate < 100 * unit ? 1
+                                     : 0);
     fmt::print("\n{:<48} {:>12} {:>18}\n", "commands, one thread", "seconds", "textbook updates");
     for (const auto& [name, rate] : runs_per_second_)
       fmt::print("{:<48} {:>12.3g} {:>18.2g}\n", name, 1 / rate, unit / rate);
