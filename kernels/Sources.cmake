@@ -1,6 +1,7 @@
 target_sources(orbitmc_library PRIVATE
   kernels/streams.cpp
   kernels/cpu/cpu_device.cpp
+  kernels/cpu/dense_histogram.cpp
   kernels/cpu/host_histogram.cpp
   kernels/cpu/parallel.cpp
   kernels/cpu/portable.cpp

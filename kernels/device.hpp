@@ -12,6 +12,7 @@
 #include "kernels/factor_gibbs.hpp"
 #include "kernels/factor_tally.hpp"
 #include "kernels/histogram.hpp"
+#include "kernels/idle_draws.hpp"
 #include "kernels/product_replacement.hpp"
 #include "kernels/sweep.hpp"
 #include "kernels/tally.hpp"
@@ -47,9 +48,27 @@ class Device {
   virtual void run(const EnergyJob& job) = 0;
   virtual void run(const CellTallyJob& job) = 0;
   virtual void run(const CellCloneJob& job) = 0;
+  virtual void run(const IdleDrawJob& job) = 0;
 
-  /// For one-word states in this device's memory.
-  virtual std::unique_ptr<Histogram> make_histogram(size_t max_bytes) = 0;
+  // Runs of the jobs above. A processor does better to take them a tile at a time, in its cache.
+  virtual void run_series(const TalliedSweepsJob& job) {
+    for (uint32_t draw = 0; draw < job.draws; ++draw) {
+      run(job.sweeps);
+      run(job.tally);
+      run(job.moments);
+    }
+  }
+  virtual void run_series(const ScoredSweepsJob& job) {
+    for (uint32_t draw = 0; draw < job.draws; ++draw) {
+      run(job.sweeps);
+      run(job.energies_of(draw));
+      if (job.tally.counts != nullptr) run(job.tally);
+    }
+  }
+
+  /// For one-word independent sets in this device's memory. `neighbours` has each vertex's.
+  virtual std::unique_ptr<Histogram> make_histogram(std::span<const uint64_t> neighbours,
+                                                    size_t max_bytes) = 0;
 };
 
 /// Owns an array in a device's memory.

@@ -3,7 +3,7 @@
 
 #include "kernels/factor_terms.hpp"
 #include "kernels/gibbs_choice.hpp"
-#include "kernels/sweep.hpp"
+#include "kernels/sweep_order.hpp"
 
 namespace orbitmc::kernels {
 
@@ -43,14 +43,11 @@ ORBITMC_INLINE Score<L> score_row(const uint32_t* code, const Site& site, const 
 template <class L>
 ORBITMC_INLINE typename L::Word tabled_chance(const uint32_t* code, const Site& site,
                                               const uint16_t* cells, const uint32_t* chances) {
-  auto index = L::splat(0);
-  for (uint32_t place = 0; place < kLargestBlanket && place < site.blanket_size; ++place) {
-    const uint16_t* const cell = cells + size_t{code[site.blanket + place]} * kCellChains;
-    // Only the widest vectors have mask registers, which make selecting the cheaper.
-    index = L::kWidth < kRowWords ? index | L::load_cells(cell) << place
-                                  : L::select(L::cells_set(cell), index | 1U << place, index);
-  }
-  return L::look_up(chances + site.chances, 1U << site.blanket_size, index);
+  const uint32_t* const blanket = code + site.blanket;
+  decltype(L::load_packed(cells)) index{};
+  for (uint32_t place = 0; place < kLargestBlanket && place < site.blanket_size; ++place)
+    index |= L::load_packed(cells + size_t{blanket[place]} * kCellChains) << place;
+  return L::look_up(chances + site.chances, 1U << site.blanket_size, L::unpack(index));
 }
 
 template <class L>

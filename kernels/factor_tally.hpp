@@ -1,7 +1,7 @@
 // Passes over the states of a factor model that take no step.
 #pragma once
 
-#include "kernels/factor_terms.hpp"
+#include "kernels/factor_gibbs.hpp"
 #include "kernels/tally.hpp"
 
 namespace orbitmc::kernels {
@@ -14,27 +14,30 @@ struct EnergyJob {
   int64_t* totals = nullptr;  ///< [chain][soft, hard], which gain the sums
 };
 
-/// A 64-bit sum of signed words in each lane.
+/// A 64-bit sum of up to kMostTerms signed words in each lane.
 template <class L>
 struct WideSum {
-  typename L::Word low = L::splat(0), high = L::splat(0);
+  static constexpr uint32_t kMostTerms = 1 << 15;
+  typename L::Word wrapped = L::splat(0), upper_halves = L::splat(0);
 
   ORBITMC_INLINE void add(typename L::Word amount) {
-    low = low + amount;
-    high = L::select(L::less(low, amount), high + 1, high) - (amount >> 31);
+    wrapped = wrapped + amount;
+    upper_halves = upper_halves + L::signed_upper_half(amount);
   }
 
   ORBITMC_INLINE void flush(int64_t* totals) const {
     uint32_t lows[L::kWidth];
     uint32_t highs[L::kWidth];
-    L::store(lows, low);
-    L::store(highs, high);
+    L::store(lows, wrapped - (upper_halves << 16));
+    L::store(highs, upper_halves);
     for (size_t lane = 0; lane < L::kWidth; ++lane) {
-      const uint64_t sum = uint64_t{highs[lane]} << 32 | lows[lane];
+      const int64_t sum = int64_t{static_cast<int32_t>(highs[lane])} * 65536 + lows[lane];
 #ifdef __CUDA_ARCH__
-      if (sum != 0) atomicAdd(reinterpret_cast<unsigned long long*>(totals), sum);
+      if (sum != 0)
+        atomicAdd(reinterpret_cast<unsigned long long*>(totals),
+                  static_cast<unsigned long long>(sum));
 #else
-      totals[2 * lane] += static_cast<int64_t>(sum);
+      totals[2 * lane] += sum;
 #endif
     }
   }
@@ -54,16 +57,20 @@ ORBITMC_INLINE void sum_energy(const EnergyJob& job, uint32_t chain, uint32_t fi
                                uint32_t last) {
   const uint16_t* const cells = job.cells.chain(chain);
   const uint32_t* const code = job.program.code;
-  WideSum<L> soft;
-  WideSum<L> hard;
-  for (uint32_t index = first; index < last; ++index) {
-    const Site& site = job.program.sites[index];
-    const auto set = L::cells_set(cells + size_t{site.variable} * kCellChains);
-    soft.add(site_energy<L>(code, site.soft, cells, set));
-    if (site.has_hard_terms()) hard.add(site_energy<L>(code, site.hard, cells, set));
+  const Site* const sites = job.program.sites;
+  while (first < last) {
+    WideSum<L> soft;
+    WideSum<L> hard;
+    const uint32_t end = last - first < soft.kMostTerms ? last : first + soft.kMostTerms;
+    for (; first < end; ++first) {
+      const Site& site = sites[first];
+      const auto set = L::cells_set(cells + size_t{site.variable} * kCellChains);
+      soft.add(site_energy<L>(code, site.soft, cells, set));
+      if (site.has_hard_terms()) hard.add(site_energy<L>(code, site.hard, cells, set));
+    }
+    soft.flush(job.totals + size_t{2} * chain);
+    hard.flush(job.totals + size_t{2} * chain + 1);
   }
-  soft.flush(job.totals + size_t{2} * chain);
-  hard.flush(job.totals + size_t{2} * chain + 1);
 }
 
 /// Counts the chains of each tile that hold each (variable, value) point, value 0 aside.
@@ -74,20 +81,36 @@ struct CellTallyJob {
 };
 
 ORBITMC_INLINE void tally_cells(const CellTallyJob& job, uint32_t tile, uint32_t variable) {
+  using FourCells __attribute__((may_alias)) = uint64_t;
   const uint16_t* const cells =
       job.cells.chain(tile * kCellChains) + size_t{variable} * kCellChains;
   uint32_t* const counts = job.counts + size_t{tile} * job.first_points[job.cells.variables] +
                            job.first_points[variable];
   if (job.first_points[variable + 1] - job.first_points[variable] == 2) {
-    uint16_t set = 0;
-    for (uint32_t chain = 0; chain < kCellChains; ++chain) set += cells[chain];
-    counts[1] += set;
+    // Four cells a word. The product gathers their sums in its top quarter.
+    const auto* const fours = reinterpret_cast<const FourCells*>(cells);
+    uint64_t sums = 0;
+    for (uint32_t index = 0; index < kCellChains / 4; ++index) sums += fours[index];
+    counts[1] += static_cast<uint32_t>(sums * 0x0001000100010001 >> 48);
     return;
   }
   for (uint32_t chain = 0; chain < kCellChains; ++chain) {
     if (cells[chain] != 0) ++counts[cells[chain]];
   }
 }
+
+/// `draws` times: the sweeps, then the energies, and the tally unless its `counts` are null.
+struct ScoredSweepsJob {
+  FactorSweepJob sweeps;
+  EnergyJob energies;  ///< with totals for each draw, one after the other
+  CellTallyJob tally;
+  uint32_t draws = 0;
+
+  [[nodiscard]] ORBITMC_INLINE EnergyJob energies_of(uint32_t draw) const {
+    return {energies.cells, energies.program,
+            energies.totals + size_t{2} * kCellChains * energies.cells.tiles * draw};
+  }
+};
 
 /// As CloneJob.
 struct CellCloneJob {

@@ -14,6 +14,13 @@ struct Excess {
   std::vector<uint64_t> states_by_size;
   uint64_t visits = 0;  ///< to all of those states
 
+  /// Without a branch, since about half the states are over their limits.
+  void add(size_t size, uint64_t seen, uint64_t limit) {
+    const auto over = static_cast<uint64_t>(seen > limit);
+    states_by_size[size] += over;
+    visits += over * seen;
+  }
+
   bool operator==(const Excess&) const = default;
 };
 

@@ -12,6 +12,16 @@
 #else
 #define ORBITMC_INLINE __attribute__((always_inline)) inline
 #endif
+#define ORBITMC_INLINED __attribute__((always_inline))  // the same for a lambda
+
+#define ORBITMC_PRAGMA(text) _Pragma(#text)
+#if defined(__CUDA_ARCH__)
+#define ORBITMC_UNROLLED(count) ORBITMC_PRAGMA(unroll count)
+#elif defined(__CUDACC__)
+#define ORBITMC_UNROLLED(count)
+#else
+#define ORBITMC_UNROLLED(count) ORBITMC_PRAGMA(GCC unroll count)
+#endif
 
 // For a short loop of unknown length, where unrolling would cost a GPU registers and gain nothing.
 #ifdef __CUDA_ARCH__
@@ -49,6 +59,7 @@ struct ScalarLanes {
   static ORBITMC_INLINE Mask differ(Mask a, Mask b) { return a != b; }
   static ORBITMC_INLINE bool any(Mask mask) { return mask; }
   static ORBITMC_INLINE Word select(Mask mask, Word yes, Word no) { return mask ? yes : no; }
+  static ORBITMC_INLINE Word majority(Word a, Word b, Word c) { return (a & b) | ((a ^ b) & c); }
 
   template <int Bits>
   static ORBITMC_INLINE Word rotate_left(Word word) {
@@ -76,6 +87,9 @@ struct ScalarLanes {
 #endif
   }
 
+  /// Cells as they lie in memory. Sums of them are sums of each lane's, while those fit 16 bits.
+  static ORBITMC_INLINE uint32_t load_packed(const uint16_t* from) { return *from; }
+  static ORBITMC_INLINE Word unpack(uint32_t packed) { return packed; }
   static ORBITMC_INLINE Word load_cells(const uint16_t* from) { return *from; }
   static ORBITMC_INLINE Mask cells_set(const uint16_t* from) { return *from != 0; }
   static ORBITMC_INLINE void store_cells(uint16_t* to, Word word) { *to = word; }
@@ -84,6 +98,9 @@ struct ScalarLanes {
     return table[index];
   }
 
+  static ORBITMC_INLINE Word signed_upper_half(Word word) {
+    return static_cast<int32_t>(word) >> 16;
+  }
   /// Of a word taken as signed.
   static ORBITMC_INLINE Real to_real(Word word) {
     return static_cast<Real>(static_cast<int32_t>(word));

@@ -19,10 +19,28 @@ ORBITMC_INLINE SlotPair<L> pick_slots(Xoshiro<L>& random, uint32_t slots) {
   return {first.high, L::select(L::less(other, first.high), other, other + 1)};
 }
 
+/// For `Count` chains, given the offsets of each one's two slots. They take each stage together, so
+/// that its latencies overlap while the products are still in registers.
+template <class Board, size_t Count>
+ORBITMC_INLINE void replace_and_move(uint8_t* slots, const uint32_t* targets,
+                                     const uint32_t* factors, uint64_t* sets) {
+  decltype(Board::row(slots)) products[Count];
+  for (size_t chain = 0; chain < Count; ++chain) {
+    uint8_t* const own = slots + chain * kReplacementBytes;
+    products[chain] = Board::multiply(own + targets[chain], Board::row(own + factors[chain]));
+  }
+  uint8_t* const accumulators = slots + size_t{kRegisterSlots} * kWordVertices;
+  for (size_t chain = 0; chain < Count; ++chain)
+    products[chain] = Board::multiply(accumulators + chain * kReplacementBytes, products[chain]);
+  for (size_t chain = 0; chain < Count; ++chain)
+    sets[chain] = Board::gather(sets + chain, products[chain]);
+}
+
 /// As run_word_chains, but after every step the state is moved by the chain's accumulator.
 template <bool Drag, class Board>
 ORBITMC_INLINE void run_replacement_chains(const WordJob& job, const Board& board, uint32_t first) {
   using L = typename Board::Lanes;
+  constexpr size_t kTogether = L::kWidth < 4 ? L::kWidth : 4;
   const ScanRule rule = job.rule;
   uint8_t* const first_slots = job.slots + first * kReplacementBytes;
   auto step_random = Xoshiro<L>::load(job.step_streams, first);
@@ -35,17 +53,10 @@ ORBITMC_INLINE void run_replacement_chains(const WordJob& job, const Board& boar
       const SlotPair<L> pair = pick_slots(orbit_random, kRegisterSlots);
       L::store(targets, pair.target * kWordVertices);
       L::store(factors, pair.factor * kWordVertices);
-      // Separate loops keep each one's iterations independent, so that they overlap.
-      for (uint32_t lane = 0; lane < L::kWidth; ++lane) {
-        uint8_t* slots = first_slots + lane * kReplacementBytes;
-        Board::multiply(slots + targets[lane], Board::row(slots + factors[lane]));
-      }
       Board::store(sets, word_step<Drag>(board, Board::load(sets), propose(rule, step_random)));
-      for (uint32_t lane = 0; lane < L::kWidth; ++lane) {
-        uint8_t* slots = first_slots + lane * kReplacementBytes;
-        uint8_t* accumulator = slots + size_t{kRegisterSlots} * kWordVertices;
-        const auto product = Board::row(slots + targets[lane]);
-        sets[lane] = Board::gather(sets + lane, Board::multiply(accumulator, product));
+      for (size_t lane = 0; lane < L::kWidth; lane += kTogether) {
+        replace_and_move<Board, kTogether>(first_slots + lane * kReplacementBytes, targets + lane,
+                                           factors + lane, sets + lane);
       }
     }
     if (job.kept != nullptr) keep_draw<L>(job, first, draw, sets);

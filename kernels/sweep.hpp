@@ -2,26 +2,27 @@
 #pragma once
 
 #include "kernels/chain_counter.hpp"
-#include "kernels/xoshiro.hpp"
+#include "kernels/sliced_coin.hpp"
 
 namespace orbitmc::kernels {
 
-/// The visiting order: colour classes, cut into blocks. A class has no edge inside, so its blocks
-/// may run in any order or all at once. Each block has a random stream for each column.
-struct SweepOrder {
-  const uint32_t* vertices = nullptr;
-  const uint32_t* block_starts = nullptr;  ///< [blocks + 1], into `vertices`
-  const uint32_t* class_starts = nullptr;  ///< [classes + 1], into the blocks
-  uint32_t blocks = 0;
-  uint32_t classes = 0;
-  uint32_t widest_class = 0;  ///< in blocks
+/// Four neighbours, each as the offset of its word in a column. A vertex fills up its last four by
+/// repeating one.
+struct alignas(16) NeighbourQuad {
+  uint32_t offsets[4];
+};
+
+/// The adjacency lists in the order of the sweep, so that they are read straight through.
+struct SweepAdjacency {
+  const uint32_t* starts = nullptr;  ///< [vertices + 1], into `quads`
+  const NeighbourQuad* quads = nullptr;
 };
 
 struct SweepJob {
   Slices slices;
-  Adjacency graph;
+  SweepAdjacency graph;
   SweepOrder order;
-  uint64_t join_threshold = 0;  ///< λ/(1+λ), in units of 2^-64
+  SlicedCoin coin;              ///< λ/(1+λ)
   uint32_t* streams = nullptr;  ///< a bank of [tile][block][column in tile] generators
   /// Per-chain counters, or null. Each gains the number of visits that found a vertex unblocked.
   uint32_t* free_visits = nullptr;
@@ -31,59 +32,44 @@ struct SweepJob {
   bool coupled = false;
 };
 
-/// Sets each wanted bit with probability threshold / 2^64, independently. A coin takes the k-th
-/// binary digit of the threshold, where k is the first random word that has its bit set.
-template <class L, class Word = typename L::Word>
-ORBITMC_INLINE Word flip_coins(Xoshiro<L>& random, Word wanted, uint64_t threshold) {
-  // Some coin of a vector or a warp nearly always needs this many words, so asking is wasted.
-  constexpr int kUnconditionalWords = 8;
-  Word heads = L::splat(0);
-  const auto decide = [&](Word now) {
-    if (threshold >> 63 != 0) heads |= wanted & now;
-    wanted &= ~now;
-    threshold <<= 1;
-  };
-  for (int word = 0; word < kUnconditionalWords && threshold != 0; ++word) decide(random.next());
-  while (threshold != 0 && L::any(L::nonzero(wanted))) {
-    decide(random.next_where(L::nonzero(wanted)));
-  }
-  return heads;
+/// The same address, which the compiler may no longer work out afresh at each use.
+ORBITMC_INLINE uint32_t* settled(uint32_t* address) {
+#ifdef __CUDA_ARCH__
+  asm("" : "+l"(address));
+  __builtin_assume(__isGlobal(address));
+#else
+  asm("" : "+r"(address));
+#endif
+  return address;
 }
 
-struct NoCounter {
-  ORBITMC_INLINE explicit NoCounter(uint32_t* /*totals*/) {}
-  template <class Word>
-  ORBITMC_INLINE void add(Word /*bits*/) {}
-  ORBITMC_INLINE void end_block() {}
-  ORBITMC_INLINE void flush() {}
-};
-
 /// Redraws the vertices of one block, in the lanes that begin at `column`.
-template <class L, class Counter>
+template <class L, bool Fair, class Counter>
 ORBITMC_INLINE void sweep_block(const SweepJob& job, uint32_t column, uint32_t block,
                                 Counter& free_visits) {
   using Word = typename L::Word;
-  uint32_t* const words = job.slices.column(column);
-  const Adjacency graph = job.graph;
-  const uint64_t threshold = job.join_threshold;
-  const bool fair_coin = threshold == uint64_t{1} << 63;
-  const uint32_t also_flipped = job.coupled ? ~0U : 0;
+  uint32_t* const words = settled(job.slices.column(column));
+  const SweepAdjacency graph = job.graph;
+  const uint32_t* const vertices = job.order.vertices;
+  const SlicedCoin coin = job.coin;
+  const Word also_flipped = L::splat(job.coupled ? ~0U : 0);
   const size_t stream = column_offset(column, job.order.blocks) + size_t{block} * kRowWords;
   auto random = Xoshiro<L>::load(job.streams, stream);
-  const uint32_t* const end = job.order.vertices + job.order.block_starts[block + 1];
-  for (const uint32_t* at = job.order.vertices + job.order.block_starts[block]; at != end; ++at) {
-    const size_t vertex = *at;
-    Word blocked = L::splat(0);
-    const uint32_t* const last = graph.neighbours + graph.offsets[vertex + 1];
-    for (const uint32_t* edge = graph.neighbours + graph.offsets[vertex]; edge != last; ++edge) {
-      blocked |= L::load(words + size_t{*edge} * kRowWords);
-    }
-    free_visits.add(~blocked);
-    L::store(words + vertex * kRowWords,
-             fair_coin ? random.next() & ~blocked
-                       : flip_coins(random, ~blocked | also_flipped, threshold) & ~blocked);
-  }
-  free_visits.end_block();
+  const uint32_t first = job.order.block_starts[block];
+  const NeighbourQuad* quad = graph.quads + graph.starts[first];
+  free_visits.add_block(
+      first, job.order.block_starts[block + 1], [&](size_t place) ORBITMC_INLINED {
+        Word blocked = L::splat(0);
+        ORBITMC_ROLLED
+        for (const NeighbourQuad* const end = graph.quads + graph.starts[place + 1]; quad != end;
+             ++quad) {
+          const NeighbourQuad four = *quad;
+          for (const uint32_t offset : four.offsets) blocked = blocked | L::load(words + offset);
+        }
+        const Word heads = Fair ? random.next() : flip_coins(random, ~blocked | also_flipped, coin);
+        L::store(words + size_t{vertices[place]} * kRowWords, heads & ~blocked);
+        return ~blocked;
+      });
   random.store(job.streams, stream);
 }
 
@@ -91,14 +77,14 @@ ORBITMC_INLINE void sweep_block(const SweepJob& job, uint32_t column, uint32_t b
 template <class L>
 ORBITMC_INLINE void sweep_blocks(const SweepJob& job, uint32_t column, uint32_t first,
                                  uint32_t last, uint32_t* totals) {
-  if (totals == nullptr) {
-    NoCounter none(totals);
-    for (uint32_t block = first; block < last; ++block) sweep_block<L>(job, column, block, none);
-  } else {
-    ChainCounter<L> counter(totals);
-    for (uint32_t block = first; block < last; ++block) sweep_block<L>(job, column, block, counter);
+  const auto sweep = [&](auto counter) ORBITMC_INLINED {
+    for (uint32_t block = first; block < last; ++block) {
+      job.coin.fair() ? sweep_block<L, true>(job, column, block, counter)
+                      : sweep_block<L, false>(job, column, block, counter);
+    }
     counter.flush();
-  }
+  };
+  totals == nullptr ? sweep(NoCounter(totals)) : sweep(ChainCounter<L>(totals));
 }
 
 }  // namespace orbitmc::kernels

@@ -1,7 +1,7 @@
 // Passes over bit-sliced states that take no step: tallies, and the copies of resampling.
 #pragma once
 
-#include "kernels/chain_counter.hpp"
+#include "kernels/sweep.hpp"
 
 namespace orbitmc::kernels {
 
@@ -29,23 +29,37 @@ ORBITMC_INLINE void tally_blocks(const TallyJob& job, uint32_t column, uint32_t 
   uint32_t* const occupied =
       by_orbit ? job.occupied + column_offset(column, job.orbit_count) : nullptr;
   ChainCounter<L> sizes(job.sizes + column_offset(column, kColumnChains));
-  uint32_t orbit = by_orbit ? job.orbits[size_t{first} * kBlockVertices] : 0;
+  const uint32_t* const vertices = job.vertices;
+  const uint32_t* const orbits = job.orbits;
+  uint32_t orbit = by_orbit ? orbits[size_t{first} * kBlockVertices] : 0;
   Word in_orbit = L::splat(0);
+  const auto enter = [&](uint32_t next) ORBITMC_INLINED {
+    if (next == orbit) return;
+    L::accumulate(occupied + size_t{orbit} * kRowWords, in_orbit);
+    orbit = next;
+    in_orbit = L::splat(0);
+  };
+  const auto word_at = [&](size_t place) ORBITMC_INLINED {
+    return L::load(words + size_t{vertices[place]} * kRowWords);
+  };
   for (uint32_t block = first; block < last; ++block) {
     const uint32_t begin = block * kBlockVertices;
     const uint32_t end = block + 1 == job.blocks() ? job.slices.vertices : begin + kBlockVertices;
-    for (uint32_t at = begin; at < end; ++at) {
-      const Word bits = L::load(words + size_t{by_orbit ? job.vertices[at] : at} * kRowWords);
-      sizes.add(bits);
-      if (!by_orbit) continue;
-      if (job.orbits[at] != orbit) {
-        L::accumulate(occupied + size_t{orbit} * kRowWords, in_orbit);
-        orbit = job.orbits[at];
-        in_orbit = L::splat(0);
-      }
-      in_orbit += L::popcount(bits);
+    if (!by_orbit) {
+      sizes.add_block(begin, end, [&](size_t vertex) ORBITMC_INLINED {
+        return L::load(words + vertex * kRowWords);
+      });
+    } else if (orbits[begin] == orbits[end - 1]) {
+      enter(orbits[begin]);
+      in_orbit += sizes.add_block(begin, end, word_at).total();
+    } else {
+      sizes.add_block(begin, end, [&](size_t place) ORBITMC_INLINED {
+        const Word bits = word_at(place);
+        enter(orbits[place]);
+        in_orbit += L::popcount(bits);
+        return bits;
+      });
     }
-    sizes.end_block();
   }
   sizes.flush();
   if (by_orbit) L::accumulate(occupied + size_t{orbit} * kRowWords, in_orbit);
@@ -56,15 +70,23 @@ struct MomentJob {
   uint32_t* counters = nullptr;
   uint64_t* sums = nullptr;
   uint64_t* squares = nullptr;
-  uint32_t count = 0;
+  uint32_t count = 0;  ///< whole tiles
 };
 
-ORBITMC_INLINE void fold_moment(const MomentJob& job, uint32_t index) {
+ORBITMC_INLINE void fold_moment(const MomentJob& job, size_t index) {
   const uint64_t value = job.counters[index];
   job.sums[index] += value;
   job.squares[index] += value * value;
   job.counters[index] = 0;
 }
+
+/// `draws` times: the sweeps, then the tally and its moments.
+struct TalliedSweepsJob {
+  SweepJob sweeps;
+  TallyJob tally;
+  MomentJob moments;
+  uint32_t draws = 0;
+};
 
 struct ChainCopy {
   uint32_t from, to;

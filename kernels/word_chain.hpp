@@ -13,11 +13,16 @@ inline constexpr uint32_t kRegisterSlots = 10;
 /// A chain's product-replacement memory: its slots, then its accumulator.
 inline constexpr size_t kReplacementBytes = size_t{kRegisterSlots + 1} * kWordVertices;
 
+inline constexpr uint32_t kNetworkRows = 16;
+
 /// A uniform group element is the product of one uniform row from each level.
 struct OrbitTables {
   const uint32_t* level_sizes = nullptr;
   const uint8_t* images = nullptr;     ///< [row][64], level after level: where each vertex goes
   const uint8_t* preimages = nullptr;  ///< the inverses of the same rows
+  /// For one level of at most kNetworkRows, else null: the rows again as Beneš networks, which a
+  /// vector applies to all its lanes at once. [stage][half of a set, if it has two][row]
+  const uint32_t* network = nullptr;
   uint32_t levels = 0;
   uint32_t rows = 0;
 };
@@ -106,16 +111,25 @@ template <class L>
 ORBITMC_INLINE void keep_draw(const WordJob& job, uint32_t first, uint32_t draw,
                               const uint64_t* sets) {
   uint64_t* to = job.kept + size_t{draw} * job.chains + first;
-  if (L::kWidth == 1 || first + L::kWidth <= job.chains) {
-    for (uint32_t lane = 0; lane < L::kWidth; ++lane) to[lane] = sets[lane];
+  if constexpr (L::kWidth == 1) {
+    *to = *sets;
+  } else if (first + L::kWidth <= job.chains) {
+    __builtin_memcpy(to, sets, L::kWidth * sizeof *to);
   } else {
     for (uint32_t lane = 0; first + lane < job.chains; ++lane) to[lane] = sets[lane];
   }
 }
 
-/// Replaces each lane's set by a uniform draw from its orbit.
+/// Gives `sets` a uniform draw from the orbit of each lane's state.
 template <class Board, class L = typename Board::Lanes>
-ORBITMC_INLINE void move_in_orbit(const OrbitTables& tables, Xoshiro<L>& random, uint64_t* sets) {
+ORBITMC_INLINE void move_in_orbit(const OrbitTables& tables, Xoshiro<L>& random,
+                                  typename Board::Set state, uint64_t* sets) {
+  if constexpr (L::kWidth > 1) {
+    if (tables.network != nullptr)
+      return Board::store(sets,
+                          Board::permute_by_network(state, tables, random.below(tables.rows)));
+  }
+  Board::store(sets, state);
   uint32_t first_row = 0;
   for (uint32_t level = 0; level < tables.levels; ++level) {
     uint32_t rows[L::kWidth];
@@ -142,8 +156,7 @@ ORBITMC_INLINE void run_word_chains(const WordJob& job, const Board& board, uint
     }
     if (job.kept == nullptr) continue;
     uint64_t sets[L::kWidth];
-    Board::store(sets, state);
-    move_in_orbit<Board>(job.orbit, orbit_random, sets);
+    move_in_orbit<Board>(job.orbit, orbit_random, state, sets);
     keep_draw<L>(job, first, draw, sets);
   }
   Board::store(job.states + first, state);

@@ -50,12 +50,15 @@ StabiliserChain::Tree StabiliserChain::grow_shallow_tree(const BaseLevel& level)
 }
 
 void StabiliserChain::multiply(std::span<uint32_t> images, const Tree& tree, uint32_t index) const {
-  thread_local Permutation before;
-  for (; index != 0; index = tree[index].parent) {
-    before.assign(images.begin(), images.end());
+  thread_local Permutation scratch;
+  scratch.resize(images.size());
+  std::span<uint32_t> from = images;
+  std::span<uint32_t> to = scratch;
+  for (; index != 0; index = tree[index].parent, std::swap(from, to)) {
     const Permutation& factor = permutations_[tree[index].permutation];
-    for (size_t point = 0; point < images.size(); ++point) images[point] = before[factor[point]];
+    for (size_t point = 0; point < images.size(); ++point) to[point] = from[factor[point]];
   }
+  if (from.data() != images.data()) std::copy(from.begin(), from.end(), images.begin());
 }
 
 void StabiliserChain::apply(std::span<uint32_t> images, const Chooser& choose) const {

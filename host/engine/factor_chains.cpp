@@ -10,6 +10,8 @@ namespace {
 
 using kernels::kCellChains;
 
+constexpr size_t kScoresAtOnce = 1 << 16;
+
 class FactorChains final : public HostMovedChains {
  public:
   FactorChains(const Runtime& given_runtime, const Model& given_model, const FactorSetup& setup,
@@ -20,7 +22,6 @@ class FactorChains final : public HostMovedChains {
         layout_(model.layout()),
         padded_(round_up(range.count, kCellChains)),
         values_(device, padded_ * model.variables()),
-        energies_(device, 2 * padded_),
         cells_{values_.data(), model.variables(), static_cast<uint32_t>(padded_ / kCellChains)} {
     pack_all(model.empty_state(), 0);
   }
@@ -34,8 +35,7 @@ class FactorChains final : public HostMovedChains {
     const CompiledFactors& compiled = setup_.compiled;
     const Relaxation before = compiled.relaxation(from);
     const Relaxation after = compiled.relaxation(to);
-    sweep(1, before);
-    const std::vector<int64_t> scores = take_energies();
+    const std::vector<int64_t> scores = scored_sweeps(1, 1, before, nullptr);
     for (size_t chain = 0; chain < range.count; ++chain) {
       const auto broken = static_cast<double>(compiled.hard_offset - scores[2 * chain + 1]);
       log_weight_gains[chain] = (from == 0 ? compiled.ln_states : 0) +
@@ -158,11 +158,31 @@ class FactorChains final : public HostMovedChains {
 
   void write(std::span<const uint64_t> states) override { pack_all(states, layout_.words()); }
 
+  /// What `work(job)` adds to the totals of so many draws: [draw][padded chain][soft, hard].
+  template <class Work>
+  std::vector<int64_t> energies_after(size_t draws, const Work& work) {
+    std::vector<int64_t> scores(2 * padded_ * draws);
+    if (energies_.size() < scores.size()) energies_ = {device, scores.size()};
+    device.zero(energies_.data(), scores.size() * sizeof(int64_t));
+    if (has_sites()) work(kernels::EnergyJob{cells_, setup_.on_device.energy, energies_.data()});
+    energies_.download(scores);
+    return scores;
+  }
+
   std::vector<int64_t> take_energies() {
-    energies_.zero();
-    if (has_sites())
-      device.run(kernels::EnergyJob{cells_, setup_.on_device.energy, energies_.data()});
-    return energies_.to_host();
+    return energies_after(1, [&](const kernels::EnergyJob& job) { device.run(job); });
+  }
+
+  std::vector<int64_t> scored_sweeps(uint32_t draws, uint32_t thin, Relaxation relaxation,
+                                     uint32_t* counts) {
+    return energies_after(draws, [&](const kernels::EnergyJob& job) {
+      device.run_series(
+          kernels::ScoredSweepsJob{sweeps(thin, relaxation), job, cell_tally(counts), draws});
+    });
+  }
+
+  kernels::CellTallyJob cell_tally(uint32_t* counts) const {
+    return {cells_, setup_.on_device.first_points.data(), counts};
   }
 
   [[nodiscard]] bool has_sites() const { return !setup_.compiled.sites.empty(); }
@@ -189,33 +209,56 @@ class FactorChains final : public HostMovedChains {
   }
 
   void step(uint32_t steps) override {
-    if (step_ == Step::kSweep) return sweep(steps, {});
     if (!has_sites()) return;
+    if (step_ == Step::kSweep) return device.run(sweeps(steps, {}));
     device.run(kernels::FactorScanJob{cells_, setup_.on_device.gibbs, conditions({}),
                                       step_streams().data(), steps});
   }
 
-  void sweep(uint32_t sweeps, Relaxation relaxation) {
-    if (!has_sites()) return;
-    const kernels::SweepOrder& order = setup_.on_device.sweep.order;
-    device.run(kernels::FactorSweepJob{cells_, setup_.on_device.gibbs, order,
-                                       conditions(relaxation), sweep_streams().data(), sweeps});
+  kernels::FactorSweepJob sweeps(uint32_t count, Relaxation relaxation) {
+    return {cells_,
+            setup_.on_device.gibbs,
+            setup_.on_device.sweep.order,
+            conditions(relaxation),
+            sweep_streams().data(),
+            count};
   }
 
   void add_to_tallies() override {
-    device.run(kernels::CellTallyJob{cells_, setup_.on_device.first_points.data(), counts_.data()});
-    const std::vector<double> logs = invariants();
-    for (size_t replica = 0; replica < totals_.size(); ++replica) {
-      double sum = 0;
-      double squares = 0;
-      for (const double log : std::span(logs).subspan(replica * replica_chains_, replica_chains_)) {
-        sum += log;
-        squares += log * log;
-      }
-      totals_[replica].invariant += sum;
-      totals_[replica].invariant_squared += squares;
+    make_room_for(1);
+    device.run(cell_tally(counts_.data()));
+    add_log_weights(take_energies());
+  }
+
+  void tally_plain(uint32_t draws, uint32_t thin) override {
+    if (step_ != Step::kSweep || !has_sites()) return HostMovedChains::tally_plain(draws, thin);
+    for (uint32_t count = 0; draws != 0; draws -= count) {
+      count = std::clamp<size_t>(kScoresAtOnce / padded_, 1, draws);
+      make_room_for(count);
+      add_log_weights(scored_sweeps(count, thin, {}, counts_.data()));
     }
-    if (++pending_draws_ == UINT32_MAX / kCellChains) drain();
+  }
+
+  void make_room_for(uint32_t draws) {
+    if (pending_draws_ + draws > UINT32_MAX / kCellChains) drain();
+    pending_draws_ += draws;
+  }
+
+  void add_log_weights(const std::vector<int64_t>& scores) {
+    for (size_t draw = 0; draw < scores.size(); draw += 2 * padded_) {
+      const int64_t* score = &scores[draw];
+      for (Tally& total : totals_) {
+        double sum = 0;
+        double squares = 0;
+        for (size_t chain = 0; chain < replica_chains_; ++chain, score += 2) {
+          const double log = log_weight(*score);
+          sum += log;
+          squares += log * log;
+        }
+        total.invariant += sum;
+        total.invariant_squared += squares;
+      }
+    }
   }
 
   void drain() {
@@ -264,6 +307,7 @@ Footprint factor_chains_footprint(const Model& model, const SweepPlan& sweep, co
   const double staging = 2.0 * std::min(padded * model.variables(),
                                         std::max<double>(1 << 21, 32.0 * model.variables()));
   return HostMovedChains::footprint(model, plan, chains) + Footprint{staging, 0} +
+         Footprint{16, 16} * (tallied ? kScoresAtOnce : 0) +
          Footprint{streams + 24, 2.0 * model.variables() + streams + counts + 24} * padded;
 }
 

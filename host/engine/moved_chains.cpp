@@ -72,11 +72,15 @@ void HostMovedChains::count(uint32_t draws, uint32_t thin, kernels::Histogram& h
   histogram.add(kept_.data(), size_t{draws} * range.count);
 }
 
-void HostMovedChains::tally(uint32_t draws, uint32_t thin) {
+void HostMovedChains::tally_in_turn(uint32_t draws, uint32_t thin) {
   for (; draws != 0; --draws) {
     take_steps(thin);
     add_to_tallies();
   }
+}
+
+void HostMovedChains::tally(uint32_t draws, uint32_t thin) {
+  mover_ ? tally_in_turn(draws, thin) : tally_plain(draws, thin);
   device.wait();
 }
 

@@ -35,6 +35,8 @@ class HostMovedChains : public Population {
   /// One state for each chain.
   virtual void write(std::span<const uint64_t> states) = 0;
   virtual void add_to_tallies() = 0;
+  /// `tally` for chains that make no orbit move.
+  virtual void tally_plain(uint32_t draws, uint32_t thin) { tally_in_turn(draws, thin); }
 
   const Runtime& runtime;
   kernels::Device& device;
@@ -44,6 +46,7 @@ class HostMovedChains : public Population {
 
  private:
   void take_steps(uint32_t steps);
+  void tally_in_turn(uint32_t draws, uint32_t thin);
 
   std::optional<OrbitMover> mover_;
   State kept_;

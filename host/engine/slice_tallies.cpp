@@ -27,6 +27,7 @@ SliceTallies::SliceTallies(kernels::Device& device, kernels::Slices slices,
   classes_ = {device, symmetry::compose(classes.orbit_of, members)};
   job_ = {slices,          vertices_.data(), classes_.data(),
           classes.count(), occupied_.data(), sizes_.data()};
+  moments_ = {sizes_.data(), sums_.data(), squares_.data(), static_cast<uint32_t>(sizes_.size())};
 }
 
 Footprint SliceTallies::footprint(double variables, double classes, double tiles) {
@@ -36,9 +37,17 @@ Footprint SliceTallies::footprint(double variables, double classes, double tiles
 
 void SliceTallies::add() {
   device_.run(job_);
-  device_.run(kernels::MomentJob{sizes_.data(), sums_.data(), squares_.data(),
-                                 static_cast<uint32_t>(sizes_.size())});
+  device_.run(moments_);
   if (++draws_ == safe_draws_) drain();
+}
+
+void SliceTallies::add_after(const kernels::SweepJob& sweeps, uint32_t draws) {
+  while (draws != 0) {
+    const auto count = static_cast<uint32_t>(std::min<uint64_t>(draws, safe_draws_ - draws_));
+    device_.run_series(kernels::TalliedSweepsJob{sweeps, job_, moments_, count});
+    draws -= count;
+    if ((draws_ += count) == safe_draws_) drain();
+  }
 }
 
 void SliceTallies::drain() {

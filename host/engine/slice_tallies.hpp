@@ -13,6 +13,8 @@ class SliceTallies {
   static Footprint footprint(double variables, double classes, double tiles);
 
   void add();
+  /// `draws` times: runs the sweeps, and adds.
+  void add_after(const kernels::SweepJob& sweeps, uint32_t draws);
   std::vector<Tally> take();
   void resume(std::vector<Tally> totals) { totals_ = std::move(totals); }
 
@@ -23,6 +25,7 @@ class SliceTallies {
   kernels::Buffer<uint32_t> vertices_, classes_, occupied_, sizes_;
   kernels::Buffer<uint64_t> sums_, squares_;
   kernels::TallyJob job_;
+  kernels::MomentJob moments_;
   uint32_t replica_chains_;
   uint64_t safe_draws_;
   uint64_t draws_ = 0;

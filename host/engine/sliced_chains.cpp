@@ -39,7 +39,7 @@ class SlicedChains final : public HostMovedChains {
   void anneal(double from, double to, std::span<double> log_weight_gains) override {
     const double fugacity = fugacity_at(model, to);
     const double gain = std::log1p(fugacity) - std::log1p(fugacity_at(model, from));
-    sweep(1, fugacity, counters_.data());
+    device.run(sweeps(1, fugacity, counters_.data()));
     take_counters(log_weight_gains, gain);
   }
 
@@ -83,6 +83,11 @@ class SlicedChains final : public HostMovedChains {
 
   void add_to_tallies() override { tallies_->add(); }
 
+  void tally_plain(uint32_t draws, uint32_t thin) override {
+    if (step_ != Step::kSweep) return HostMovedChains::tally_plain(draws, thin);
+    tallies_->add_after(sweeps(thin, model.fugacity), draws);
+  }
+
   void write(std::span<const uint64_t> states) override {
     staged_.resize(words_.size());
     states_to_slices(states, staged_slices(), runtime.threads());
@@ -98,7 +103,7 @@ class SlicedChains final : public HostMovedChains {
   }
 
   void step(uint32_t steps) override {
-    step_ == Step::kSweep ? sweep(steps, model.fugacity, nullptr) : scan(steps);
+    step_ == Step::kSweep ? device.run(sweeps(steps, model.fugacity)) : scan(steps);
   }
 
   Buffer<uint32_t>& step_streams() {
@@ -121,10 +126,15 @@ class SlicedChains final : public HostMovedChains {
                                       steps});
   }
 
-  void sweep(uint32_t sweeps, double fugacity, uint32_t* free_visits) {
-    device.run(kernels::SweepJob{slices_, graph_.adjacency, graph_.sweep.order,
-                                 join_threshold(fugacity), sweep_streams().data(), free_visits,
-                                 sweeps, range.coupled});
+  kernels::SweepJob sweeps(uint32_t count, double fugacity, uint32_t* free_visits = nullptr) {
+    return {slices_,
+            {graph_.quad_starts.data(), graph_.quads.data()},
+            graph_.sweep.order,
+            kernels::SlicedCoin(join_threshold(fugacity)),
+            sweep_streams().data(),
+            free_visits,
+            count,
+            range.coupled};
   }
 
   const DeviceGraph& graph_;
@@ -143,10 +153,24 @@ DeviceGraph::DeviceGraph(kernels::Device& device, const Graph& graph, const Swee
     : offsets(device, graph.offsets),
       neighbours(device, graph.targets),
       adjacency{offsets.data(), neighbours.data()},
-      sweep(device, plan) {}
+      sweep(device, plan) {
+  std::vector<uint32_t> starts{0};
+  for (const uint32_t vertex : plan.vertices)
+    starts.push_back(starts.back() + (graph.neighbours(vertex).size() + 3) / 4);
+  std::vector<kernels::NeighbourQuad> fours(starts.back());
+  for (size_t place = 0; place < plan.vertices.size(); ++place) {
+    const auto others = graph.neighbours(plan.vertices[place]);
+    for (size_t at = 0; at < round_up(others.size(), 4); ++at)
+      fours[starts[place] + at / 4].offsets[at % 4] =
+          others[std::min(at, others.size() - 1)] * kRowWords;
+  }
+  quad_starts = {device, starts};
+  quads = {device, fours};
+}
 
 Footprint DeviceGraph::footprint(const Graph& graph) {
-  return {0, 4.0 * static_cast<double>(graph.targets.size() + size_t{3} * graph.nodes())};
+  const double lists = 4.0 * static_cast<double>(graph.targets.size() + size_t{4} * graph.nodes());
+  return {lists, 2 * lists};
 }
 
 Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, const OrbitPlan* plan,

@@ -12,7 +12,8 @@ struct DeviceGraph {
 
   static Footprint footprint(const Graph& graph);
 
-  kernels::Buffer<uint32_t> offsets, neighbours;
+  kernels::Buffer<uint32_t> offsets, neighbours, quad_starts;
+  kernels::Buffer<kernels::NeighbourQuad> quads;
   kernels::Adjacency adjacency;
   DeviceSweepPlan sweep;
 };

@@ -4,6 +4,7 @@
 
 #include "host/engine/hard_core.hpp"
 #include "host/engine/stream_banks.hpp"
+#include "symmetry/benes.hpp"
 
 namespace orbitmc {
 namespace {
@@ -11,8 +12,9 @@ namespace {
 using kernels::Buffer;
 using kernels::kWordVertices;
 
-/// States kept between two passes: few enough for a processor's cache, or enough to fill a GPU.
-constexpr size_t kCachedStates = 1 << 16;
+/// States kept between two passes: few enough for each thread's cache, or enough to fill a GPU.
+constexpr size_t kThreadStates = 1 << 14;
+constexpr size_t kCachedStates = 1 << 18;
 constexpr size_t kDeviceStates = 1 << 21;
 
 /// Points past the degree stay where they are.
@@ -20,6 +22,24 @@ void append_row(std::vector<uint8_t>& rows, std::span<const uint32_t> images) {
   for (uint32_t point = 0; point < kWordVertices; ++point) {
     rows.push_back(point < images.size() ? images[point] : point);
   }
+}
+
+/// For kernels::OrbitTables::network.
+std::vector<uint32_t> route_network(std::span<const uint8_t> preimages, uint32_t vertices) {
+  const size_t bits = vertices <= 32 ? 32 : 64;
+  std::vector<uint32_t> network(size_t{20} * kernels::kNetworkRows + kernels::kTablePadding);
+  for (size_t row = 0; row < preimages.size() / kWordVertices; ++row) {
+    const auto sources = preimages.subspan(row * kWordVertices, bits);
+    const std::vector<uint64_t> masks = symmetry::benes_masks({sources.begin(), sources.end()});
+    uint32_t* at = &network[row];
+    for (size_t stage = 0; stage < masks.size(); ++stage) {
+      const bool within_halves = stage != 0 && stage + 1 != masks.size();
+      for (size_t half = 0; half < (within_halves ? bits / 32 : 1);
+           ++half, at += kernels::kNetworkRows)
+        *at = static_cast<uint32_t>(masks[stage] >> 32 * half);
+    }
+  }
+  return network;
 }
 
 class WordChains final : public Chains {
@@ -30,7 +50,7 @@ class WordChains final : public Chains {
         states_(device_, range.columns() * kernels::kColumnChains),
         orbit_streams_(
             make_chain_streams(runtime, range, kernels::Purpose::kOrbitMove, states_.size())),
-        max_draws_(std::max<size_t>(1, kept_states(device_) / range.count)) {
+        max_draws_(std::max<size_t>(1, kept_states(device_, runtime.threads()) / range.count)) {
     State neighbours(kWordVertices);
     for (uint32_t vertex = 0; vertex < model.variables(); ++vertex) {
       for (const uint32_t other : model.graph.neighbours(vertex))
@@ -63,8 +83,8 @@ class WordChains final : public Chains {
     seed_steps();
   }
 
-  static size_t kept_states(const kernels::Device& device) {
-    return device.free_bytes() == SIZE_MAX ? kCachedStates
+  static size_t kept_states(const kernels::Device& device, unsigned threads) {
+    return device.free_bytes() == SIZE_MAX ? std::min(kCachedStates, threads * kThreadStates)
                                            : std::min(kDeviceStates, device.free_bytes() / 512);
   }
 
@@ -93,7 +113,9 @@ class WordChains final : public Chains {
   }
 
   std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) override {
-    return device_.make_histogram(max_bytes);
+    State neighbours = neighbours_.to_host();
+    neighbours.resize(job_.rule.vertices);
+    return device_.make_histogram(neighbours, max_bytes);
   }
 
   void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) override {
@@ -114,8 +136,14 @@ class WordChains final : public Chains {
     level_sizes_ = {device_, tables.level_sizes};
     images_ = {device_, images};
     preimages_ = {device_, preimages};
-    job_.orbit = {level_sizes_.data(), images_.data(), preimages_.data(),
-                  static_cast<uint32_t>(level_sizes_.size()), static_cast<uint32_t>(tables.rows())};
+    if (level_sizes_.size() == 1 && tables.rows() <= kernels::kNetworkRows)
+      network_ = {device_, route_network(preimages, job_.rule.vertices)};
+    job_.orbit = {level_sizes_.data(),
+                  images_.data(),
+                  preimages_.data(),
+                  network_.data(),
+                  static_cast<uint32_t>(level_sizes_.size()),
+                  static_cast<uint32_t>(tables.rows())};
   }
 
   void upload_slots(const std::vector<symmetry::Permutation>& slots) {
@@ -144,7 +172,7 @@ class WordChains final : public Chains {
 
   kernels::Device& device_;
   Buffer<uint64_t> states_, neighbours_, kept_;
-  Buffer<uint32_t> orbit_streams_, step_streams_, level_sizes_;
+  Buffer<uint32_t> orbit_streams_, step_streams_, level_sizes_, network_;
   Buffer<uint8_t> images_, preimages_, slots_;
   uint32_t max_draws_;
   kernels::WordJob job_;

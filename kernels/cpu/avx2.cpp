@@ -8,7 +8,6 @@ namespace {
 
 using Vector = uint32_t __attribute__((vector_size(32)));
 using Reals = float __attribute__((vector_size(32)));
-using Shorts = uint16_t __attribute__((vector_size(16)));
 
 template <class T>
 ORBITMC_INLINE __m256i raw(T vector) {
@@ -22,15 +21,9 @@ ORBITMC_INLINE void store_bytes(void* to, __m256i bytes) {
   _mm256_storeu_si256(static_cast<__m256i*>(to), bytes);
 }
 
-struct Avx2Lanes : VectorLanes<Vector, Reals, Shorts> {
+struct Avx2Lanes : VectorLanes<Vector, Reals> {
   static ORBITMC_INLINE bool any(Mask mask) { return _mm256_movemask_epi8(raw(mask)) != 0; }
 
-  static ORBITMC_INLINE Word load_cells(const uint16_t* from) {
-    return words(_mm256_cvtepu16_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(from))));
-  }
-  static ORBITMC_INLINE Mask cells_set(const uint16_t* from) {
-    return reinterpret_cast<Mask>(load_cells(from)) > 0;
-  }
   static ORBITMC_INLINE Word look_up(const uint32_t* table, uint32_t size, Word index) {
     if (size > 2 * kWidth) return VectorLanes::look_up(table, size, index);
     const Word low = words(_mm256_permutevar8x32_epi32(load_bytes(table), raw(index)));

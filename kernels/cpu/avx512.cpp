@@ -1,7 +1,6 @@
 // Uses F, BW, DQ and VL alone, which every AVX-512 server and desktop processor has.
 #include <immintrin.h>
 
-#include "kernels/cpu/paired_lanes.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/vector_lanes.hpp"
 
@@ -10,12 +9,11 @@ namespace {
 
 using Vector = uint32_t __attribute__((vector_size(64)));
 using Reals = float __attribute__((vector_size(64)));
-using Shorts = uint16_t __attribute__((vector_size(32)));
 
 ORBITMC_INLINE __m512i raw(Vector vector) { return reinterpret_cast<__m512i>(vector); }
 ORBITMC_INLINE Vector words(__m512i vector) { return reinterpret_cast<Vector>(vector); }
 
-struct Avx512Lanes : VectorLanes<Vector, Reals, Shorts, __mmask16> {
+struct Avx512Lanes : VectorLanes<Vector, Reals, __mmask16> {
   static ORBITMC_INLINE Mask less(Word a, Word b) {
     return _mm512_cmplt_epu32_mask(raw(a), raw(b));
   }
@@ -23,21 +21,26 @@ struct Avx512Lanes : VectorLanes<Vector, Reals, Shorts, __mmask16> {
     return _mm512_cmpeq_epu32_mask(raw(a), raw(b));
   }
   static ORBITMC_INLINE Mask nonzero(Word a) { return _mm512_test_epi32_mask(raw(a), raw(a)); }
+  static ORBITMC_INLINE Mask overlap(Word a, Word b) {
+    return _mm512_test_epi32_mask(raw(a), raw(b));
+  }
   static ORBITMC_INLINE bool any(Mask mask) { return mask != 0; }
   static ORBITMC_INLINE Word select(Mask mask, Word yes, Word no) {
     return words(_mm512_mask_mov_epi32(raw(no), mask, raw(yes)));
   }
 
-  static ORBITMC_INLINE Word load_cells(const uint16_t* from) {
-    return words(_mm512_cvtepu16_epi32(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(from))));
+  static ORBITMC_INLINE Word majority(Word a, Word b, Word c) {
+    return words(_mm512_ternarylogic_epi32(raw(a), raw(b), raw(c), 0xE8));
   }
-  static ORBITMC_INLINE Mask cells_set(const uint16_t* from) {
-    return _mm256_test_epi16_mask(_mm256_set1_epi16(-1),
-                                  _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from)));
+  static ORBITMC_INLINE Word popcount(Word word) {
+    const __m512i of_nibble = _mm512_set4_epi32(0x04030302, 0x03020201, 0x03020201, 0x02010100);
+    const __m512i of_byte =
+        _mm512_add_epi8(_mm512_shuffle_epi8(of_nibble, raw(word & 0x0F0F0F0FU)),
+                        _mm512_shuffle_epi8(of_nibble, raw(word >> 4 & 0x0F0F0F0FU)));
+    return words(_mm512_madd_epi16(_mm512_maddubs_epi16(of_byte, _mm512_set1_epi8(1)),
+                                   _mm512_set1_epi16(1)));
   }
-  static ORBITMC_INLINE void store_cells(uint16_t* to, Word word) {
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), _mm512_cvtepi32_epi16(raw(word)));
-  }
+
   static ORBITMC_INLINE Word look_up(const uint32_t* table, uint32_t size, Word index) {
     if (size > kTablePadding) return words(_mm512_i32gather_epi32(raw(index), table, 4));
     return words(
@@ -69,15 +72,20 @@ class Avx512Board : public VectorBoard<Avx512Lanes, halves_for(Vertices)> {
   [[nodiscard]] ORBITMC_INLINE Set neighbours(Vector vertex) const {
     const Set early = look_up_32(rows_[0], rows_[1], vertex);
     if constexpr (kHalves == 1) return early;
-    return this->select(Avx512Lanes::less(vertex, Avx512Lanes::splat(32)), early,
-                        look_up_32(rows_[2], rows_[3], vertex));
+    const __mmask16 late = is_late(vertex);
+    if constexpr (Vertices == 64)
+      return this->select(late, look_up_32(rows_[2], rows_[3], vertex), early);
+    const auto or_third = [&](Vector found, Vector third) ORBITMC_INLINED {
+      return words(_mm512_mask_permutexvar_epi32(raw(found), late, raw(vertex), raw(third)));
+    };
+    return {or_third(early.low, rows_[2].low), or_third(early.high, rows_[2].high)};
   }
 
-  // The instruction gives zero for a shift of 32 or more.
+  // A shift of 32 or more gives zero, and a rotation goes round.
   static ORBITMC_INLINE Set singleton(Vector vertex) {
     const __m512i one = _mm512_set1_epi32(1);
     return {words(_mm512_sllv_epi32(one, raw(vertex))),
-            words(_mm512_sllv_epi32(one, raw(vertex - 32)))};
+            words(_mm512_maskz_rolv_epi32(is_late(vertex), one, raw(vertex)))};
   }
 
   static ORBITMC_INLINE __mmask16 and_disjoint(__mmask16 mask, Set a, Set b) {
@@ -140,6 +148,10 @@ class Avx512Board : public VectorBoard<Avx512Lanes, halves_for(Vertices)> {
   }
 
  private:
+  static ORBITMC_INLINE __mmask16 is_late(Vector vertex) {
+    return Avx512Lanes::overlap(vertex, Avx512Lanes::splat(32));
+  }
+
   static ORBITMC_INLINE Set look_up_32(Set first, Set second, Vector index) {
     return {words(_mm512_permutex2var_epi32(raw(first.low), raw(index), raw(second.low))),
             words(_mm512_permutex2var_epi32(raw(first.high), raw(index), raw(second.high)))};
@@ -150,7 +162,6 @@ class Avx512Board : public VectorBoard<Avx512Lanes, halves_for(Vertices)> {
 
 }  // namespace
 
-const SimdKernels kAvx512Kernels =
-    make_simd_kernels<Avx512Board, PairedLanes<Avx512Lanes>>("AVX-512");
+const SimdKernels kAvx512Kernels = make_simd_kernels<Avx512Board>("AVX-512");
 
 }  // namespace orbitmc::kernels

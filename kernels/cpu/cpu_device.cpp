@@ -5,6 +5,7 @@
 
 #include "kernels/back_ends.hpp"
 #include "kernels/cpu/bit_matrix.hpp"
+#include "kernels/cpu/dense_histogram.hpp"
 #include "kernels/cpu/host_device.hpp"
 #include "kernels/cpu/parallel.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
@@ -44,17 +45,9 @@ class CpuDevice final : public HostDevice {
   }
 
   void run(const SweepJob& job) override {
-    if (job.slices.tiles < threads() && job.order.blocks >= kBlocksToShare * job.order.classes) {
-      return sweep_class_by_class(job);
-    }
-    const size_t work = size_t{job.slices.tiles} * job.slices.vertices * job.sweeps;
-    parallel_for(threads_for(work), job.slices.tiles, [&](size_t tile) {
-      uint32_t* totals =
-          job.free_visits == nullptr ? nullptr : job.free_visits + tile * kTileChains;
-      for (uint32_t sweep = 0; sweep < job.sweeps; ++sweep) {
-        kernels_.sweep_blocks(job, tile, 0, job.order.blocks, totals);
-      }
-    });
+    if (shares_tiles(job)) return sweep_class_by_class(job);
+    parallel_for(threads_for(size_t{job.slices.tiles} * job.slices.vertices * job.sweeps),
+                 job.slices.tiles, [&](size_t tile) { sweep_tile(job, tile); });
   }
 
   void run(const TallyJob& job) override {
@@ -63,8 +56,8 @@ class CpuDevice final : public HostDevice {
   }
 
   void run(const MomentJob& job) override {
-    parallel_for(threads_for(job.count / kRowWords), job.count,
-                 [&](size_t index) { fold_moment(job, index); });
+    parallel_for(threads_for(job.count / kRowWords), job.count / kTileChains,
+                 [&](size_t tile) { fold_tile(job, tile); });
   }
 
   void run(const CloneJob& job) override {
@@ -92,9 +85,8 @@ class CpuDevice final : public HostDevice {
   }
 
   void run(const CellTallyJob& job) override {
-    for_each_tile(job.cells, job.cells.variables / 4, [&](size_t tile) {
-      for (uint32_t v = 0; v < job.cells.variables; ++v) tally_cells(job, tile, v);
-    });
+    for_each_tile(job.cells, job.cells.variables / 4,
+                  [&](size_t tile) { tally_cell_tile(job, tile); });
   }
 
   void run(const CellCloneJob& job) override {
@@ -103,9 +95,63 @@ class CpuDevice final : public HostDevice {
     });
   }
 
+  void run(const IdleDrawJob& job) override {
+    parallel_ranges(threads(), job.pairs_of_rows,
+                    [&](size_t first, size_t last) { kernels_.draw_idly(job, first, last); });
+  }
+
+  void run_series(const TalliedSweepsJob& job) override {
+    if (shares_tiles(job.sweeps)) return Device::run_series(job);
+    const Slices& slices = job.tally.slices;
+    const size_t work = size_t{slices.tiles} * slices.vertices * job.sweeps.sweeps * job.draws;
+    parallel_for(threads_for(work), slices.tiles, [&](size_t tile) {
+      for (uint32_t draw = 0; draw < job.draws; ++draw) {
+        sweep_tile(job.sweeps, tile);
+        kernels_.tally_tile(job.tally, tile);
+        fold_tile(job.moments, tile);
+      }
+    });
+  }
+
+  void run_series(const ScoredSweepsJob& job) override {
+    const Cells& cells = job.sweeps.cells;
+    for_each_tile(cells, size_t{job.draws} * job.sweeps.sweeps * cells.variables, [&](size_t tile) {
+      for (uint32_t draw = 0; draw < job.draws; ++draw) {
+        kernels_.sweep_cells(job.sweeps, tile);
+        kernels_.sum_energies(job.energies_of(draw), tile);
+        if (job.tally.counts != nullptr) tally_cell_tile(job.tally, tile);
+      }
+    });
+  }
+
+  std::unique_ptr<Histogram> make_histogram(std::span<const uint64_t> neighbours,
+                                            size_t max_bytes) override {
+    auto dense = make_dense_histogram(neighbours, threads(), max_bytes);
+    return dense ? std::move(dense) : HostDevice::make_histogram(neighbours, max_bytes);
+  }
+
  private:
   static constexpr uint32_t kBlocksToShare = 256;
   static constexpr uint32_t kCopiesToTranspose = 32;
+
+  static void fold_tile(MomentJob job, size_t tile) {
+    for (size_t chain = 0; chain < kTileChains; ++chain)
+      fold_moment(job, tile * kTileChains + chain);
+  }
+
+  static void tally_cell_tile(CellTallyJob job, size_t tile) {
+    for (uint32_t v = 0; v < job.cells.variables; ++v) tally_cells(job, tile, v);
+  }
+
+  void sweep_tile(const SweepJob& job, size_t tile) const {
+    uint32_t* totals = job.free_visits == nullptr ? nullptr : job.free_visits + tile * kTileChains;
+    for (uint32_t sweep = 0; sweep < job.sweeps; ++sweep)
+      kernels_.sweep_blocks(job, tile, 0, job.order.blocks, totals);
+  }
+
+  [[nodiscard]] bool shares_tiles(const SweepJob& job) const {
+    return job.slices.tiles < threads() && job.order.blocks >= kBlocksToShare * job.order.classes;
+  }
 
   /// Transposed, 32 vertices of a chain are one word.
   static void clone_transposed(const CloneJob& job, size_t first_vertex) {

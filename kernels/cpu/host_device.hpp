@@ -5,6 +5,7 @@
 #include <new>
 
 #include "kernels/cpu/host_histogram.hpp"
+#include "kernels/cpu/huge_pages.hpp"
 #include "kernels/device.hpp"
 
 namespace orbitmc::kernels {
@@ -17,7 +18,9 @@ class HostDevice : public Device {
   [[nodiscard]] size_t free_bytes() const final { return SIZE_MAX; }
 
   void* allocate(size_t bytes) final {
-    return std::memset(::operator new(bytes, kAlignment), 0, bytes);
+    void* const memory = ::operator new(bytes, kAlignment);
+    prefer_huge_pages(memory, bytes);
+    return std::memset(memory, 0, bytes);
   }
   void release(void* memory) noexcept final { ::operator delete(memory, kAlignment); }
   void zero(void* memory, size_t bytes) final { std::memset(memory, 0, bytes); }
@@ -25,7 +28,8 @@ class HostDevice : public Device {
   void download(void* to, const void* from, size_t bytes) final { std::memcpy(to, from, bytes); }
   void wait() final {}
 
-  std::unique_ptr<Histogram> make_histogram(size_t max_bytes) final {
+  std::unique_ptr<Histogram> make_histogram(std::span<const uint64_t> /*neighbours*/,
+                                            size_t max_bytes) override {
     return make_host_histogram(1, threads_, max_bytes);
   }
 

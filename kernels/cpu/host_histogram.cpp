@@ -61,12 +61,10 @@ class ShardedHistogram final : public Histogram {
     parallel_for(threads_, threads_, [&](size_t shard) {
       const StateTable<Words>& table = shards_[shard].table;
       Excess part{std::vector<uint64_t>(limits.size())};
-      table.for_each([&](const uint64_t* state, uint64_t visits) {
+      table.for_each_slot([&](const uint64_t* state, uint64_t visits) {
         size_t size = 0;
         for (size_t word = 0; word < table.words(); ++word) size += std::popcount(state[word]);
-        if (visits <= limits[size]) return;
-        ++part.states_by_size[size];
-        part.visits += visits;
+        part.add(size, visits, limits[size]);
       });
       const std::scoped_lock lock(total_mutex);
       total.visits += part.visits;

@@ -7,9 +7,8 @@ namespace {
 
 using Vector = uint32_t __attribute__((vector_size(16)));
 using Reals = float __attribute__((vector_size(16)));
-using Shorts = uint16_t __attribute__((vector_size(8)));
 
-struct PortableLanes : VectorLanes<Vector, Reals, Shorts> {};
+struct PortableLanes : VectorLanes<Vector, Reals> {};
 
 template <int Halves>
 class PortableBoard : public VectorBoard<PortableLanes, Halves> {

@@ -74,6 +74,10 @@ class ReferenceDevice final : public HostDevice {
     for (uint32_t index = 0; index < job.count; ++index)
       clone_cells(job, index, 0, job.cells.variables);
   }
+
+  void run(const IdleDrawJob& job) override {
+    for (size_t index = 0; index < job.generators(); ++index) draw_idly<ScalarLanes>(job, index);
+  }
 };
 
 }  // namespace

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "kernels/column_scan.hpp"
-#include "kernels/factor_gibbs.hpp"
+#include "kernels/cpu/paired_lanes.hpp"
 #include "kernels/factor_tally.hpp"
+#include "kernels/idle_draws.hpp"
 #include "kernels/product_replacement.hpp"
 #include "kernels/sweep.hpp"
 #include "kernels/tally.hpp"
@@ -24,16 +25,19 @@ struct SimdKernels {
   void (*sweep_cells)(const FactorSweepJob& job, uint32_t tile);
   void (*scan_cells)(const FactorScanJob& job, uint32_t tile);
   void (*sum_energies)(const EnergyJob& job, uint32_t tile);
+  /// Pairs of rows [first, last).
+  void (*draw_idly)(const IdleDrawJob& job, size_t first, size_t last);
 };
 
 extern const SimdKernels kPortableKernels;
 extern const SimdKernels kAvx2Kernels;
 extern const SimdKernels kAvx512Kernels;
 
-/// Board<N> holds up to N vertices. `Wide` are the lanes for a factor model's sweep and sums.
-template <template <int> class Board, class Wide = typename Board<32>::Lanes>
+/// Board<N> holds up to N vertices. `L` is a parameter to keep each instance private to its file:
+/// GCC 12 would let the linker merge those whose boards are aliases of the same name.
+template <template <int> class Board, class L = typename Board<32>::Lanes>
 constexpr SimdKernels make_simd_kernels(const char* name) {
-  using L = typename Board<32>::Lanes;
+  using Wide = PairedLanes<L>;
   return {
       name,
       [](const WordJob& job, uint32_t first, uint32_t last) {
@@ -75,6 +79,10 @@ constexpr SimdKernels make_simd_kernels(const char* name) {
         for (uint32_t lane = 0; lane < kCellChains; lane += Wide::kWidth) {
           sum_energy<Wide>(job, tile * kCellChains + lane, 0, job.program.site_count);
         }
+      },
+      [](const IdleDrawJob& job, size_t first, size_t last) {
+        for (size_t at = 2 * first * kRowWords; at < 2 * last * kRowWords; at += Wide::kWidth)
+          draw_idly<Wide>(job, at);
       },
   };
 }

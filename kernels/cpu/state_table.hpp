@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "kernels/cpu/huge_pages.hpp"
+
 namespace orbitmc::kernels {
 
 /// A hash map from keys of a fixed number of words to non-zero integers. Keys lie inline, which a
@@ -55,9 +57,15 @@ class StateTable {
   /// Calls `visit(key, value)` on every entry.
   template <class Visit>
   void for_each(const Visit& visit) const {
-    for (size_t at = 0; at < slots_.size(); at += stride()) {
-      if (slots_[at] != 0) visit(&slots_[at + 1], slots_[at]);
-    }
+    for_each_slot([&](const uint64_t* key, uint64_t value) {
+      if (value != 0) visit(key, value);
+    });
+  }
+
+  /// Empty slots too, which are all zeros, for a caller that can do without the branch.
+  template <class Visit>
+  void for_each_slot(const Visit& visit) const {
+    for (size_t at = 0; at < slots_.size(); at += stride()) visit(&slots_[at + 1], slots_[at]);
   }
 
  private:
@@ -76,7 +84,10 @@ class StateTable {
   }
 
   [[gnu::noinline]] void grow() {
-    std::vector<uint64_t> old(slots_.size() * 2);
+    std::vector<uint64_t> old;
+    old.reserve(slots_.size() * 2);
+    prefer_huge_pages(old.data(), 2 * bytes());
+    old.resize(slots_.size() * 2);
     old.swap(slots_);
     --shift_;
     const size_t capacity = slots_.size() / stride();

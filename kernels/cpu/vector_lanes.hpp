@@ -2,13 +2,15 @@
 // replaces what it does better.
 #pragma once
 
+#include <initializer_list>
+
 #include "kernels/word_chain.hpp"
 
 namespace orbitmc::kernels {
 
-/// `Vector` is a vector of uint32_t, `Reals` of as many floats and `Shorts` of as many uint16_t.
-/// `Signs` is what comparing two of the first gives.
-template <class Vector, class Reals, class Shorts, class Signs = decltype(Vector{} < Vector{})>
+/// `Vector` is a vector of uint32_t, and `Reals` of as many floats. `Signs` is what comparing two
+/// of the first gives.
+template <class Vector, class Reals, class Signs = decltype(Vector{} < Vector{})>
 struct VectorLanes {
   using Word = Vector;
   using Mask = Signs;
@@ -35,6 +37,7 @@ struct VectorLanes {
   static ORBITMC_INLINE Mask less(Word a, Word b) { return a < b; }
   static ORBITMC_INLINE Mask equal(Word a, Word b) { return a == b; }
   static ORBITMC_INLINE Mask nonzero(Word a) { return a != 0; }
+  static ORBITMC_INLINE Mask overlap(Word a, Word b) { return (a & b) != 0; }
   static ORBITMC_INLINE Mask both(Mask a, Mask b) { return a & b; }
   static ORBITMC_INLINE Mask either(Mask a, Mask b) { return a | b; }
   static ORBITMC_INLINE Mask differ(Mask a, Mask b) { return a ^ b; }
@@ -42,6 +45,7 @@ struct VectorLanes {
     const auto bits = reinterpret_cast<Word>(mask);
     return (yes & bits) | (no & ~bits);
   }
+  static ORBITMC_INLINE Word majority(Word a, Word b, Word c) { return (a & b) | ((a ^ b) & c); }
   static ORBITMC_INLINE bool any(Mask mask) {
     int32_t found = 0;
     for (uint32_t lane = 0; lane < kWidth; ++lane) found |= mask[lane];
@@ -63,22 +67,15 @@ struct VectorLanes {
     return product;
   }
 
-  static ORBITMC_INLINE Word load_cells(const uint16_t* from) {
-    Shorts cells;
-    __builtin_memcpy(&cells, from, sizeof cells);
-    return __builtin_convertvector(cells, Word);
-  }
-  static ORBITMC_INLINE Mask cells_set(const uint16_t* from) { return load_cells(from) != 0; }
-  static ORBITMC_INLINE void store_cells(uint16_t* to, Word word) {
-    const Shorts cells = __builtin_convertvector(word, Shorts);
-    __builtin_memcpy(to, &cells, sizeof cells);
-  }
   static ORBITMC_INLINE Word look_up(const uint32_t* table, uint32_t /*size*/, Word index) {
     Word found{};
     for (uint32_t lane = 0; lane < kWidth; ++lane) found[lane] = table[index[lane]];
     return found;
   }
 
+  static ORBITMC_INLINE Word signed_upper_half(Word word) {
+    return reinterpret_cast<Word>(reinterpret_cast<decltype(word < Word{})>(word) >> 16);
+  }
   static ORBITMC_INLINE Real to_real(Word word) {
     return __builtin_convertvector(reinterpret_cast<decltype(word < Word{})>(word), Real);
   }
@@ -142,6 +139,31 @@ struct VectorBoard {
   static ORBITMC_INLINE Set select(Mask mask, Set yes, Set no) {
     return {L::select(mask, yes.low, no.low),
             Halves == 1 ? Word{} : L::select(mask, yes.high, no.high)};
+  }
+
+  /// Lane by lane, the image under that row of the tables, which must have a network.
+  static ORBITMC_INLINE Set permute_by_network(Set set, const OrbitTables& tables, Word rows) {
+    const uint32_t* masks = tables.network;
+    const auto next_mask = [&]() ORBITMC_INLINED {
+      masks += kNetworkRows;
+      return L::look_up(masks - kNetworkRows, tables.rows, rows);
+    };
+    const auto exchange_halves = [&]() ORBITMC_INLINED {
+      const Word change = (set.low ^ set.high) & next_mask();
+      set = {set.low ^ change, set.high ^ change};
+    };
+    const auto exchange = [&](Word& half, int distance) ORBITMC_INLINED {
+      const Word change = (half ^ half >> distance) & next_mask();
+      half ^= change ^ change << distance;
+    };
+    if constexpr (Halves == 2) exchange_halves();
+    ORBITMC_UNROLLED(9)
+    for (const int distance : {16, 8, 4, 2, 1, 2, 4, 8, 16}) {
+      exchange(set.low, distance);
+      if constexpr (Halves == 2) exchange(set.high, distance);
+    }
+    if constexpr (Halves == 2) exchange_halves();
+    return set;
   }
 
   static ORBITMC_INLINE Set load(const uint64_t* from) {

@@ -72,8 +72,10 @@ class CudaDevice final : public Device {
   void run(const EnergyJob& job) override { launch(job, select()); }
   void run(const CellTallyJob& job) override { launch(job, select()); }
   void run(const CellCloneJob& job) override { launch(job, select()); }
+  void run(const IdleDrawJob& job) override { launch(job, select()); }
 
-  std::unique_ptr<Histogram> make_histogram(size_t max_bytes) override {
+  std::unique_ptr<Histogram> make_histogram(std::span<const uint64_t> /*neighbours*/,
+                                            size_t max_bytes) override {
     return make_cuda_histogram(*this, max_bytes);
   }
 

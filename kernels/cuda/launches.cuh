@@ -23,6 +23,7 @@ void launch(const FactorScanJob& job, LaunchShape shape);
 void launch(const EnergyJob& job, LaunchShape shape);
 void launch(const CellTallyJob& job, LaunchShape shape);
 void launch(const CellCloneJob& job, LaunchShape shape);
+void launch(const IdleDrawJob& job, LaunchShape shape);
 
 /// Whether the program holds code that the current device can run.
 cudaError_t probe_kernels();

@@ -3,6 +3,7 @@
 #include <cuda/atomic>
 #include <vector>
 
+#include "kernels/cuda/quad_lanes.cuh"
 #include "kernels/cuda/sweep_grid.cuh"
 
 namespace orbitmc::kernels {
@@ -47,15 +48,15 @@ __global__ void __launch_bounds__(kBlockThreads) column_step_kernel(ColumnScanJo
   }
 }
 
-template <class Counter>
+template <class L, bool Fair, class Counter>
 __global__ void __launch_bounds__(kBlockThreads, 4)
     sweep_step_kernel(SweepJob job, uint32_t first_colour, uint32_t passes) {
-  const uint32_t column = blockIdx.x * blockDim.x + threadIdx.x;
+  const uint32_t column = (blockIdx.x * blockDim.x + threadIdx.x) * L::kWidth;
   Counter counter(job.free_visits + column_offset(column, kColumnChains));
   for_each_own_block(job.order, column < job.slices.tiles * kRowWords, first_colour, passes,
                      [&](uint32_t colour, uint32_t place) {
-                       sweep_block<ScalarLanes>(job, column, job.order.class_starts[colour] + place,
-                                                counter);
+                       sweep_block<L, Fair>(job, column, job.order.class_starts[colour] + place,
+                                            counter);
                      });
   counter.flush();
 }
@@ -69,6 +70,11 @@ __global__ void __launch_bounds__(kBlockThreads) tally_kernel(TallyJob job, uint
 __global__ void moment_kernel(MomentJob job) {
   const uint32_t index = blockIdx.x * blockDim.x + threadIdx.x;
   if (index < job.count) fold_moment(job, index);
+}
+
+__global__ void idle_draw_kernel(IdleDrawJob job) {
+  const size_t first = (size_t{blockIdx.x} * blockDim.x + threadIdx.x) * QuadLanes::kWidth;
+  if (first < job.generators()) draw_idly<QuadLanes>(job, first);
 }
 
 /// A thread per copy and run of vertices. Targets share words, hence the atomics.
@@ -104,6 +110,14 @@ void launch_column_scan(const ColumnScanJob& job, LaunchShape shape) {
   check_launch();
 }
 
+template <class L, class Counter>
+void launch_graph_sweeps(const SweepJob& job, LaunchShape shape) {
+  constexpr uint32_t kRowThreads = kRowWords / L::kWidth;
+  launch_sweeps(
+      job.coin.fair() ? sweep_step_kernel<L, true, Counter> : sweep_step_kernel<L, false, Counter>,
+      job, job.slices.tiles * kRowThreads, kRowThreads, shape);
+}
+
 }  // namespace
 
 void launch(const ColumnScanJob& job, LaunchShape shape) {
@@ -111,9 +125,10 @@ void launch(const ColumnScanJob& job, LaunchShape shape) {
 }
 
 void launch(const SweepJob& job, LaunchShape shape) {
-  launch_sweeps(job.free_visits != nullptr ? sweep_step_kernel<ChainCounter<ScalarLanes>>
-                                           : sweep_step_kernel<NoCounter>,
-                job, job.slices.tiles * kRowWords, kRowWords, shape);
+  // Four columns' counters would not fit a thread's registers.
+  job.free_visits != nullptr
+      ? launch_graph_sweeps<ScalarLanes, ChainCounter<ScalarLanes>>(job, shape)
+      : launch_graph_sweeps<QuadLanes, NoCounter>(job, shape);
 }
 
 void launch(const TallyJob& job, LaunchShape shape) {
@@ -129,6 +144,12 @@ void launch(const TallyJob& job, LaunchShape shape) {
 
 void launch(const MomentJob& job, LaunchShape /*shape*/) {
   moment_kernel<<<blocks_for(job.count, kBlockThreads), kBlockThreads>>>(job);
+  check_launch();
+}
+
+void launch(const IdleDrawJob& job, LaunchShape /*shape*/) {
+  idle_draw_kernel<<<blocks_for(job.generators() / QuadLanes::kWidth, kBlockThreads),
+                     kBlockThreads>>>(job);
   check_launch();
 }
 

@@ -1,4 +1,5 @@
-// Chains on graphs of at most 64 vertices: a thread per chain, or with product replacement a warp.
+// Chains on graphs of at most 64 vertices: a thread per chain, or with product replacement a warp
+// for four.
 #include "kernels/cuda/check.cuh"
 #include "kernels/cuda/launches.cuh"
 
@@ -7,6 +8,8 @@ namespace {
 
 constexpr uint32_t kWarp = 32;
 constexpr uint32_t kAllLanes = 0xFFFFFFFF;
+/// Divides the padding of the arrays.
+constexpr uint32_t kWarpChains = 4;
 constexpr uint32_t kMaxThreads = 256;
 /// Four full blocks of this still fit the 64 KiB of the oldest supported multiprocessor.
 constexpr size_t kMaxSharedTableBytes = 15 * 1024;
@@ -46,13 +49,16 @@ struct WarpPermutation {
     images[lane + kWarp] = high;
   }
 
-  /// ScalarBoard::multiply. A shuffle takes its source lane modulo 32.
-  __device__ WarpPermutation times(WarpPermutation factor) const {
-    const uint32_t both = low | high << 8;
-    const auto image = [both](uint32_t point) {
-      return __byte_perm(__shfl_sync(kAllLanes, both, point), 0, 0x4440 | point / kWarp);
+  /// Both images in one register, which one shuffle fetches.
+  __device__ uint32_t packed() const { return __byte_perm(low, high, 0x1140); }
+  __device__ static WarpPermutation unpacked(uint32_t both) { return {both & 0xFF, both >> 8}; }
+
+  /// ScalarBoard::multiply, with this as the factor. A shuffle takes its source lane modulo 32.
+  __device__ WarpPermutation applied_to(uint32_t packed_target) const {
+    const auto image = [packed_target](uint32_t point) {
+      return __byte_perm(__shfl_sync(kAllLanes, packed_target, point), 0, 0x4440 | point / kWarp);
     };
-    return {image(factor.low), image(factor.high)};
+    return {image(low), image(high)};
   }
 
   /// ScalarBoard::gather.
@@ -67,54 +73,94 @@ struct WarpSlots {
   static constexpr uint32_t kFieldBits = 6;
   uint64_t low = 0, high = 0;
 
-  __device__ WarpPermutation get(uint32_t slot) const {
-    return {static_cast<uint32_t>(low >> slot * kFieldBits) % kWordVertices,
-            static_cast<uint32_t>(high >> slot * kFieldBits) % kWordVertices};
+  __device__ static uint32_t shift_of(uint32_t slot) { return slot * kFieldBits; }
+
+  __device__ WarpPermutation get(uint32_t shift) const {
+    return {static_cast<uint32_t>(low >> shift) % kWordVertices,
+            static_cast<uint32_t>(high >> shift) % kWordVertices};
   }
-  __device__ void replace(uint32_t slot, WarpPermutation old, WarpPermutation fresh) {
-    low ^= uint64_t{old.low ^ fresh.low} << slot * kFieldBits;
-    high ^= uint64_t{old.high ^ fresh.high} << slot * kFieldBits;
+  __device__ void replace(uint32_t shift, WarpPermutation old, WarpPermutation fresh) {
+    low ^= uint64_t{old.low ^ fresh.low} << shift;
+    high ^= uint64_t{old.high ^ fresh.high} << shift;
   }
 };
 
-/// run_replacement_chains. Every lane holds the chain's state and generators.
+/// One chain's slots and accumulator.
+struct WarpReplacement {
+  WarpSlots slots;
+  uint32_t accumulator;  ///< packed
+
+  __device__ void load(const uint8_t* memory, uint32_t lane) {
+    ORBITMC_ROLLED
+    for (uint32_t slot = 0; slot < kRegisterSlots; ++slot) {
+      slots.replace(WarpSlots::shift_of(slot), {0, 0},
+                    WarpPermutation::load(memory + slot * kWordVertices, lane));
+    }
+    accumulator = WarpPermutation::load(memory + kRegisterSlots * kWordVertices, lane).packed();
+  }
+
+  __device__ void store(uint8_t* memory, uint32_t lane) const {
+    ORBITMC_ROLLED
+    for (uint32_t slot = 0; slot < kRegisterSlots; ++slot)
+      slots.get(WarpSlots::shift_of(slot)).store(memory + slot * kWordVertices, lane);
+    WarpPermutation::unpacked(accumulator).store(memory + kRegisterSlots * kWordVertices, lane);
+  }
+
+  /// Returns the new accumulator.
+  __device__ WarpPermutation step(uint32_t target_shift, uint32_t factor_shift) {
+    const WarpPermutation old = slots.get(target_shift);
+    const WarpPermutation product = slots.get(factor_shift).applied_to(old.packed());
+    slots.replace(target_shift, old, product);
+    const WarpPermutation accumulated = product.applied_to(accumulator);
+    accumulator = accumulated.packed();
+    return accumulated;
+  }
+};
+
+/// run_replacement_chains. Lane k holds the state and generators of chain k % kWarpChains, so one
+/// instruction draws and steps for them all. The whole warp then makes each chain's products.
 template <bool Drag, bool OneWord>
 __global__ void __launch_bounds__(kMaxThreads, 4) replacement_step_kernel(WordJob job) {
   const ScalarBoard board{share_neighbours(job.neighbours)};
   __syncthreads();
   job.rule.one_word = OneWord;
   const uint32_t lane = threadIdx.x % kWarp;
-  const uint32_t chain = blockIdx.x * (blockDim.x / kWarp) + threadIdx.x / kWarp;
-  if (chain >= job.chains) return;
+  const uint32_t first = (blockIdx.x * (blockDim.x / kWarp) + threadIdx.x / kWarp) * kWarpChains;
+  if (first >= job.chains) return;
+  const uint32_t own = lane % kWarpChains;
+  const uint32_t chain = first + own;
+  const bool writes = lane < kWarpChains && chain < job.chains;
 
-  uint8_t* const memory = job.slots + chain * kReplacementBytes;
-  WarpSlots slots;
-  for (uint32_t slot = 0; slot < kRegisterSlots; ++slot) {
-    slots.replace(slot, {0, 0}, WarpPermutation::load(memory + slot * kWordVertices, lane));
-  }
-  auto accumulator = WarpPermutation::load(memory + kRegisterSlots * kWordVertices, lane);
+  WarpReplacement replacements[kWarpChains];
+#pragma unroll
+  for (uint32_t k = 0; k < kWarpChains; ++k)
+    replacements[k].load(job.slots + (first + k) * kReplacementBytes, lane);
   auto step_random = ScalarXoshiro::load(job.step_streams, chain);
   auto orbit_random = ScalarXoshiro::load(job.orbit_streams, chain);
   uint64_t state = job.states[chain];
 
   for (uint32_t draw = 0; draw < job.draws; ++draw) {
+    ORBITMC_ROLLED
     for (uint32_t left = job.thin; left != 0; --left) {
       const auto pair = pick_slots(orbit_random, kRegisterSlots);
-      const WarpPermutation old = slots.get(pair.target);
-      const WarpPermutation product = old.times(slots.get(pair.factor));
-      slots.replace(pair.target, old, product);
-      accumulator = accumulator.times(product);
-      state = accumulator.gather(word_step<Drag>(board, state, propose(job.rule, step_random)));
+      const uint64_t stepped = word_step<Drag>(board, state, propose(job.rule, step_random));
+#pragma unroll
+      for (uint32_t k = 0; k < kWarpChains; ++k) {
+        const WarpPermutation element =
+            replacements[k].step(__shfl_sync(kAllLanes, WarpSlots::shift_of(pair.target), k),
+                                 __shfl_sync(kAllLanes, WarpSlots::shift_of(pair.factor), k));
+        const uint64_t moved = element.gather(__shfl_sync(kAllLanes, stepped, k));
+        if (k == 0 || k == own) state = moved;
+      }
     }
-    if (job.kept != nullptr && lane == 0) keep_draw<ScalarLanes>(job, chain, draw, &state);
+    if (job.kept != nullptr && writes) keep_draw<ScalarLanes>(job, chain, draw, &state);
   }
 
-  for (uint32_t slot = 0; slot < kRegisterSlots; ++slot) {
-    slots.get(slot).store(memory + slot * kWordVertices, lane);
-  }
-  accumulator.store(memory + kRegisterSlots * kWordVertices, lane);
-  __syncwarp();  // Every lane has read what lane 0 now overwrites.
-  if (lane != 0) return;
+#pragma unroll
+  for (uint32_t k = 0; k < kWarpChains; ++k)
+    replacements[k].store(job.slots + (first + k) * kReplacementBytes, lane);
+  __syncwarp();  // Every lane has read what the first few now overwrite.
+  if (!writes) return;
   job.states[chain] = state;
   step_random.store(job.step_streams, chain);
   orbit_random.store(job.orbit_streams, chain);
@@ -122,7 +168,8 @@ __global__ void __launch_bounds__(kMaxThreads, 4) replacement_step_kernel(WordJo
 
 template <bool Drag, bool OneWord>
 void launch_variant(const WordJob& job, LaunchShape shape) {
-  const uint64_t total = uint64_t{job.chains} * (job.slots != nullptr ? kWarp : 1);
+  const uint64_t total =
+      job.slots == nullptr ? job.chains : uint64_t{blocks_for(job.chains, kWarpChains)} * kWarp;
   // With few chains, smaller blocks reach more multiprocessors.
   uint32_t threads = kMaxThreads;
   while (threads > kWarp && total < uint64_t{threads} * shape.multiprocessors) threads /= 2;

@@ -1,20 +1,29 @@
 """PTX instructions as the simulator counts them. These are costs, not speeds."""
 
 import json
+import math
 from collections import Counter
 
 import pytest
 
 
-def cost(orbitmc, line, kernel):
-    """Per update, over all launches of the kernel."""
+def launches(orbitmc, line, kernel):
     path = orbitmc.folder / "launches.jsonl"
     result = orbitmc.json(f"sample {line} --backend cuda --seed 1", env={"PTXRUN_STATS": str(path)})
+    found = [
+        one for one in map(json.loads, path.read_text().splitlines()) if kernel in one["kernel"]
+    ]
+    assert found
+    return found, result["updates"]
+
+
+def cost(orbitmc, line, kernel):
+    """Per update, over all launches of the kernel."""
+    found, updates = launches(orbitmc, line, kernel)
     totals = Counter()
-    for launch in map(json.loads, path.read_text().splitlines()):
-        if kernel in launch["kernel"]:
-            totals.update({key: value for key, value in launch.items() if isinstance(value, int)})
-    per_update = {key: value / result["updates"] for key, value in totals.items()}
+    for launch in found:
+        totals.update({key: value for key, value in launch.items() if isinstance(value, int)})
+    per_update = {key: value / updates for key, value in totals.items() if value != 0}
     per_update["lanes"] = totals["thread_instructions"] / totals["warp_instructions"]
     print(line, per_update)
     return per_update
@@ -22,7 +31,7 @@ def cost(orbitmc, line, kernel):
 
 def test_random_scan(orbitmc):
     counts = cost(orbitmc, "grid:6 --chains 256 --steps 20000 --thin 1000", "word_step")
-    assert 10 < counts["thread_instructions"] <= 50
+    assert 10 < counts["thread_instructions"] <= 35
     assert counts["lanes"] >= 28
 
 
@@ -35,14 +44,22 @@ def test_factor_sweep(orbitmc):
 def test_product_replacement(orbitmc):
     line = "grid:6 --chains 8 --steps 40000 --orbit-draw product-replacement"
     counts = cost(orbitmc, line, "replacement_step")
-    assert 10 < counts["warp_instructions"] <= 140
+    assert 10 < counts["warp_instructions"] <= 80
     assert counts["lanes"] >= 28
 
 
-@pytest.mark.parametrize(("fugacity", "most"), [(1, 3), (2.3, 10)])
+@pytest.mark.parametrize(("fugacity", "most"), [(1, 1), (0.01, 8), (2.3, 8), (1000, 8)])
 def test_sweep_is_coalesced(orbitmc, fugacity, most):
     line = f"torus:64 --sampler sweep --chains 1024 --steps 8 --lambda {fugacity}"
     counts = cost(orbitmc, line, "sweep_step")
     assert 0 < counts["thread_instructions"] <= most
-    # A 32-byte sector holds eight words, so scattered accesses would take one each.
-    assert counts["global_sectors"] <= (counts["global_loads"] + counts["global_stores"]) / 8
+    # An update reads four bits and writes one, and a sector is 256. The allowance is for the
+    # generators and the graph; stores of single words would exceed it.
+    assert counts["global_sectors"] <= 1.6 * 5 / 256
+
+
+@pytest.mark.parametrize("model", ["complete:20", "torus:30"])
+def test_shared_memory_leaves_room_for_half_the_threads(orbitmc, model):
+    """The tightest multiprocessor, sm_75's, has 64 KiB for 1,024 threads."""
+    found, _ = launches(orbitmc, f"{model} --chains 4096 --steps 200", "step_kernel")
+    assert 0 < max(one["shared_bytes"] / math.prod(one["block"]) for one in found) <= 128

@@ -10,6 +10,7 @@ namespace {
 
 using kernels::make_stream;
 using kernels::Purpose;
+using kernels::SlicedCoin;
 using testing::ElementsAre;
 
 // From the known-answer table that Random123 publishes.
@@ -65,7 +66,8 @@ TEST(Coins, BitSlicedOnesHaveTheirProbabilityAndAreIndependent) {
     auto random = make_stream({1}, Purpose::kSweep, 0);
     State pairs;
     for (int word = 0; word < 100'000; ++word) {
-      const uint32_t heads = kernels::flip_coins(random, 0x0FFFFFFFU, join_threshold(fugacity));
+      const uint32_t heads =
+          kernels::flip_coins(random, 0x0FFFFFFFU, SlicedCoin(join_threshold(fugacity)));
       ASSERT_EQ(heads >> 28, 0U);
       for (int shift = 0; shift < 28; shift += 2) pairs.push_back(heads >> shift & 3);
     }
@@ -90,9 +92,20 @@ TEST(Coins, BitSlicedOnesReadDeepDigits) {
     if (digit <= deepest) continue;
     deepest = digit;
     auto random = start;
-    EXPECT_EQ(kernels::flip_coins(random, ~0U, uint64_t{1} << (63 - digit)), undecided);
+    EXPECT_EQ(kernels::flip_coins(random, ~0U, SlicedCoin(uint64_t{1} << (63 - digit))), undecided);
   }
   EXPECT_GT(deepest, 22);
+}
+
+TEST(WideSum, IsExactAtItsLimits) {
+  using Sum = kernels::WideSum<kernels::ScalarLanes>;
+  for (const int32_t amount : {INT32_MAX, INT32_MIN, -1, 65535, 12345678}) {
+    Sum sum;
+    for (uint32_t term = 0; term < Sum::kMostTerms; ++term) sum.add(amount);
+    int64_t total = 7;
+    sum.flush(&total);
+    EXPECT_EQ(total, 7 + int64_t{amount} * Sum::kMostTerms);
+  }
 }
 
 TEST(ChainCounter, CountsPastEveryFlush) {
@@ -101,13 +114,15 @@ TEST(ChainCounter, CountsPastEveryFlush) {
   std::vector<uint32_t> expected(kernels::kTileChains);
   kernels::ChainCounter<kernels::ScalarLanes> counter(totals.data());
   for (int block = 0; block < 500; ++block) {
-    for (uint32_t vertex = 0; vertex < kernels::kBlockVertices; ++vertex) {
+    uint32_t set = 0;
+    const auto count = counter.add_block(5, block % 7 == 0 ? 5 + block % 32 : 5 + 32, [&](size_t) {
       const uint32_t bits = random() | 0x80010001U;
-      counter.add(bits);
       for (uint32_t chain = 0; chain < 32; ++chain)
         expected[kernels::counter_offset(chain)] += bits >> chain & 1;
-    }
-    counter.end_block();
+      set += std::popcount(bits);
+      return bits;
+    });
+    EXPECT_EQ(count.total(), set);
   }
   counter.flush();
   EXPECT_EQ(totals, expected);

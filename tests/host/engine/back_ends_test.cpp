@@ -1,4 +1,7 @@
 // One body for every back end: each must give the reference's bits.
+#include "host/engine/split_chains.hpp"
+#include "host/engine/stream_banks.hpp"
+#include "kernels/cpu/simd_kernels.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/factors.hpp"
 
@@ -28,8 +31,9 @@ class BackEnd : public testing::TestWithParam<RuntimeOptions> {
 
 TEST_P(BackEnd, WordChainsMatch) {
   const std::vector<Model> models{
-      model_of("grid:1"), model_of("grid:5", 2.3), model_of("hypercube:5", 0.01),
-      model_of("grid:6"), model_of("grid:8", 50),  model_of("complete:40", 0.7)};
+      model_of("grid:1"),      model_of("grid:5", 2.3),     model_of("hypercube:5", 0.01),
+      model_of("grid:6"),      model_of("grid:8", 50),      model_of("grid:7"),
+      model_of("bipartite:2"), model_of("complete:40", 0.7)};
   for (const Model& model : models) {
     for (const uint32_t chains : {1, 33, 100}) {
       for (const char* sampler : {"gibbs", "drag", "orbital", "orbital-drag"}) {
@@ -134,7 +138,7 @@ TEST_P(BackEnd, FactorChainsMatch) {
 
 TEST_P(BackEnd, HistogramMatchesAnOrderedMap) {
   constexpr uint32_t kChains = 700;
-  for (const char* name : {"grid:4", "complete:70"}) {
+  for (const char* name : {"grid:4", "complete:40", "complete:70"}) {
     Rig rig(model_of(name, 1.5), GetParam());
     const size_t words = state_words(rig.model.variables());
     std::map<State, uint64_t> visits;
@@ -153,10 +157,49 @@ TEST_P(BackEnd, HistogramMatchesAnOrderedMap) {
     for (const uint32_t draws : {1, 15, 8}) chains->count(draws, 2, *histogram);
     EXPECT_EQ(histogram->distinct_states(), visits.size());
     EXPECT_EQ(histogram->excess(limits), expected);
+    const auto copy = chains->make_histogram(SIZE_MAX);
+    copy->add_visits(entries_of(*histogram, words));
+    std::map<State, uint64_t> listed;
+    copy->for_each([&](const uint64_t* at, uint64_t count) { listed[{at, at + words}] = count; });
+    EXPECT_EQ(listed, visits);
     histogram->clear();
     EXPECT_EQ(histogram->distinct_states(), 0U);
     EXPECT_THROW(chains->count(8, 2, *chains->make_histogram(1000)), kernels::HistogramFull);
   }
+}
+
+TEST_P(BackEnd, HistogramCountsPastSixteenBits) {
+  constexpr uint32_t kChains = 1 << 14;
+  constexpr uint64_t kDraws = 20;
+  Rig rig(model_of("grid:1"), GetParam());
+  const auto chains = rig.engine.make_chains({}, {{1}, 0, kChains});
+  const auto histogram = chains->make_histogram(SIZE_MAX);
+  for (uint64_t draw = 0; draw < kDraws; ++draw) chains->count(1, 1, *histogram);
+  const State draws = Rig(rig.model, kReference).draw({}, kChains, kDraws, 1);
+  histogram->for_each([&](const uint64_t* state, uint64_t visits) {
+    EXPECT_EQ(visits, static_cast<uint64_t>(std::ranges::count(draws, *state)));
+  });
+  EXPECT_EQ(histogram->distinct_states(), 2U);
+}
+
+#ifdef __x86_64__
+// Were they merged, the results would agree, but at the wrong speed or on too few processors.
+TEST(InstructionSets, EachHasKernelsOfItsOwn) {
+  EXPECT_NE(kernels::kAvx2Kernels.word_chains, kernels::kPortableKernels.word_chains);
+  EXPECT_NE(kernels::kAvx2Kernels.sweep_blocks, kernels::kPortableKernels.sweep_blocks);
+  EXPECT_NE(kernels::kAvx2Kernels.word_chains, kernels::kAvx512Kernels.word_chains);
+}
+#endif
+
+TEST_P(BackEnd, IdleDrawsMatch) {
+  expect_same(model_of("grid:1"), [](Rig& rig) {
+    const Runtime& runtime = rig.engine.runtime();
+    const auto streams = make_chain_streams(runtime, {{1}}, kernels::Purpose::kStep, 1120);
+    const std::vector<uint32_t> before = streams.to_host();
+    runtime.device().run(kernels::IdleDrawJob{streams.data(), 35, 9});
+    EXPECT_NE(streams.to_host(), before);
+    return streams.to_host();
+  });
 }
 
 TEST_P(BackEnd, BatchesAndPiecesChangeNoChain) {
