@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "host/model/error.hpp"
 #include "host/report/table.hpp"
@@ -198,15 +199,23 @@ void DrawFile::write(Writer& out, uint64_t chains, uint64_t draws) {
   for (uint32_t variable = 0; variable < labels_.size(); ++variable)
     out.write("," + csv_field(labels_[variable]));
   out.write("\n");
-  for_each_draw(chains, draws, [&](uint64_t chain, uint64_t draw, const uint64_t* state) {
-    row = fmt::format("{},{}", chain, draw);
-    for (size_t variable = 0; variable < layout_.variables; ++variable) {
-      const uint32_t value = layout_.get(state, variable);
-      row += ',';
-      value < 10 ? row += static_cast<char>('0' + value) : row += std::to_string(value);
-    }
-    out.write(row += '\n');
-  });
+  // Room for two 64-bit numbers, and for each value five digits and a comma.
+  row.resize(42 + size_t{6} * layout_.variables);
+  char* const end = row.data() + row.size();
+  for_each_draw(chains, draws,
+                [&, layout = layout_](uint64_t chain, uint64_t draw, const uint64_t* state) {
+                  char* at = std::to_chars(row.data(), end, chain).ptr;
+                  *at++ = ',';
+                  at = std::to_chars(at, end, draw).ptr;
+                  for (size_t variable = 0; variable < layout.variables; ++variable) {
+                    const uint32_t value = layout.get(state, variable);
+                    *at++ = ',';
+                    *at = static_cast<char>('0' + value);
+                    at = value < 10 ? at + 1 : std::to_chars(at, end, value).ptr;
+                  }
+                  *at++ = '\n';
+                  out.write({row.data(), at});
+                });
 }
 
 }  // namespace orbitmc
