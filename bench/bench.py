@@ -1,55 +1,49 @@
-"""Runs the benchmarks, and writes the tables of docs/performance.md.
+"""Runs the benchmarks, and writes the tables of docs/performance.md and docs/peers.md.
 
-After the build folder, `speed`, `ranks` or `uai` choose among them.
+After the build folder, `speed`, `ranks`, `uai` or `peers` choose among them.
 """
 
 import csv
 import re
 import subprocess
 import sys
-from collections import defaultdict
+import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import BUILD, hardware, orbitmc, publish, table
-
-PAGE = "performance.md"
-
-
-def speed() -> None:
-    run = subprocess.run([BUILD / "orbitmc_bench"], stdout=subprocess.PIPE, text=True, check=True)
-    chains, commands = (part.splitlines()[1:] for part in run.stdout.split("\n\n"))
-    ratios: dict[str, dict[str, str]] = defaultdict(dict)
-    for name, rate, ratio in map(str.split, chains):
-        if name.startswith("textbook"):
-            unit = f"Measured on {hardware()}, with the textbook loop at {rate} updates/s.\n\n"
-        else:
-            workload, machine = name.rsplit("/", 1)
-            ratios[workload][machine] = ratio
-    order = ["reference", "avx2", "avx512", "two-threads", "cuda"]
-    machines = [name for name in order if any(name in row for row in ratios.values())]
-    rows = [[f"`{name}`", *(row[m] for m in machines)] for name, row in ratios.items()]
-    publish(PAGE, "chains", unit + table(["× textbook", *machines], rows))
-    rows = [[f"`{name}`", *figures] for name, *figures in map(str.split, commands)]
-    publish(PAGE, "commands", table(["one thread", "seconds", "textbook updates"], rows))
+from common import BUILD, ONE_THREAD, PAGE, ROOT, ROUNDS, orbitmc, publish, table
+from speed import speed
 
 
 def ranks() -> None:
     if not (BUILD / "orbitmc_mpi.so").exists():
         return
+
+    def seconds(line: str, chains: int, count: int) -> float:
+        launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(count)]
+        words = [*line.split(), "--chains", chains, *ONE_THREAD]
+        return float(orbitmc(*words, launcher=launcher if count > 1 else [])["seconds"])
+
+    def halves_apart(line: str, chains: int) -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return max(pool.map(seconds, [line] * 2, [chains // 2] * 2, [1] * 2))
+
     rows = []
-    for line in [
-        "sample torus:64 --sampler sweep --lambda 2.3 --chains 4096 --steps 1000",
-        "logz torus:64 --chains 8192 --steps 300",
+    for line, chains in [
+        ("sample grid:6 --steps 1000000", 4096),
+        ("sample torus:64 --sampler sweep --lambda 2.3 --steps 2000", 2048),
+        ("logz torus:64 --steps 2000", 2048),
     ]:
-        best = [float("inf")] * 2
-        for count in [1, 2] * 3:
-            launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(count)]
-            run = orbitmc(
-                *line.split(), "--backend", "cpu", "--threads", 1, "--seed", 1, launcher=launcher
-            )
-            best[count - 1] = min(best[count - 1], run["seconds"])
-        rows.append([f"`{line}`", f"{best[0]:.2f}", f"{best[1]:.2f}", f"{best[0] / best[1]:.2f}"])
-    publish(PAGE, "ranks", table(["one thread a rank", "1 rank, s", "2 ranks, s", "ratio"], rows))
+        rounds = [
+            (seconds(line, chains, 1), seconds(line, chains, 2), halves_apart(line, chains))
+            for _ in range(ROUNDS)
+        ]
+        one, two, apart = map(min, zip(*rounds, strict=True))
+        rows.append(
+            [f"`{line} --chains {chains}`", *(f"{x:.2f}" for x in (one, one / two, one / apart))]
+        )
+    columns = ["one thread a rank", "1 rank, s", "× with 2 ranks", "× with 2 halves apart"]
+    publish(PAGE, "ranks", table(columns, rows))
 
 
 def uai() -> None:
@@ -85,7 +79,17 @@ def uai() -> None:
     )
 
 
+def peers() -> None:
+    """One that fails to install is named in the tables, and does not stop the others."""
+    python = BUILD / "peers/bin/python"
+    if not python.exists():
+        venv.create(BUILD / "peers", with_pip=True)
+    for package in (ROOT / "bench/peers/requirements.txt").read_text().split():
+        subprocess.run([python, "-m", "pip", "install", "--quiet", package], check=False)
+    subprocess.run([python, "-B", "-m", "peers", BUILD], cwd=ROOT / "bench", check=True)
+
+
 if __name__ == "__main__":
-    for part in (speed, ranks, uai):
+    for part in (speed, ranks, uai, peers):
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             part()

@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-#include "bench/benchmarks.hpp"
 
+#include "bench/benchmarks.hpp"
+#include "bench/machines.hpp"
 #include "host/formats/load.hpp"
-#include "host/model/error.hpp"
 
 namespace orbitmc::bench {
 namespace {
@@ -20,18 +20,17 @@ struct Workload {
   bool counts = false;  ///< into a histogram
 };
 
-constexpr uint32_t kGpuFactor = 64;
-
-void run_workload(benchmark::State& state, const Workload& work, const RuntimeOptions& options) {
+void run_workload(benchmark::State& state, const Workload& work, const Machine& machine) {
   Monitor monitor;
   const Model model = load_model(work.model, {.fugacity = work.fugacity});
-  const Runtime runtime(options, monitor);
+  const Runtime runtime(machine.options, monitor);
   Engine engine(model, runtime, {.draw = work.draw}, 1);
   const Sampler sampler = Sampler::named(work.sampler);
-  const uint32_t count = work.chains * (options.backend == "cuda" ? kGpuFactor : 1);
+  const uint32_t count = work.chains * (model.variables() > 100'000 ? 1 : machine.scale());
   const auto chains = engine.make_chains(sampler, {{1}, 0, count});
   chains->start_at(engine.start_state("empty"));
   const uint32_t draws = std::min(work.draws, chains->max_draws());
+  chains->advance(1);  // makes the streams
   const auto histogram = chains->make_histogram(SIZE_MAX);
   State states(model.layout().words() * count * draws);
   while (state.KeepRunning()) {
@@ -44,19 +43,7 @@ void run_workload(benchmark::State& state, const Workload& work, const RuntimeOp
   }
   const uint64_t updates =
       uint64_t{count} * std::max(draws, 1U) * work.thin * sampler.updates_per_step(model);
-  state.counters["updates"] = {static_cast<double>(updates),
-                               benchmark::Counter::kIsIterationInvariantRate};
-  state.SetLabel(runtime.device().description());
-}
-
-/// A simulator's speed is no GPU's.
-bool can_time(const RuntimeOptions& options) {
-  try {
-    Monitor monitor;
-    return Runtime(options, monitor).device().description().find("simulation") == std::string::npos;
-  } catch (const InputError&) {
-    return false;
-  }
+  report_updates(state, static_cast<double>(updates));
 }
 
 }  // namespace
@@ -68,9 +55,10 @@ void register_chain_benchmarks() {
       {"orbital-drag-thinned/grid:6", "grid:6", 1, "orbital-drag", kAuto, 4096, 4, 1000},
       {"product-replacement/grid:6", "grid:6", 1, "orbital", OrbitDraw::kProductReplacement, 1024,
        1, 1000},
-      {"orbital-counted/grid:5", "grid:5", 1, "orbital", kAuto, 1024, 64, 1, true},
+      {"orbital-counted/grid:5", "grid:5", 1, "orbital", kAuto, 1024, 16, 1, true},
       {"sweep/torus:64/lambda:1", "torus:64", 1, "sweep", kAuto, 2048, 0, 50},
       {"sweep/torus:64/lambda:2.3", "torus:64", 2.3, "sweep", kAuto, 2048, 0, 20},
+      {"sweep/torus:1000/lambda:1", "torus:1000", 1, "sweep", kAuto, 2048, 0, 1},
       {"gibbs/torus:64", "torus:64", 1, "gibbs", kAuto, 512, 0, 8192},
       {"sweep/ising:64", "ising:64", 1, "sweep", kAuto, 256, 0, 10},
       {"gibbs/ising:64", "ising:64", 1, "gibbs", kAuto, 64, 0, 8192},
@@ -80,19 +68,13 @@ void register_chain_benchmarks() {
       {"gibbs/ObjectDetection_74.uai", ORBITMC_CORPUS "/uai/ObjectDetection_74.uai", 1, "gibbs",
        kAuto, 64, 0, 200},
   };
-  const std::vector<std::pair<const char*, RuntimeOptions>> machines{
-      {"avx512", {"cpu", "avx512", 1}},
-      {"avx2", {"cpu", "avx2", 1}},
-      {"reference", {"reference"}},
-      {"two-threads", {"cpu", "auto", 2}},
-      {"cuda", {"cuda"}}};
-  for (const auto& [machine, options] : machines) {
-    if (!can_time(options)) continue;
+  for (const Machine& machine : machines()) {
     for (const Workload& work : workloads) {
       if (work.model[0] == '/' && !std::filesystem::exists(work.model)) continue;
-      benchmark::RegisterBenchmark(fmt::format("{}/{}", work.name, machine).c_str(), run_workload,
-                                   work, options)
-          ->UseRealTime();
+      benchmark::RegisterBenchmark(fmt::format("{}/{}", work.name, machine.name).c_str(),
+                                   run_workload, work, machine)
+          ->UseRealTime()
+          ->Repetitions(std::string_view(work.model) == "torus:1000" ? 3 : kRepetitions);
     }
   }
 }

@@ -6,24 +6,34 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
-BUILD = Path(sys.argv[1])
+BUILD = Path(sys.argv[1]).resolve()
+PAGE = "performance.md"
+ROUNDS = 5
+ONE_THREAD = ("--backend", "cpu", "--threads", 1, "--seed", 1)
 
 
 def orbitmc(*words: object, launcher: Sequence[str] = ()) -> dict[str, Any]:
-    """The program's JSON, and its peak memory as `megabytes`."""
+    """The program's JSON, with its peak memory as `megabytes`, and `process_seconds`."""
     command = [*launcher, str(BUILD / "orbitmc"), *map(str, words), "--json", "--quiet"]
     with tempfile.TemporaryFile() as out:
+        begun = time.perf_counter()
         process = subprocess.Popen(command, stdout=out)
         _, process.returncode, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - begun
         if process.returncode != 0:
             raise subprocess.CalledProcessError(process.returncode, command)
         out.seek(0)
-        return {**json.load(out), "megabytes": usage.ru_maxrss * 1024 / 1e6}
+        return {
+            **json.load(out),
+            "megabytes": usage.ru_maxrss * 1024 / 1e6,
+            "process_seconds": seconds,
+        }
 
 
 def hardware() -> str:

@@ -1,4 +1,4 @@
-// Runs the benchmarks interleaved, five times each, and reports the best of each beside the
+// Runs the benchmarks interleaved, and reports the best of each beside the
 // textbook loop of the same run. Google Benchmark's own flags override these defaults.
 #include <fmt/format.h>
 
@@ -49,8 +49,9 @@ class RatioReporter final : public benchmark::BenchmarkReporter {
 }  // namespace orbitmc::bench
 
 int main(int count, char** words) {
-  std::vector<std::string> defaults{"--benchmark_repetitions=5", "--benchmark_min_time=0.1",
-                                    "--benchmark_enable_random_interleaving=true"};
+  std::vector<std::string> defaults{
+      fmt::format("--benchmark_repetitions={}", orbitmc::bench::kRepetitions),
+      "--benchmark_min_time=0.025", "--benchmark_enable_random_interleaving=true"};
   std::vector<char*> arguments{words[0]};
   for (std::string& flag : defaults) arguments.push_back(flag.data());
   arguments.insert(arguments.end(), words + 1, words + count);
@@ -58,6 +59,7 @@ int main(int count, char** words) {
   benchmark::Initialize(&count, arguments.data());
   if (benchmark::ReportUnrecognizedArguments(count, arguments.data())) return 2;
   orbitmc::bench::register_textbook();
+  orbitmc::bench::register_ceilings();
   orbitmc::bench::register_chain_benchmarks();
   orbitmc::bench::register_command_benchmarks();
   orbitmc::bench::RatioReporter reporter;

@@ -35,7 +35,7 @@ void textbook(benchmark::State& state) {
     benchmark::DoNotOptimize(occupied.data());
     benchmark::ClobberMemory();
   }
-  state.counters["updates"] = {kSteps, benchmark::Counter::kIsIterationInvariantRate};
+  report_updates(state, kSteps);
 }
 
 }  // namespace
