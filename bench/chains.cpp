@@ -55,7 +55,7 @@ void register_chain_benchmarks() {
       {"orbital-drag-thinned/grid:6", "grid:6", 1, "orbital-drag", kAuto, 4096, 4, 1000},
       {"product-replacement/grid:6", "grid:6", 1, "orbital", OrbitDraw::kProductReplacement, 1024,
        1, 1000},
-      {"orbital-counted/grid:5", "grid:5", 1, "orbital", kAuto, 1024, 16, 1, true},
+      {"orbital-counted/grid:5", "grid:5", 1, "orbital", kAuto, 1024, 256, 1, true},
       {"sweep/torus:64/lambda:1", "torus:64", 1, "sweep", kAuto, 2048, 0, 50},
       {"sweep/torus:64/lambda:2.3", "torus:64", 2.3, "sweep", kAuto, 2048, 0, 20},
       {"sweep/torus:1000/lambda:1", "torus:1000", 1, "sweep", kAuto, 2048, 0, 1},

@@ -50,6 +50,12 @@ class Device {
   virtual void run(const CellCloneJob& job) = 0;
   virtual void run(const IdleDrawJob& job) = 0;
 
+  /// Runs the job, and adds its kept draws to a histogram that this device made.
+  virtual void count(const WordJob& job, Histogram& histogram) {
+    run(job);
+    histogram.add(job.kept, size_t{job.draws} * job.chains);
+  }
+
   // Runs of the jobs above. A processor does better to take them a tile at a time, in its cache.
   virtual void run_series(const TalliedSweepsJob& job) {
     for (uint32_t draw = 0; draw < job.draws; ++draw) {

@@ -106,6 +106,22 @@ ORBITMC_INLINE Set word_step(const Board& board, Set state,
                        state & ~site);
 }
 
+template <bool Drag, class Board, class L = typename Board::Lanes, class Set = typename Board::Set>
+ORBITMC_INLINE Set take_word_steps(const Board& board, Set state, const ScanRule& rule,
+                                   Xoshiro<L>& random, uint32_t steps) {
+  // Proposals that are drawn ahead are ready when their steps begin.
+  constexpr uint32_t kAhead = 4;
+  if constexpr (L::kWidth > 1) {
+    for (; rule.one_word && steps >= kAhead; steps -= kAhead) {
+      Proposal<L> proposals[kAhead];
+      for (Proposal<L>& proposal : proposals) proposal = propose(rule, random);
+      for (const Proposal<L>& proposal : proposals) state = word_step<Drag>(board, state, proposal);
+    }
+  }
+  for (; steps != 0; --steps) state = word_step<Drag>(board, state, propose(rule, random));
+  return state;
+}
+
 /// Writes draw `draw` of the lanes that begin at chain `first`, less any that are padding.
 template <class L>
 ORBITMC_INLINE void keep_draw(const WordJob& job, uint32_t first, uint32_t draw,
@@ -141,27 +157,36 @@ ORBITMC_INLINE void move_in_orbit(const OrbitTables& tables, Xoshiro<L>& random,
   }
 }
 
-/// Runs the job for the lanes that begin at chain `first`. The step commutes with the group, so
-/// moving only a copy of each kept state gives the draws the joint law of the orbital chain.
-template <bool Drag, class Board>
-ORBITMC_INLINE void run_word_chains(const WordJob& job, const Board& board, uint32_t first) {
+/// Runs the job for the lanes that begin at chain `first`, and unless `kept` is null, gives each
+/// draw to `keep(draw, sets)`. The step commutes with the group, so moving only a copy of each kept
+/// state gives the draws the joint law of the orbital chain.
+template <bool Drag, class Board, class Keep>
+ORBITMC_INLINE void run_word_chains(const WordJob& given, const Board& board, uint32_t first,
+                                    Keep&& keep) {
   using L = typename Board::Lanes;
-  const ScanRule rule = job.rule;
+  const WordJob job = given;  // which no store can alias
   auto state = Board::load(job.states + first);
   auto step_random = Xoshiro<L>::load(job.step_streams, first);
   auto orbit_random = Xoshiro<L>::load(job.orbit_streams, first);
   for (uint32_t draw = 0; draw < job.draws; ++draw) {
-    for (uint32_t left = job.thin; left != 0; --left) {
-      state = word_step<Drag>(board, state, propose(rule, step_random));
-    }
+    state = take_word_steps<Drag>(board, state, job.rule, step_random, job.thin);
     if (job.kept == nullptr) continue;
     uint64_t sets[L::kWidth];
     move_in_orbit<Board>(job.orbit, orbit_random, state, sets);
-    keep_draw<L>(job, first, draw, sets);
+    keep(draw, sets);
   }
   Board::store(job.states + first, state);
   step_random.store(job.step_streams, first);
   orbit_random.store(job.orbit_streams, first);
+}
+
+/// The same, into `kept`.
+template <bool Drag, class Board>
+ORBITMC_INLINE void run_word_chains(const WordJob& job, const Board& board, uint32_t first) {
+  run_word_chains<Drag>(job, board, first,
+                        [&](uint32_t draw, const uint64_t* sets) ORBITMC_INLINED {
+                          keep_draw<typename Board::Lanes>(job, first, draw, sets);
+                        });
 }
 
 }  // namespace orbitmc::kernels

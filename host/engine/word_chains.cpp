@@ -75,7 +75,7 @@ class WordChains final : public Chains {
     // The slots are scrambled by ordinary steps, whose other effects are then undone.
     upload_slots(plan->slots);
     for (size_t round = 0; round < plan->slots.size(); ++round) {
-      run(1, plan->scramble_steps() / plan->slots.size(), nullptr);
+      device_.run(stepping(plan->scramble_steps() / plan->slots.size()));
       device_.wait();
       runtime.monitor().poll();
     }
@@ -101,14 +101,14 @@ class WordChains final : public Chains {
   }
 
   void advance(uint32_t steps) override {
-    run(1, steps, nullptr);
+    device_.run(stepping(steps));
     device_.wait();
   }
 
   [[nodiscard]] uint32_t max_draws() const override { return max_draws_; }
 
   void draw(uint32_t draws, uint32_t thin, std::span<uint64_t> states) override {
-    keep(draws, thin);
+    device_.run(keeping(draws, thin));
     kept_.download(states);
   }
 
@@ -119,8 +119,7 @@ class WordChains final : public Chains {
   }
 
   void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) override {
-    keep(draws, thin);
-    histogram.add(kept_.data(), size_t{draws} * job_.chains);
+    device_.count(keeping(draws, thin), histogram);
     device_.wait();
   }
 
@@ -158,16 +157,19 @@ class WordChains final : public Chains {
     job_.slots = slots_.data();
   }
 
-  void keep(uint32_t draws, uint32_t thin) {
-    if (kept_.size() == 0) kept_ = {device_, size_t{max_draws_} * job_.chains};
-    run(draws, thin, kept_.data());
+  const kernels::WordJob& stepping(uint32_t steps) {
+    job_.draws = 1;
+    job_.thin = steps;
+    job_.kept = nullptr;
+    return job_;
   }
 
-  void run(uint32_t draws, uint32_t thin, uint64_t* kept) {
+  const kernels::WordJob& keeping(uint32_t draws, uint32_t thin) {
+    if (kept_.size() == 0) kept_ = {device_, size_t{max_draws_} * job_.chains};
     job_.draws = draws;
     job_.thin = thin;
-    job_.kept = kept;
-    device_.run(job_);
+    job_.kept = kept_.data();
+    return job_;
   }
 
   kernels::Device& device_;

@@ -24,8 +24,7 @@ class CpuDevice final : public HostDevice {
   }
 
   void run(const WordJob& job) override {
-    const size_t rows = (size_t{job.chains} + kRowWords - 1) / kRowWords;
-    parallel_ranges(threads_for(rows * job.draws * job.thin), rows, [&](size_t first, size_t last) {
+    parallel_ranges(threads_for(job), rows_of(job), [&](size_t first, size_t last) {
       kernels_.word_chains(job, first * kRowWords, last * kRowWords);
     });
   }
@@ -100,6 +99,15 @@ class CpuDevice final : public HostDevice {
                     [&](size_t first, size_t last) { kernels_.draw_idly(job, first, last); });
   }
 
+  void count(const WordJob& job, Histogram& histogram) override {
+    auto* const dense = dynamic_cast<DenseHistogram*>(&histogram);
+    if (dense == nullptr || job.slots != nullptr) return Device::count(job, histogram);
+    dense->count_in_parts(
+        threads_for(job), rows_of(job), [&](DenseCounter counter, size_t first, size_t last) {
+          kernels_.count_word_chains(job, counter, first * kRowWords, last * kRowWords);
+        });
+  }
+
   void run_series(const TalliedSweepsJob& job) override {
     if (shares_tiles(job.sweeps)) return Device::run_series(job);
     const Slices& slices = job.tally.slices;
@@ -126,7 +134,7 @@ class CpuDevice final : public HostDevice {
 
   std::unique_ptr<Histogram> make_histogram(std::span<const uint64_t> neighbours,
                                             size_t max_bytes) override {
-    auto dense = make_dense_histogram(neighbours, threads(), max_bytes);
+    auto dense = DenseHistogram::make(neighbours, threads(), max_bytes);
     return dense ? std::move(dense) : HostDevice::make_histogram(neighbours, max_bytes);
   }
 
@@ -168,6 +176,13 @@ class CpuDevice final : public HostDevice {
 
   /// `work` counts steps of a few nanoseconds. Waking threads costs about as much as a thousand.
   [[nodiscard]] unsigned threads_for(size_t work) const { return work < 2048 ? 1 : threads(); }
+  /// A draw costs about four steps.
+  [[nodiscard]] unsigned threads_for(const WordJob& job) const {
+    return threads_for(rows_of(job) * job.draws * (size_t{job.thin} + 4));
+  }
+  static size_t rows_of(const WordJob& job) {
+    return (size_t{job.chains} + kRowWords - 1) / kRowWords;
+  }
 
   template <class Work>
   void for_each_tile(const Cells& cells, size_t updates, const Work& work) const {

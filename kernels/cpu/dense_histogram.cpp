@@ -1,23 +1,17 @@
 #include "kernels/cpu/dense_histogram.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <bit>
-#include <limits>
 #include <utility>
 
 #include "kernels/cpu/parallel.hpp"
-#include "kernels/lanes.hpp"
 
 namespace orbitmc::kernels {
 namespace {
 
-constexpr size_t kSplit = 16;
+constexpr size_t kSplit = DenseCounter::kSplit;
 constexpr size_t kMostVertices = 2 * kSplit;
-constexpr int kBatch = 8;
 constexpr size_t kMostCells = 1 << 20;
-/// Each thread that counts has an array of its own, and every reading adds them up.
-constexpr unsigned kMostCounters = 8;
 
 /// The independent sets among the kSplit vertices from `first` on, numbered in steps of `stride`.
 struct PartSets {
@@ -38,40 +32,43 @@ struct PartSets {
 };
 
 /// A cell for each pair of a set of the lower vertices and one of the upper.
-class DenseHistogram final : public Histogram {
+class CellHistogram final : public DenseHistogram {
  public:
-  DenseHistogram(std::span<const uint64_t> neighbours, unsigned threads)
+  CellHistogram(std::span<const uint64_t> neighbours, unsigned threads)
       : vertices_(neighbours.size()),
         lower_(neighbours, 0, 1),
         upper_(neighbours, kSplit, lower_.sets.size()),
-        recent_(std::min(threads, kMostCounters)) {}
+        recent_(threads) {}
 
   [[nodiscard]] size_t cells() const { return lower_.sets.size() * upper_.sets.size(); }
   [[nodiscard]] size_t bytes() const {
     return cells() * (sizeof(uint64_t) + recent_.size() * sizeof(Count));
   }
 
+  void count_in_parts(unsigned threads, size_t count, const Counting& work) override {
+    visits_.resize(cells());
+    const size_t parts = std::clamp<size_t>(count, 1, std::min<size_t>(threads, recent_.size()));
+    unsettled_ = std::max(unsettled_, parts);
+    on_each_thread(parts, [&](size_t part) {
+      recent_[part].resize(cells());
+      work(counter(part), count * part / parts, count * (part + 1) / parts);
+    });
+  }
+
   void add(const uint64_t* states, size_t count) override {
     constexpr size_t kWorthThread = 4096;
-    visits_.resize(cells());
-    unsettled_ = true;
-    const size_t parts = std::clamp<size_t>(count / kWorthThread, 1, recent_.size());
-    parallel_for(parts, parts, [&](size_t part) {
-      recent_[part].resize(cells());
-      Count* const counts = recent_[part].data();
-      const Index index = indexer();
-      const uint64_t* const end = states + count * (part + 1) / parts;
-      const uint64_t* at = states + count * part / parts;
-      for (; end - at >= kBatch; at += kBatch) count_batch<kBatch>(at, index, counts);
-      for (; at != end; ++at) count_batch<1>(at, index, counts);
-    });
+    count_in_parts(1 + count / kWorthThread, count,
+                   [states](DenseCounter own, size_t first, size_t last) {
+                     for (; first < last; ++first) own.add<1>(states + first);
+                   });
   }
 
   void add_visits(std::span<const uint64_t> entries) override {
     settle();
     for (size_t at = 0; at + 1 < entries.size(); at += 2) {
       // These may come from a file.
-      if (entries[at] >> vertices_ == 0) visits_[indexer()(entries[at])] += entries[at + 1];
+      if (entries[at] >> vertices_ == 0)
+        visits_[counter(0).cell_of(entries[at])] += entries[at + 1];
     }
   }
 
@@ -103,37 +100,21 @@ class DenseHistogram final : public Histogram {
   }
 
  private:
-  using Count = uint16_t;
-  static constexpr uint64_t kCarry = uint64_t{std::numeric_limits<Count>::max()} + 1;
+  using Count = DenseCounter::Count;
 
-  struct Index {
-    const uint32_t *lower, *upper;
-
-    size_t operator()(uint64_t state) const {
-      return upper[state >> kSplit] + lower[state % (1 << kSplit)];
-    }
-  };
-
-  [[nodiscard]] Index indexer() const { return {lower_.numbers.data(), upper_.numbers.data()}; }
-
-  // Finding the cells first keeps their loads from queuing behind the stores.
-  template <int Size>
-  ORBITMC_INLINE void count_batch(const uint64_t* states, Index index, Count* counts) {
-    size_t found[Size];
-    for (int at = 0; at < Size; ++at) found[at] = index(states[at]);
-    for (const size_t cell : found) {
-      if (++counts[cell] == 0) [[unlikely]]
-        std::atomic_ref(visits_[cell]).fetch_add(kCarry, std::memory_order_relaxed);
-    }
+  DenseCounter counter(size_t part) {
+    return {lower_.numbers.data(), upper_.numbers.data(), recent_[part].data(), visits_.data()};
   }
 
   void settle() const {
     visits_.resize(cells());
-    if (!std::exchange(unsettled_, false)) return;
-    for (std::vector<Count>& counts : recent_) {
-      for (size_t cell = 0; cell < counts.size(); ++cell)
-        visits_[cell] += std::exchange(counts[cell], 0);
-    }
+    const std::span used(recent_.data(), std::exchange(unsettled_, 0));
+    parallel_ranges(used.size(), cells(), [&](size_t first, size_t last) {
+      for (std::vector<Count>& counts : used) {
+        for (size_t cell = first; cell < last; ++cell)
+          visits_[cell] += std::exchange(counts[cell], 0);
+      }
+    });
   }
 
   template <class Visit>
@@ -147,18 +128,18 @@ class DenseHistogram final : public Histogram {
 
   size_t vertices_;
   PartSets lower_, upper_;
-  // Narrow counters stay in the cache. They carry into `visits_`, and are settled there to be read.
-  mutable std::vector<std::vector<Count>> recent_;
+  mutable std::vector<std::vector<Count>>
+      recent_;  ///< by thread; settled into `visits_` to be read
   mutable std::vector<uint64_t> visits_;
-  mutable bool unsettled_ = false;
+  mutable size_t unsettled_ = 0;  ///< threads
 };
 
 }  // namespace
 
-std::unique_ptr<Histogram> make_dense_histogram(std::span<const uint64_t> neighbours,
-                                                unsigned threads, size_t max_bytes) {
+std::unique_ptr<DenseHistogram> DenseHistogram::make(std::span<const uint64_t> neighbours,
+                                                     unsigned threads, size_t max_bytes) {
   if (neighbours.size() > kMostVertices) return nullptr;
-  auto histogram = std::make_unique<DenseHistogram>(neighbours, threads);
+  auto histogram = std::make_unique<CellHistogram>(neighbours, threads);
   if (histogram->cells() > kMostCells || histogram->bytes() > max_bytes) return nullptr;
   return histogram;
 }

@@ -2,13 +2,21 @@
 
 #include <memory>
 
+#include "kernels/cpu/dense_counter.hpp"
 #include "kernels/histogram.hpp"
 
 namespace orbitmc::kernels {
 
-/// A histogram of a small graph's independent sets as a plain array, several times quicker than a
-/// hash table. Null if that would not fit a processor's cache, or `max_bytes`.
-std::unique_ptr<Histogram> make_dense_histogram(std::span<const uint64_t> neighbours,
-                                                unsigned threads, size_t max_bytes);
+/// For the independent sets of a small graph: an array, with no hashing and no probing.
+class DenseHistogram : public Histogram {
+ public:
+  /// Null if the graph is too large for one, or for `max_bytes`. `neighbours` has each vertex's.
+  static std::unique_ptr<DenseHistogram> make(std::span<const uint64_t> neighbours,
+                                              unsigned threads, size_t max_bytes);
+
+  /// Divides [0, count) among at most `threads`, and gives each its counter and its range.
+  using Counting = std::function<void(DenseCounter counter, size_t first, size_t last)>;
+  virtual void count_in_parts(unsigned threads, size_t count, const Counting& work) = 0;
+};
 
 }  // namespace orbitmc::kernels

@@ -8,8 +8,11 @@ namespace orbitmc::kernels {
 /// The processors that this process may run on.
 unsigned available_threads();
 
+/// Calls `work(thread)` for each number below `threads`. A number keeps its thread from call to
+/// call, and so its cache. If any throws, one of the exceptions is rethrown once all have ended.
+void on_each_thread(unsigned threads, const std::function<void(unsigned)>& work);
+
 /// Calls `work(first, last)` on ranges that together cover [0, count), on up to `threads` threads.
-/// If any call throws, one of the exceptions is rethrown once all have ended.
 void parallel_ranges(unsigned threads, size_t count,
                      const std::function<void(size_t, size_t)>& work);
 

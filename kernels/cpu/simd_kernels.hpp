@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/column_scan.hpp"
+#include "kernels/cpu/dense_counter.hpp"
 #include "kernels/cpu/paired_lanes.hpp"
 #include "kernels/factor_tally.hpp"
 #include "kernels/idle_draws.hpp"
@@ -16,6 +17,9 @@ struct SimdKernels {
   const char* name;
   /// Chains [first, last), where `first` is a multiple of kRowWords.
   void (*word_chains)(const WordJob& job, uint32_t first, uint32_t last);
+  /// The same on at most 32 vertices, with no product replacement, counting in place of keeping.
+  void (*count_word_chains)(const WordJob& job, DenseCounter counter, uint32_t first,
+                            uint32_t last);
   /// `staged` is a copy of the column with adjacent words, or null to work in place.
   void (*scan_column)(const ColumnScanJob& job, uint32_t column, uint32_t* staged);
   /// Blocks [first, last) of a tile, once. `totals` are the counters of one tile, or null.
@@ -48,6 +52,15 @@ constexpr SimdKernels make_simd_kernels(const char* name) {
         };
         if (job.rule.vertices <= 32) return run(Board<32>(job.neighbours));
         job.rule.vertices <= 48 ? run(Board<48>(job.neighbours)) : run(Board<64>(job.neighbours));
+      },
+      [](const WordJob& job, DenseCounter counter, uint32_t first, uint32_t last) {
+        const Board<32> board(job.neighbours);
+        for (uint32_t chain = first; chain < last; chain += L::kWidth) {
+          DrawCounter<L::kWidth> count(counter, chain < job.chains ? job.chains - chain : 0);
+          job.rule.drag ? run_word_chains<true>(job, board, chain, count)
+                        : run_word_chains<false>(job, board, chain, count);
+          count.flush();
+        }
       },
       [](const ColumnScanJob& job, uint32_t column, uint32_t* staged) {
         staged != nullptr
