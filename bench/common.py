@@ -21,12 +21,14 @@ ONE_THREAD = ("--backend", "cpu", "--threads", 1, "--seed", 1)
 def orbitmc(*words: object, launcher: Sequence[str] = ()) -> dict[str, Any]:
     """The program's JSON, with its peak memory as `megabytes`, and `process_seconds`."""
     command = [*launcher, str(BUILD / "orbitmc"), *map(str, words), "--json", "--quiet"]
-    with tempfile.TemporaryFile() as out:
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile("w+") as messages:
         begun = time.perf_counter()
-        process = subprocess.Popen(command, stdout=out)
+        process = subprocess.Popen(command, stdout=out, stderr=messages)
         _, process.returncode, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - begun
-        if process.returncode != 0:
+        if process.returncode != 0:  # otherwise the JSON has them
+            messages.seek(0)
+            sys.stderr.write(messages.read())
             raise subprocess.CalledProcessError(process.returncode, command)
         out.seek(0)
         return {

@@ -54,10 +54,11 @@ def compare_errors(peers: Peers, folder: Path) -> None:
     for race, small in contests:
         cells, ours = [], races.our_seconds(race)
         for peer, rate in zip(peers, rates.measure(peers, race.model, small)[1], strict=True):
-            if not rate.right:
-                cells.append("wrong law")
+            updates = races.peer_updates(race, peer) if rate.right else None
+            if updates is None:
+                cells.append("not reached" if rate.right else "wrong law")
                 continue
-            seconds = races.peer_updates(race, peer) / rate.updates_per_second
+            seconds = updates / rate.updates_per_second
             cells.append(f"{seconds:.2g}")
             wins += [f"{peer.name}: {race.name} on {race.model.name}"] if seconds < ours else []
         rows.append([race.model.name, race.name, f"{ours:.2g}", *cells])

@@ -16,7 +16,7 @@ Spins = NDArray[np.int8]
 PENALTY = 30.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SpinModel:
     """The weight is e^-E, with E = sum of couplings s_i s_j + sum of fields s_i."""
 
@@ -98,11 +98,15 @@ def hypercube(dimensions: int) -> Integers:
 
 
 def written(folder: Path, name: str, clauses: list[list[int]]) -> Formula:
-    variables = max(abs(literal) for clause in clauses for literal in clause)
+    """Without the variables that no clause names, which counters treat differently."""
+    named = sorted({abs(literal) for clause in clauses for literal in clause})
+    numbers = {sign * old: sign * new for new, old in enumerate(named, 1) for sign in (1, -1)}
+    clauses = [[numbers[literal] for literal in clause] for clause in clauses]
+    variables = len(named)
     rows = [" ".join(map(str, [*clause, 0])) for clause in clauses]
     path = folder / f"formula-{variables}-{len(clauses)}.cnf"
     path.write_text("\n".join([f"p cnf {variables} {len(clauses)}", *rows, ""]))
-    return Formula(name, [path], clauses)
+    return Formula(f"{name}, {variables} variables", [path], clauses)
 
 
 def random_clauses(folder: Path, variables: int, count: int) -> Formula:
@@ -111,7 +115,7 @@ def random_clauses(folder: Path, variables: int, count: int) -> Formula:
         [draw.choice((v, -v)) for v in draw.sample(range(1, variables + 1), 3)]
         for _ in range(count)
     ]
-    return written(folder, f"3-SAT, {variables} variables, {count} clauses", clauses)
+    return written(folder, f"3-SAT, {count} clauses", clauses)
 
 
 def parities(folder: Path, variables: int, count: int) -> Formula:
@@ -120,4 +124,4 @@ def parities(folder: Path, variables: int, count: int) -> Formula:
     odd = [signs for signs in itertools.product((1, -1), repeat=3) if signs.count(-1) % 2]
     scopes = [draw.sample(range(1, variables + 1), 3) for _ in range(count)]
     clauses = [[s * v for s, v in zip(signs, at, strict=True)] for at in scopes for signs in odd]
-    return written(folder, f"3-XOR, {variables} variables, {count} equations", clauses)
+    return written(folder, f"3-XOR, {count} equations", clauses)

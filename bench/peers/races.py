@@ -1,6 +1,5 @@
 """The work that it takes to come within a given error of the exact answer."""
 
-import itertools
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,7 +10,9 @@ from peers.models import Integers, Reals, SpinModel, Spins, numbered
 from peers.samplers import Sampler
 
 CHAINS = 1024
-FREE_SWEEPS = 100
+FREE_SWEEPS = 1000
+MOST_DRAWS = 10_000_000
+SWEEPS_AT_ONCE = 250
 
 
 class Race(Protocol):
@@ -72,8 +73,8 @@ class TotalVariation:
 
     def tally(self, spins: Spins) -> Integers:
         states = numbered(spins)
-        places = np.searchsorted(self.sets, states[np.isin(states, self.sets)])
-        return np.bincount(places, minlength=len(self.sets))
+        places = np.searchsorted(self.sets, states) % len(self.sets)
+        return np.bincount(places[self.sets[places] == states], minlength=len(self.sets))
 
     def error(self, frequencies: Reals) -> float:
         return float(np.maximum(self.exact - frequencies, 0).sum())
@@ -99,14 +100,16 @@ def our_seconds(race: Race) -> float:
     return min(race.ours(sweeps)[1] for _ in range(3))
 
 
-def peer_updates(race: Race, peer: type[Sampler]) -> int:
-    """After a burn-in that is not counted, with a draw after every sweep."""
+def peer_updates(race: Race, peer: type[Sampler]) -> int | None:
+    """After a burn-in that is not counted, with a draw after every sweep. None if it never gets
+    there."""
     sampler = peer(race.model, CHAINS)
     sampler.sweep(FREE_SWEEPS)
-    counts = np.zeros_like(race.tally(sampler.spins))
-    for sweeps in itertools.count(1):
-        sampler.sweep(1)
-        counts += race.tally(sampler.spins)
-        if race.error(counts / (sweeps * CHAINS)) <= race.goal:
-            break
-    return sweeps * sampler.spins.size
+    counts, draws = np.zeros_like(race.tally(sampler.spins)), 0
+    while draws < MOST_DRAWS:
+        for spins in sampler.draws(SWEEPS_AT_ONCE):
+            counts += race.tally(spins)
+            draws += CHAINS
+            if race.error(counts / draws) <= race.goal:
+                return draws * race.model.size
+    return None

@@ -36,6 +36,7 @@ def check_ours(model: SpinModel) -> None:
         raise AssertionError(f"orbitmc and the peers were not given the same {model.name}")
 
 
+@functools.cache
 def is_right(peer: type[Sampler], model: SpinModel) -> bool:
     sampler = peer(model, CHECKED_CHAINS)
     sampler.sweep(CHECKED_SWEEPS)
@@ -43,7 +44,7 @@ def is_right(peer: type[Sampler], model: SpinModel) -> bool:
 
 
 def our_rate(model: SpinModel) -> float:
-    sweeps = 2000 if "--lambda" in model.words else 200
+    sweeps = 5000 if "--lambda" in model.words else 600
     length = ["--chains", 512, "--steps", sweeps]
     run = orbitmc("sample", *model.words, "--sampler", "sweep", *length, *ONE_THREAD)
     return float(run["updates_per_second"])

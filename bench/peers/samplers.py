@@ -28,6 +28,14 @@ class Sampler:
         """Advances `spins`, and returns the seconds of that, less any set-up or compilation."""
         raise NotImplementedError
 
+    def draws(self, count: int) -> Spins:
+        """The spins after each of so many sweeps."""
+        drawn = np.empty((count, *self.spins.shape), np.int8)
+        for spins in drawn:
+            self.sweep(1)
+            spins[:] = self.spins
+        return drawn
+
 
 class DWave(Sampler):
     name, module = "dwave-samplers", "dwave.samplers"
@@ -78,6 +86,20 @@ class OpenJij(Sampler):
         seconds = time.perf_counter() - begun
         self.spins = np.array([cxxjij.result.get_solution(s) for s in self.systems], np.int8)
         return seconds
+
+    def draws(self, count: int) -> Spins:
+        """In one call for each chain: its generator's first numbers barely depend on the seed."""
+        from openjij import cxxjij
+
+        drawn: list[list[int]] = []
+        for system in self.systems:
+            cxxjij.algorithm.Algorithm_SingleSpinFlip_run(
+                system,
+                self.seed(),
+                [(1.0, count)],
+                lambda now, _: drawn.append(cxxjij.result.get_solution(now)),
+            )
+        return np.array(drawn, np.int8).reshape(len(self.systems), count, -1).swapaxes(0, 1)
 
 
 class Thrml(Sampler):
