@@ -23,6 +23,9 @@ struct CompiledFactors {
   [[nodiscard]] kernels::Temperature temperature(Relaxation relaxation) const;
   /// For kernels::Conditions.
   [[nodiscard]] std::vector<uint32_t> chances(Relaxation relaxation) const;
+  [[nodiscard]] double log_weight(int64_t soft_score) const {
+    return constant + static_cast<double>(soft_score) * unit;
+  }
   [[nodiscard]] Footprint footprint() const;
 
   SweepPlan sweep;

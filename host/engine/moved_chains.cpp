@@ -1,5 +1,6 @@
 #include "host/engine/moved_chains.hpp"
 
+#include "host/engine/stream_banks.hpp"
 #include "kernels/cpu/host_histogram.hpp"
 
 namespace orbitmc {
@@ -25,6 +26,21 @@ Footprint HostMovedChains::footprint(const Model& model, const OrbitPlan* plan, 
   const double each = 8.0 * static_cast<double>(model.layout().words()) +
                       (plan == nullptr ? 8 : OrbitMover::bytes_per_chain(*plan));
   return {8.0 * kKeptWords + chains * each, 0};
+}
+
+kernels::Buffer<uint32_t>& HostMovedChains::step_streams() {
+  if (step_streams_.size() == 0) {
+    step_streams_ = make_chain_streams(runtime, range, kernels::Purpose::kStep,
+                                       range.columns() * kernels::kColumnChains);
+  }
+  return step_streams_;
+}
+
+void HostMovedChains::clone(std::span<const kernels::ChainCopy> copies) {
+  if (copies.empty()) return;
+  if (copies_.size() == 0) copies_ = {device, range.count};
+  copies_.upload(copies);
+  copy_chains(copies_.data(), static_cast<uint32_t>(copies.size()));
 }
 
 void HostMovedChains::take_steps(uint32_t steps) {

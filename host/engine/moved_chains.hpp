@@ -17,6 +17,7 @@ class HostMovedChains : public Population {
   std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) final;
   void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) final;
   void tally(uint32_t draws, uint32_t thin) final;
+  void clone(std::span<const kernels::ChainCopy> copies) final;
   void transfer(Snapshot& snapshot) override {
     if (mover_) mover_->transfer(snapshot, range.columns());
   }
@@ -34,9 +35,14 @@ class HostMovedChains : public Population {
   virtual void step(uint32_t steps) = 0;
   /// One state for each chain.
   virtual void write(std::span<const uint64_t> states) = 0;
+  /// `copies` are in the device's memory.
+  virtual void copy_chains(const kernels::ChainCopy* copies, uint32_t count) = 0;
   virtual void add_to_tallies() = 0;
   /// `tally` for chains that make no orbit move.
   virtual void tally_plain(uint32_t draws, uint32_t thin) { tally_in_turn(draws, thin); }
+
+  /// For random scan; made when first needed.
+  kernels::Buffer<uint32_t>& step_streams();
 
   const Runtime& runtime;
   kernels::Device& device;
@@ -49,6 +55,8 @@ class HostMovedChains : public Population {
   void tally_in_turn(uint32_t draws, uint32_t thin);
 
   std::optional<OrbitMover> mover_;
+  kernels::Buffer<uint32_t> step_streams_;
+  kernels::Buffer<kernels::ChainCopy> copies_;
   State kept_;
   State proposed_;
   bool metropolis_;

@@ -43,13 +43,6 @@ class SlicedChains final : public HostMovedChains {
     take_counters(log_weight_gains, gain);
   }
 
-  void clone(std::span<const kernels::ChainCopy> copies) override {
-    if (copies.empty()) return;
-    if (copies_.size() == 0) copies_ = {device, range.count};
-    copies_.upload(copies);
-    device.run(kernels::CloneJob{slices_, copies_.data(), static_cast<uint32_t>(copies.size())});
-  }
-
   void read(std::span<uint64_t> states) override {
     staged_.resize(words_.size());
     words_.download(staged_);
@@ -81,6 +74,10 @@ class SlicedChains final : public HostMovedChains {
  private:
   kernels::Slices staged_slices() { return {staged_.data(), slices_.vertices, slices_.tiles}; }
 
+  void copy_chains(const kernels::ChainCopy* copies, uint32_t count) override {
+    device.run(kernels::CloneJob{slices_, copies, count});
+  }
+
   void add_to_tallies() override { tallies_->add(); }
 
   void tally_plain(uint32_t draws, uint32_t thin) override {
@@ -104,13 +101,6 @@ class SlicedChains final : public HostMovedChains {
 
   void step(uint32_t steps) override {
     step_ == Step::kSweep ? device.run(sweeps(steps, model.fugacity)) : scan(steps);
-  }
-
-  Buffer<uint32_t>& step_streams() {
-    if (step_streams_.size() == 0)
-      step_streams_ = make_chain_streams(runtime, range, kernels::Purpose::kStep,
-                                         range.columns() * kColumnChains);
-    return step_streams_;
   }
 
   Buffer<uint32_t>& sweep_streams() {
@@ -140,38 +130,13 @@ class SlicedChains final : public HostMovedChains {
   const DeviceGraph& graph_;
   Step step_;
 
-  Buffer<uint32_t> counters_, words_, step_streams_, sweep_streams_;
-  Buffer<kernels::ChainCopy> copies_;
+  Buffer<uint32_t> counters_, words_, sweep_streams_;
   kernels::Slices slices_;
   std::unique_ptr<SliceTallies> tallies_;
   std::vector<uint32_t> staged_;
 };
 
 }  // namespace
-
-DeviceGraph::DeviceGraph(kernels::Device& device, const Graph& graph, const SweepPlan& plan)
-    : offsets(device, graph.offsets),
-      neighbours(device, graph.targets),
-      adjacency{offsets.data(), neighbours.data()},
-      sweep(device, plan) {
-  std::vector<uint32_t> starts{0};
-  for (const uint32_t vertex : plan.vertices)
-    starts.push_back(starts.back() + (graph.neighbours(vertex).size() + 3) / 4);
-  std::vector<kernels::NeighbourQuad> fours(starts.back());
-  for (size_t place = 0; place < plan.vertices.size(); ++place) {
-    const auto others = graph.neighbours(plan.vertices[place]);
-    for (size_t at = 0; at < round_up(others.size(), 4); ++at)
-      fours[starts[place] + at / 4].offsets[at % 4] =
-          others[std::min(at, others.size() - 1)] * kRowWords;
-  }
-  quad_starts = {device, starts};
-  quads = {device, fours};
-}
-
-Footprint DeviceGraph::footprint(const Graph& graph) {
-  const double lists = 4.0 * static_cast<double>(graph.targets.size() + size_t{4} * graph.nodes());
-  return {lists, 2 * lists};
-}
 
 Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, const OrbitPlan* plan,
                                   double chains) {

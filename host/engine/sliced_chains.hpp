@@ -1,22 +1,10 @@
 #pragma once
 
+#include "host/engine/device_graph.hpp"
 #include "host/engine/hard_core.hpp"
 #include "host/engine/orbit_plan.hpp"
-#include "host/engine/sweep_plan.hpp"
 
 namespace orbitmc {
-
-/// A graph and its sweep order in a device's memory, shared by every batch of a run.
-struct DeviceGraph {
-  DeviceGraph(kernels::Device& device, const Graph& graph, const SweepPlan& plan);
-
-  static Footprint footprint(const Graph& graph);
-
-  kernels::Buffer<uint32_t> offsets, neighbours, quad_starts;
-  kernels::Buffer<kernels::NeighbourQuad> quads;
-  kernels::Adjacency adjacency;
-  DeviceSweepPlan sweep;
-};
 
 Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, const OrbitPlan* plan,
                                   double chains);

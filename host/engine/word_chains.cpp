@@ -1,10 +1,11 @@
 #include "host/engine/word_chains.hpp"
 
 #include <algorithm>
+#include <optional>
 
 #include "host/engine/hard_core.hpp"
 #include "host/engine/stream_banks.hpp"
-#include "symmetry/benes.hpp"
+#include "host/engine/word_tables.hpp"
 
 namespace orbitmc {
 namespace {
@@ -16,31 +17,6 @@ using kernels::kWordVertices;
 constexpr size_t kThreadStates = 1 << 14;
 constexpr size_t kCachedStates = 1 << 18;
 constexpr size_t kDeviceStates = 1 << 21;
-
-/// Points past the degree stay where they are.
-void append_row(std::vector<uint8_t>& rows, std::span<const uint32_t> images) {
-  for (uint32_t point = 0; point < kWordVertices; ++point) {
-    rows.push_back(point < images.size() ? images[point] : point);
-  }
-}
-
-/// For kernels::OrbitTables::network.
-std::vector<uint32_t> route_network(std::span<const uint8_t> preimages, uint32_t vertices) {
-  const size_t bits = vertices <= 32 ? 32 : 64;
-  std::vector<uint32_t> network(size_t{20} * kernels::kNetworkRows + kernels::kTablePadding);
-  for (size_t row = 0; row < preimages.size() / kWordVertices; ++row) {
-    const auto sources = preimages.subspan(row * kWordVertices, bits);
-    const std::vector<uint64_t> masks = symmetry::benes_masks({sources.begin(), sources.end()});
-    uint32_t* at = &network[row];
-    for (size_t stage = 0; stage < masks.size(); ++stage) {
-      const bool within_halves = stage != 0 && stage + 1 != masks.size();
-      for (size_t half = 0; half < (within_halves ? bits / 32 : 1);
-           ++half, at += kernels::kNetworkRows)
-        *at = static_cast<uint32_t>(masks[stage] >> 32 * half);
-    }
-  }
-  return network;
-}
 
 class WordChains final : public Chains {
  public:
@@ -69,11 +45,12 @@ class WordChains final : public Chains {
     seed_steps();
     if (plan == nullptr) return;
     if (plan->slots.empty()) {
-      upload_tables(plan->tables);
+      job_.orbit = tables_.emplace(device_, plan->tables, model.variables()).view();
       return;
     }
     // The slots are scrambled by ordinary steps, whose other effects are then undone.
-    upload_slots(plan->slots);
+    slots_ = {device_, replacement_memory(plan->slots, states_.size())};
+    job_.slots = slots_.data();
     for (size_t round = 0; round < plan->slots.size(); ++round) {
       device_.run(stepping(plan->scramble_steps() / plan->slots.size()));
       device_.wait();
@@ -124,39 +101,6 @@ class WordChains final : public Chains {
   }
 
  private:
-  void upload_tables(const symmetry::IndexTables& tables) {
-    std::vector<uint8_t> images;
-    std::vector<uint8_t> preimages;
-    for (size_t index = 0; index < tables.rows(); ++index) {
-      const auto row = tables.row(index);
-      append_row(images, row);
-      append_row(preimages, symmetry::inverse({row.begin(), row.end()}));
-    }
-    level_sizes_ = {device_, tables.level_sizes};
-    images_ = {device_, images};
-    preimages_ = {device_, preimages};
-    if (level_sizes_.size() == 1 && tables.rows() <= kernels::kNetworkRows)
-      network_ = {device_, route_network(preimages, job_.rule.vertices)};
-    job_.orbit = {level_sizes_.data(),
-                  images_.data(),
-                  preimages_.data(),
-                  network_.data(),
-                  static_cast<uint32_t>(level_sizes_.size()),
-                  static_cast<uint32_t>(tables.rows())};
-  }
-
-  void upload_slots(const std::vector<symmetry::Permutation>& slots) {
-    std::vector<uint8_t> memory;
-    for (const symmetry::Permutation& slot : slots) append_row(memory, slot);
-    append_row(memory, {});  // the accumulator
-    memory.resize(states_.size() * kernels::kReplacementBytes);
-    for (size_t at = kernels::kReplacementBytes; at < memory.size(); ++at) {
-      memory[at] = memory[at - kernels::kReplacementBytes];
-    }
-    slots_ = {device_, memory};
-    job_.slots = slots_.data();
-  }
-
   const kernels::WordJob& stepping(uint32_t steps) {
     job_.draws = 1;
     job_.thin = steps;
@@ -174,8 +118,9 @@ class WordChains final : public Chains {
 
   kernels::Device& device_;
   Buffer<uint64_t> states_, neighbours_, kept_;
-  Buffer<uint32_t> orbit_streams_, step_streams_, level_sizes_, network_;
-  Buffer<uint8_t> images_, preimages_, slots_;
+  Buffer<uint32_t> orbit_streams_, step_streams_;
+  Buffer<uint8_t> slots_;
+  std::optional<DeviceOrbitTables> tables_;
   uint32_t max_draws_;
   kernels::WordJob job_;
 };

@@ -128,8 +128,8 @@ class CellHistogram final : public DenseHistogram {
 
   size_t vertices_;
   PartSets lower_, upper_;
-  mutable std::vector<std::vector<Count>>
-      recent_;  ///< by thread; settled into `visits_` to be read
+  /// By thread. They are settled into `visits_` to be read.
+  mutable std::vector<std::vector<Count>> recent_;
   mutable std::vector<uint64_t> visits_;
   mutable size_t unsettled_ = 0;  ///< threads
 };
