@@ -9,6 +9,9 @@
 namespace orbitmc::bench {
 namespace {
 
+/// Counted is into a histogram, and tallied as `marginals` does after every sweep.
+enum class Use { kBare, kCounted, kAlsoTallied };
+
 struct Workload {
   const char* name;
   const char* model;
@@ -17,7 +20,7 @@ struct Workload {
   OrbitDraw draw;
   uint32_t chains;  ///< on a CPU; a GPU gets more
   uint32_t draws, thin;
-  bool counts = false;  ///< into a histogram
+  Use use = Use::kBare;
 };
 
 void run_workload(benchmark::State& state, const Workload& work, const Machine& machine) {
@@ -37,13 +40,27 @@ void run_workload(benchmark::State& state, const Workload& work, const Machine& 
     if (draws == 0) {
       chains->advance(work.thin);
     } else {
-      work.counts ? chains->count(draws, work.thin, *histogram)
-                  : chains->draw(draws, work.thin, states);
+      work.use == Use::kCounted ? chains->count(draws, work.thin, *histogram)
+                                : chains->draw(draws, work.thin, states);
     }
   }
   const uint64_t updates =
       uint64_t{count} * std::max(draws, 1U) * work.thin * sampler.updates_per_step(model);
   report_updates(state, static_cast<double>(updates));
+}
+
+void run_tallied(benchmark::State& state, const Workload& work, const Machine& machine) {
+  Monitor monitor;
+  const Model model = load_model(work.model, {.fugacity = work.fugacity});
+  const Runtime runtime(machine.options, monitor);
+  Engine engine(model, runtime, {}, 1);
+  const auto orbits = symmetry::point_orbits(engine.group().generators(), model.points());
+  const uint32_t count = work.chains * machine.scale();
+  const auto chains = engine.make_population(kPlainSweep, {{1}, 0, count});
+  chains->begin_tallies(orbits, kernels::kColumnChains);
+  chains->advance(1);
+  while (state.KeepRunning()) chains->tally(work.thin, 1);
+  report_updates(state, static_cast<double>(count) * work.thin * model.variables());
 }
 
 }  // namespace
@@ -55,12 +72,13 @@ void register_chain_benchmarks() {
       {"orbital-drag-thinned/grid:6", "grid:6", 1, "orbital-drag", kAuto, 4096, 4, 1000},
       {"product-replacement/grid:6", "grid:6", 1, "orbital", OrbitDraw::kProductReplacement, 1024,
        1, 1000},
-      {"orbital-counted/grid:5", "grid:5", 1, "orbital", kAuto, 1024, 256, 1, true},
-      {"sweep/torus:64/lambda:1", "torus:64", 1, "sweep", kAuto, 2048, 0, 50},
-      {"sweep/torus:64/lambda:2.3", "torus:64", 2.3, "sweep", kAuto, 2048, 0, 20},
+      {"orbital-counted/grid:5", "grid:5", 1, "orbital", kAuto, 1024, 256, 1, Use::kCounted},
+      {"sweep/torus:64/lambda:1", "torus:64", 1, "sweep", kAuto, 2048, 0, 50, Use::kAlsoTallied},
+      {"sweep/torus:64/lambda:2.3", "torus:64", 2.3, "sweep", kAuto, 2048, 0, 20,
+       Use::kAlsoTallied},
       {"sweep/torus:1000/lambda:1", "torus:1000", 1, "sweep", kAuto, 2048, 0, 1},
       {"gibbs/torus:64", "torus:64", 1, "gibbs", kAuto, 512, 0, 8192},
-      {"sweep/ising:64", "ising:64", 1, "sweep", kAuto, 256, 0, 10},
+      {"sweep/ising:64", "ising:64", 1, "sweep", kAuto, 256, 0, 10, Use::kAlsoTallied},
       {"gibbs/ising:64", "ising:64", 1, "gibbs", kAuto, 64, 0, 8192},
       {"sweep/Grids_15.uai", ORBITMC_CORPUS "/uai/Grids_15.uai", 1, "sweep", kAuto, 256, 0, 100},
       {"sweep/ObjectDetection_74.uai", ORBITMC_CORPUS "/uai/ObjectDetection_74.uai", 1, "sweep",
@@ -75,6 +93,10 @@ void register_chain_benchmarks() {
                                    run_workload, work, machine)
           ->UseRealTime()
           ->Repetitions(std::string_view(work.model) == "torus:1000" ? 3 : kRepetitions);
+      if (work.use != Use::kAlsoTallied) continue;
+      benchmark::RegisterBenchmark(fmt::format("tallied-{}/{}", work.name, machine.name).c_str(),
+                                   run_tallied, work, machine)
+          ->UseRealTime();
     }
   }
 }

@@ -1,5 +1,6 @@
 """Kernels, their ceilings and whole commands, each against the textbook loop of the same run."""
 
+import statistics
 import subprocess
 from collections import defaultdict
 from dataclasses import dataclass
@@ -18,12 +19,16 @@ class Bound:
 
 
 BOUNDS = [
-    Bound("orbital-thinned/grid:6", "generator"),
-    Bound("sweep/ising:64", "generator"),
-    Bound("sweep/torus:64/lambda:1", "generator", 1 / 32),
+    Bound("orbital-thinned/grid:6", "ceiling/generator"),
+    Bound("sweep/ising:64", "ceiling/generator"),
+    Bound("sweep/torus:64/lambda:1", "ceiling/generator", 1 / 32),
     # No vector's coins are decided with fewer than the leading digits.
-    Bound("sweep/torus:64/lambda:2.3", "generator", 8 / 32),
-    Bound("sweep/torus:1000/lambda:1", "memory"),
+    Bound("sweep/torus:64/lambda:2.3", "ceiling/generator", 8 / 32),
+    Bound("sweep/torus:1000/lambda:1", "ceiling/memory"),
+    *(
+        Bound(f"tallied-sweep/{model}", f"sweep/{model}")
+        for model in ("torus:64/lambda:1", "torus:64/lambda:2.3", "ising:64")
+    ),
 ]
 
 
@@ -40,50 +45,52 @@ def publish_chains(rates: Rates, unit: float) -> None:
     publish(PAGE, "chains", head + table(["× textbook", *machines], rows))
     rows = []
     for bound in BOUNDS:
-        reached, most = rates[bound.workload], rates[f"ceiling/{bound.ceiling}"]
+        reached, most = rates[bound.workload], rates[bound.ceiling]
         shares = (f"{reached[m] * bound.cost / most[m]:.0%}" for m in machines)
-        rows.append([f"`{bound.workload}`", bound.ceiling, *shares])
-    publish(PAGE, "ceilings", table(["share reached", "ceiling", *machines], rows))
+        rows.append([f"`{bound.workload}`", f"`{bound.ceiling}`", *shares])
+    publish(PAGE, "ceilings", table(["share reached", "of", *machines], rows))
 
 
-def best_rates(*lines: str) -> list[float]:
-    """Of whole processes, in interleaved rounds."""
-    rounds = [[orbitmc(*line.split(), *ONE_THREAD) for line in lines] for _ in range(ROUNDS)]
-    return [
-        max(run["updates"] / run["process_seconds"] for run in runs)
-        for runs in zip(*rounds, strict=True)
-    ]
-
-
-def publish_processes(unit: float) -> None:
-    line = "converge grid:5 --sampler orbital --steps 200000"
-    rows = [[f"`{line}`", figure(best_rates(line)[0] / unit), ""]]
-    for model in [
-        "torus:64 --steps 50000",
-        "torus:64 --lambda 2.3 --steps 10000",
-        "ising:64 --beta 0.3 --steps 1000",
-    ]:
-        tallied, bare = best_rates(
-            *(f"{name} {model} --chains 512 --sampler sweep" for name in ("marginals", "sample"))
-        )
-        rows.append([f"`marginals {model}`", figure(tallied / unit), f"{tallied / bare:.0%}"])
-    seconds = min(orbitmc("exact", "grid:3")["process_seconds"] for _ in range(ROUNDS))
-    start = (
-        f"`exact grid:3` takes {1000 * seconds:.0f} ms, or {seconds * unit:.1g} textbook updates."
-    )
-    text = table(["whole process", "× textbook", "of the bare sweep"], rows)
-    publish(PAGE, "processes", f"{text}\n{start}\n")
-
-
-def speed() -> None:
-    run = subprocess.run([BUILD / "orbitmc_bench"], stdout=subprocess.PIPE, text=True, check=True)
+def run_benchmarks(*flags: str) -> tuple[Rates, list[list[str]]]:
+    """The rates of chains, and the table of commands."""
+    command = [str(BUILD / "orbitmc_bench"), *flags]
+    run = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
     chains, commands = (part.splitlines()[1:] for part in run.stdout.split("\n\n"))
     rates: Rates = defaultdict(dict)
     for name, rate, _ in map(str.split, chains):
         workload, machine = name.rsplit("/", 1)
         rates[workload][machine] = float(rate)
+    return rates, [[f"`{name}`", *figures] for name, *figures in map(str.split, commands)]
+
+
+def process_rate(line: str) -> float:
+    run = orbitmc(*line.split(), *ONE_THREAD)
+    return float(run["updates"] / run["process_seconds"])
+
+
+def publish_processes(unit: float) -> None:
+    lines = ["converge grid:5 --sampler orbital --steps 200000"]
+    lines += [
+        f"{command} torus:64 --lambda {fugacity} --sampler sweep --chains 512 --steps {steps}"
+        for fugacity, steps in [(1, 50000), (2.3, 10000)]
+        for command in ("sample", "marginals")
+    ]
+    rounds = []
+    for _ in range(ROUNDS):
+        textbook = run_benchmarks("--benchmark_filter=sustained")[0]["sustained"]["grid:6"]
+        rounds.append([process_rate(line) / textbook for line in lines])
+    ratios = map(statistics.median, zip(*rounds, strict=True))
+    rows = [[f"`{line}`", figure(ratio)] for line, ratio in zip(lines, ratios, strict=True)]
+    seconds = min(orbitmc("exact", "grid:3")["process_seconds"] for _ in range(ROUNDS))
+    start = (
+        f"`exact grid:3` takes {1000 * seconds:.0f} ms, or {seconds * unit:.1g} textbook updates."
+    )
+    publish(PAGE, "processes", f"{table(['whole process', '× textbook'], rows)}\n{start}\n")
+
+
+def speed() -> None:
+    rates, commands = run_benchmarks("--benchmark_filter=-sustained")
     unit = rates.pop("textbook")["grid:6"]
     publish_chains(rates, unit)
-    rows = [[f"`{name}`", *figures] for name, *figures in map(str.split, commands)]
-    publish(PAGE, "commands", table(["one thread", "seconds", "textbook updates"], rows))
+    publish(PAGE, "commands", table(["one thread", "seconds", "textbook updates"], commands))
     publish_processes(unit)

@@ -40,6 +40,14 @@ void textbook(benchmark::State& state) {
 
 }  // namespace
 
-void register_textbook() { benchmark::RegisterBenchmark(kTextbook, textbook)->UseRealTime(); }
+void register_textbook() {
+  // As long as a whole command, and so as exposed to the machine's other users.
+  benchmark::RegisterBenchmark("sustained/grid:6", textbook)
+      ->UseRealTime()
+      ->MinTime(1)
+      ->Repetitions(1);
+  // An unlucky figure here would flatter every other, so it gets more chances.
+  benchmark::RegisterBenchmark(kTextbook, textbook)->UseRealTime()->Repetitions(10 * kRepetitions);
+}
 
 }  // namespace orbitmc::bench

@@ -51,12 +51,16 @@ class Compiler {
       const double terms = result_.terms;
       result_.sites.push_back({variable, factors_.domain(variable), conditional(variable, false),
                                conditional(variable, true)});
-      result_.energy_sites.push_back(
-          {variable, factors_.domain(variable), energy(variable, false), energy(variable, true)});
       tabulate(result_.sites.back());
       if (result_.sites.back().chances != kernels::kNoTable) result_.terms = terms + 8;
       result_.ln_states += std::log(factors_.domain(variable));
     }
+    // Apart from the conditionals and in the order of the cells, each pass reads memory in streams.
+    for (const uint32_t variable : result_.sweep.vertices) {
+      result_.energy_sites.push_back(
+          {variable, factors_.domain(variable), energy(variable, false), energy(variable, true)});
+    }
+    std::ranges::sort(result_.energy_sites, {}, &kernels::Site::variable);
     result_.code.resize(result_.code.size() + kernels::kTablePadding);
   }
 

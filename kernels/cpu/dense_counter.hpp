@@ -6,17 +6,17 @@
 namespace orbitmc::kernels {
 
 struct DenseCounter {
-  /// A state's cell is the sum of a number for its first kSplit vertices and one for the rest.
-  static constexpr uint32_t kSplit = 16;
   /// Narrow, to stay in the cache. It carries into `visits`, which all threads share.
   using Count = uint16_t;
 
+  /// A state's cell is the sum of a number for its first `split` vertices and one for the rest.
+  uint64_t split;
   const uint32_t *lower, *upper;
   Count* counts;
   uint64_t* visits;
 
   [[nodiscard]] ORBITMC_INLINE size_t cell_of(uint64_t state) const {
-    return upper[state >> kSplit] + lower[state % (1 << kSplit)];
+    return upper[state >> split] + lower[state & ((uint64_t{1} << split) - 1)];
   }
 
   // Finding several cells first keeps their loads from queuing behind the stores.

@@ -9,14 +9,13 @@
 namespace orbitmc::kernels {
 namespace {
 
-constexpr size_t kSplit = DenseCounter::kSplit;
-constexpr size_t kMostVertices = 2 * kSplit;
+constexpr size_t kMostVertices = 32;
 constexpr size_t kMostCells = 1 << 20;
 
-/// The independent sets among the kSplit vertices from `first` on, numbered in steps of `stride`.
+/// The independent sets among vertices [first, last), numbered in steps of `stride`.
 struct PartSets {
-  PartSets(std::span<const uint64_t> neighbours, size_t first, size_t stride) {
-    for (size_t vertex = first; vertex < std::min(first + kSplit, neighbours.size()); ++vertex) {
+  PartSets(std::span<const uint64_t> neighbours, size_t first, size_t last, size_t stride) {
+    for (size_t vertex = first; vertex < last; ++vertex) {
       for (size_t index = 0, earlier = sets.size(); index < earlier; ++index) {
         if ((sets[index] & neighbours[vertex]) == 0)
           sets.push_back(sets[index] | uint64_t{1} << vertex);
@@ -36,8 +35,8 @@ class CellHistogram final : public DenseHistogram {
  public:
   CellHistogram(std::span<const uint64_t> neighbours, unsigned threads)
       : vertices_(neighbours.size()),
-        lower_(neighbours, 0, 1),
-        upper_(neighbours, kSplit, lower_.sets.size()),
+        lower_(neighbours, 0, split(), 1),
+        upper_(neighbours, split(), vertices_, lower_.sets.size()),
         recent_(threads) {}
 
   [[nodiscard]] size_t cells() const { return lower_.sets.size() * upper_.sets.size(); }
@@ -102,8 +101,12 @@ class CellHistogram final : public DenseHistogram {
  private:
   using Count = DenseCounter::Count;
 
+  /// Equal parts have the smallest tables.
+  [[nodiscard]] size_t split() const { return vertices_ / 2; }
+
   DenseCounter counter(size_t part) {
-    return {lower_.numbers.data(), upper_.numbers.data(), recent_[part].data(), visits_.data()};
+    return {split(), lower_.numbers.data(), upper_.numbers.data(), recent_[part].data(),
+            visits_.data()};
   }
 
   void settle() const {
