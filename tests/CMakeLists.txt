@@ -58,7 +58,7 @@ endif()
 set(on_gpu ${CMAKE_CURRENT_SOURCE_DIR}/gpu/on-gpu)
 orbitmc_test(gpu.matches_reference gpu ${on_gpu} $<TARGET_FILE:orbitmc_tests> --gtest_filter=*Cuda*)
 orbitmc_test(gpu.commands gpu ${on_gpu} ${pytest} gpu/test_commands.py)
-orbitmc_test(gpu.instruction_counts gpu ${on_gpu} --simulator ${pytest} gpu/test_instruction_counts.py)
+orbitmc_test(gpu.instruction_counts gpu ${on_gpu} --simulator ${pytest} -s gpu/test_instruction_counts.py)
 orbitmc_test(gpu.registers gpu ${on_gpu} --compiler ${pytest} gpu/test_registers.py)
 
 get_directory_property(all_tests TESTS)

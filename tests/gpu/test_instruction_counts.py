@@ -58,8 +58,11 @@ def test_sweep_is_coalesced(orbitmc, fugacity, most):
     assert counts["global_sectors"] <= 1.6 * 5 / 256
 
 
-@pytest.mark.parametrize("model", ["complete:20", "torus:30"])
-def test_shared_memory_leaves_room_for_half_the_threads(orbitmc, model):
+# Only a long launch stages its columns, and the simulator has time for that with few chains.
+@pytest.mark.parametrize(
+    "line", ["complete:20 --chains 4096 --steps 200", "torus:30 --chains 32 --steps 2000"]
+)
+def test_shared_memory_leaves_room_for_half_the_threads(orbitmc, line):
     """The tightest multiprocessor, sm_75's, has 64 KiB for 1,024 threads."""
-    found, _ = launches(orbitmc, f"{model} --chains 4096 --steps 200", "step_kernel")
+    found, _ = launches(orbitmc, line, "step_kernel")
     assert 0 < max(one["shared_bytes"] / math.prod(one["block"]) for one in found) <= 128
