@@ -1,4 +1,4 @@
-"""Writes the tables of docs/peers.md. Takes the build folder, and runs in the peers' environment."""
+"""Writes the tables of docs/peers.md. Takes the build folder, in the peers' environment."""
 
 import importlib
 import os

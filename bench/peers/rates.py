@@ -36,7 +36,6 @@ def check_ours(model: SpinModel) -> None:
         raise AssertionError(f"orbitmc and the peers were not given the same {model.name}")
 
 
-@functools.cache
 def is_right(peer: type[Sampler], model: SpinModel) -> bool:
     sampler = peer(model, CHECKED_CHAINS)
     sampler.sweep(CHECKED_SWEEPS)
