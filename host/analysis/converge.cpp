@@ -11,6 +11,7 @@
 #include "host/engine/word_chains.hpp"
 #include "host/model/error.hpp"
 #include "kernels/cpu/host_histogram.hpp"
+#include "kernels/cpu/parallel.hpp"
 
 namespace orbitmc {
 namespace {
@@ -146,6 +147,8 @@ ConvergeResult converge(Engine& engine, const ConvergeOptions& options) {
   Study study(engine, settings, options.estimator, meter);
   for (const Sampler sampler : options.samplers) static_cast<void>(study.histogram_budget(sampler));
   if (annealed) start = AnnealedStart(engine, settings.chains).states(0, settings.chains);
+  // Starting the threads takes milliseconds, which would count against the first sampler alone.
+  kernels::on_each_thread(engine.runtime().threads(), [](unsigned /*thread*/) {});
 
   double least_floor = 1;
   for (const Sampler sampler : options.samplers) {
