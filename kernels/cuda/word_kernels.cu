@@ -143,14 +143,14 @@ __global__ void __launch_bounds__(kMaxThreads, 4) replacement_step_kernel(WordJo
     ORBITMC_ROLLED
     for (uint32_t left = job.thin; left != 0; --left) {
       const auto pair = pick_slots(orbit_random, kRegisterSlots);
-      const uint64_t stepped = word_step<Drag>(board, state, propose(job.rule, step_random));
+      state = word_step<Drag>(board, state, propose(job.rule, step_random));
 #pragma unroll
       for (uint32_t k = 0; k < kWarpChains; ++k) {
         const WarpPermutation element =
             replacements[k].step(__shfl_sync(kAllLanes, WarpSlots::shift_of(pair.target), k),
                                  __shfl_sync(kAllLanes, WarpSlots::shift_of(pair.factor), k));
-        const uint64_t moved = element.gather(__shfl_sync(kAllLanes, stepped, k));
-        if (k == 0 || k == own) state = moved;
+        const uint64_t moved = element.gather(__shfl_sync(kAllLanes, state, k));
+        if (k == own) state = moved;
       }
     }
     if (job.kept != nullptr && writes) keep_draw<ScalarLanes>(job, chain, draw, &state);
