@@ -1,5 +1,6 @@
 """Redoes the experiments of Niepert (2012), and writes the figures and tables of docs/paper.md."""
 
+import os
 import random
 import tempfile
 from pathlib import Path
@@ -11,6 +12,7 @@ SAMPLERS = ["gibbs", "drag", "orbital"]
 
 
 def distances() -> None:
+    os.environ["OMP_PROC_BIND"] = "true"
     rows = []
     for model in ["grid:5", "grid:6", "cliques:5", "complete:25"]:
         for chains, steps in [(1, 10**6), (2048, 10**4)]:
