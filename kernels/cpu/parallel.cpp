@@ -1,19 +1,15 @@
 #include "kernels/cpu/parallel.hpp"
 
-#include <sched.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <atomic>
 #include <exception>
-#include <thread>
 
 namespace orbitmc::kernels {
 
-unsigned available_threads() {
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-  return std::max(1U, std::thread::hardware_concurrency());
-}
+// Not this thread's affinity, which OMP_PROC_BIND narrows to one processor.
+unsigned available_threads() { return omp_get_num_procs(); }
 
 void on_each_thread(unsigned threads, const std::function<void(unsigned)>& work) {
   if (threads <= 1) return work(0);
