@@ -56,6 +56,7 @@ class Compiler {
       result_.ln_states += std::log(factors_.domain(variable));
     }
     // Apart from the conditionals and in the order of the cells, each pass reads memory in streams.
+    // They are sorted afterwards, since `constant` must round as it did for stored checkpoints.
     for (const uint32_t variable : result_.sweep.vertices) {
       result_.energy_sites.push_back(
           {variable, factors_.domain(variable), energy(variable, false), energy(variable, true)});
