@@ -55,7 +55,7 @@ __global__ void shuffleFromOutside(int* out) {
 __global__ void barrierAfterExit(int* out) {
   if (threadIdx.x >= 40) return;
   __syncthreads();
-  out[0] = 1;
+  out[threadIdx.x] = 1;
 }
 __global__ void barrierInLoop(int* out) {
 #pragma unroll 1
@@ -88,7 +88,7 @@ __global__ void unknownInstruction(unsigned* out) {
 __global__ void counted(const int* in, int* out) {
   const int value = *reinterpret_cast<const volatile int*>(in + threadIdx.x);
   if (threadIdx.x < 16) out[threadIdx.x * 8] = value;
-  atomicAdd(out, 1);
+  atomicAdd(out + 1, 1);
 }
 
 int main(int argc, char** argv) {
@@ -164,6 +164,12 @@ int main(int argc, char** argv) {
          cudaStreamCreate(&stream), cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal),
              cudaStreamSynchronize(stream);
        }},
+      {"free-too-soon", [&] { storeAt<<<1, 1>>>(d, 0), cudaFree(d); }},
+      {"source-changed-too-soon",
+       [&] {
+         host[0] = 1, cudaMemcpyAsync(d, host.data(), 4, cudaMemcpyHostToDevice), host[0] = 2,
+         show();
+       }},
       {"copy-direction", [&] { cudaMemcpy(host.data(), d, 4, cudaMemcpyHostToDevice); }},
       {"copy-range", [&] { cudaMemcpy(d, host.data(), 516, cudaMemcpyHostToDevice); }},
       {"memset-range", [&] { cudaMemset(d + 1, 0, 512); }},
@@ -186,6 +192,12 @@ int main(int argc, char** argv) {
        [&] {
          cudaDeviceProp p;
          cudaGetDeviceProperties(&p, 0), std::printf("%s sm_%d%d\n", p.name, p.major, p.minor);
+       }},
+      {"name-of-driver",
+       [&] {
+         int version = 0, count = 0;
+         cudaDriverGetVersion(&version);
+         std::printf("%d %s\n", version, cudaGetErrorName(cudaGetDeviceCount(&count)));
        }},
       {"counted", [&] { cudaMalloc(&other, 512), counted<<<1, 32>>>(d, other); }},
   };

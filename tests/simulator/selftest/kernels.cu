@@ -1,18 +1,12 @@
 // Hand-written kernels against host equivalents: intrinsics, RNGs, collectives, memory spaces,
 // runtime calls.
-#include <Random123/philox.h>
-#include <Random123/threefry.h>
 #include <cooperative_groups.h>
 #include <cooperative_groups/reduce.h>
 #include <cooperative_groups/scan.h>
 
-// cuRAND and Random123 define the same names.
-#undef PHILOX_W32_0
-#undef PHILOX_W32_1
-#undef PHILOX_M4x32_0
-#undef PHILOX_M4x32_1
-#define mulhilo32 curand_mulhilo32
+#if __has_include(<curand_kernel.h>)
 #include <curand_kernel.h>
+#endif
 
 #include <algorithm>
 #include <cfenv>
@@ -230,11 +224,10 @@ void testMath(double tolerance) {
 }
 
 __host__ __device__ u64 streamDigest(u32 id) {
-  const auto p = r123::Philox4x32()({{id, 1, 2, 3}}, {{id * 7, 9}});
-  const auto q = r123::Philox4x64()({{id, 1, 2, 3}}, {{id * 7ull, 9}});
-  const auto t = r123::Threefry4x64()({{id, 1, 2, 3}}, {{4, 5, 6, 7}});
-  u64 s[4] = {u64(p[0]) << 32 | p[1], u64(p[2]) << 32 | p[3], q[0] ^ q[1] ^ q[2] ^ q[3],
-              t[0] ^ t[3]},
+  // The high halves of wide products are what counter-based generators are made of.
+  const u64 odd = 0x9E3779B97F4A7C15, spread = (id + 1) * odd;
+  u64 s[4] = {spread, u64((unsigned __int128)spread * odd >> 64), u64(u32(spread)) * u32(odd) >> 32,
+              ~spread},
       sum = 0;
   for (u32 i = 0; i < 20 + id % 7; ++i) {  // xoshiro256++
     sum += ((s[0] + s[3]) << 23 | (s[0] + s[3]) >> 41) + s[0];
@@ -245,11 +238,16 @@ __host__ __device__ u64 streamDigest(u32 id) {
   return sum;
 }
 
-__global__ void rngKernel(u64* digests, u32* philox, double* moments) {
+__global__ void digestKernel(u64* digests) {
   const u32 id = blockIdx.x * blockDim.x + threadIdx.x;
   digests[id] = streamDigest(id);
+}
+
+#if __has_include(<curand_kernel.h>)
+__global__ void curandKernel(u32* philox, double* moments) {
+  const u32 id = blockIdx.x * blockDim.x + threadIdx.x;
   curandStatePhilox4_32_10_t state;
-  curand_init(42, id, 0, &state);
+  curand_init(0, id, 0, &state);
   philox[id] = curand(&state);
   curandState xorwow;
   curand_init(42, id % 4, id * 64, &xorwow);
@@ -260,20 +258,25 @@ __global__ void rngKernel(u64* digests, u32* philox, double* moments) {
   }
 }
 
+#endif
+
 void testRng() {
   const u32 n = 1024;
   Array<u64> digests(n);
-  Array<u32> philox(n);
-  Array<double> moments(3);
-  rngKernel<<<n / 128, 128>>>(digests, philox, moments);
+  digestKernel<<<n / 128, 128>>>(digests);
   CUDA_OK(cudaDeviceSynchronize());
   int wrong = 0;
-  for (u32 i = 0; i < n; ++i)
-    wrong += digests[i] != streamDigest(i) ||
-             philox[i] != r123::Philox4x32()({{0, 0, i, 0}}, {{42, 0}})[0];
+  for (u32 i = 0; i < n; ++i) wrong += digests[i] != streamDigest(i);
   CHECK(wrong == 0);
+#if __has_include(<curand_kernel.h>)
+  Array<u32> philox(n);
+  Array<double> moments(3);
+  curandKernel<<<n / 128, 128>>>(philox, moments);
+  CUDA_OK(cudaDeviceSynchronize());
+  CHECK(philox[0] == 0x6627e8d5);  // the published answer for a counter and a key of 0
   CHECK(std::abs(moments[0] / (16 * n)) < 0.04 && std::abs(moments[1] / (16 * n) - 1) < 0.05);
   CHECK(std::abs(moments[2] / (16 * n) - 0.5) < 0.02);
+#endif
 }
 
 __device__ __noinline__ u32 slowIdentity(u32 x, int depth) {

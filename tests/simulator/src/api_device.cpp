@@ -172,9 +172,11 @@ const cudaDeviceProp& deviceProperties() {
 extern "C" {
 
 cudaError_t cudaDriverGetVersion(int* version) {
+  return version ? *version = options().driverVersion, cudaSuccess : cudaErrorInvalidValue;
+}
+cudaError_t cudaRuntimeGetVersion(int* version) {
   return version ? *version = CUDART_VERSION, cudaSuccess : cudaErrorInvalidValue;
 }
-cudaError_t cudaRuntimeGetVersion(int* version) { return cudaDriverGetVersion(version); }
 
 cudaError_t cudaGetDeviceCount(int* count) {
   if (count) *count = 0;
@@ -188,8 +190,9 @@ cudaError_t cudaDeviceReset() { return QUERY(resetDevice()); }
 cudaError_t cudaDeviceSynchronize() { return CALL(synchronizeDevice()); }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
-  return QUERY(checkedDevice(device), result(properties) = deviceProperties(),
-               properties->pciBusID = properties->uuid.bytes[0] = device);
+  return QUERY(
+      checkedDevice(device), result(properties) = deviceProperties(),
+      properties->pciBusID = properties->uuid.bytes[0] = char(options().firstDevice + device));
 }
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
   return QUERY(result(value) = deviceAttribute(attribute, checkedDevice(device)));

@@ -85,49 +85,6 @@ bool fitsWithin(dim3 size, const int limit[3]) {
   return size.x - 1 < u32(limit[0]) && size.y - 1 < u32(limit[1]) && size.z - 1 < u32(limit[2]);
 }
 
-void launchKernel(const void* hostFunction, dim3 grid, dim3 block, void** args, size_t shared,
-                  cudaStream_t stream, bool cooperative) {
-  const LoadedKernel& kernel = loadKernel(hostFunction);
-  const Function& function = kernel.program->kernel();
-  const cudaDeviceProp& p = deviceProperties();
-  const auto reject = [&](cudaError_t code, const std::string& why) {
-    throw Error{code, format("%s\n  kernel %s\n  grid (%u,%u,%u), block (%u,%u,%u), %zu bytes of "
-                             "dynamic shared memory",
-                             why.c_str(), kernel.program->name.c_str(), grid.x, grid.y, grid.z,
-                             block.x, block.y, block.z, shared)};
-  };
-  const u32 threads = block.x * block.y * block.z, *required = function.requiredBlock;
-  if (!fitsWithin(grid, p.maxGridSize)) reject(cudaErrorInvalidConfiguration, "invalid grid size");
-  if (!fitsWithin(block, p.maxThreadsDim) || threads > u32(p.maxThreadsPerBlock))
-    reject(cudaErrorInvalidConfiguration, "invalid block size");
-  if (threads > maxThreadsOf(kernel) ||
-      (required[0] && (block.x != required[0] || block.y != required[1] || block.z != required[2])))
-    reject(
-        cudaErrorInvalidValue,
-        format("the block breaks the kernel's launch bounds of %u threads", function.maxThreads));
-  if (shared > kernel.maxDynamicShared)
-    reject(cudaErrorInvalidValue, format("dynamic shared memory is limited to %zu bytes (see "
-                                         "cudaFuncAttributeMaxDynamicSharedMemorySize)",
-                                         kernel.maxDynamicShared));
-  if (deviceOf(stream) != currentDevice())
-    reject(cudaErrorInvalidResourceHandle, "the stream belongs to another device");
-  const u32 resident = blocksPerMultiprocessor(kernel, threads, shared) * p.multiProcessorCount;
-  if (cooperative && u64(grid.x) * grid.y * grid.z > resident)
-    reject(cudaErrorCooperativeLaunchTooLarge,
-           format("only %u blocks can be resident at once", resident));
-
-  Launch launch{kernel.program.get(),   grid,       block, u32(shared), currentDevice(),
-                std::max(resident, 1u), cooperative};
-  require(args || function.params.empty(), "no kernel arguments");
-  for (size_t i = 0; i < function.params.size(); ++i)
-    std::memcpy(launch.params.emplace_back(function.params[i].size + kSlack).data(), args[i],
-                function.params[i].size);
-  const u64 blocks = u64(launch.grid.x) * launch.grid.y * launch.grid.z;
-  if (!isCapturing(stream))
-    appendCall("launch", blocks * launch.block.x * launch.block.y * launch.block.z);
-  enqueue(stream, [launch = std::move(launch)] { execute(launch); });
-}
-
 bool asksForCooperation(const cudaLaunchConfig_t& config) {
   bool cooperative = false;
   for (unsigned i = 0; i < config.numAttrs; ++i) {
@@ -185,6 +142,49 @@ thread_local CallConfiguration configurations[16];
 thread_local size_t configurationCount = 0;
 
 }  // namespace
+
+void launchKernel(const void* hostFunction, dim3 grid, dim3 block, void** args, size_t shared,
+                  cudaStream_t stream, bool cooperative) {
+  const LoadedKernel& kernel = loadKernel(hostFunction);
+  const Function& function = kernel.program->kernel();
+  const cudaDeviceProp& p = deviceProperties();
+  const auto reject = [&](cudaError_t code, const std::string& why) {
+    throw Error{code, format("%s\n  kernel %s\n  grid (%u,%u,%u), block (%u,%u,%u), %zu bytes of "
+                             "dynamic shared memory",
+                             why.c_str(), kernel.program->name.c_str(), grid.x, grid.y, grid.z,
+                             block.x, block.y, block.z, shared)};
+  };
+  const u32 threads = block.x * block.y * block.z, *required = function.requiredBlock;
+  if (!fitsWithin(grid, p.maxGridSize)) reject(cudaErrorInvalidConfiguration, "invalid grid size");
+  if (!fitsWithin(block, p.maxThreadsDim) || threads > u32(p.maxThreadsPerBlock))
+    reject(cudaErrorInvalidConfiguration, "invalid block size");
+  if (threads > maxThreadsOf(kernel) ||
+      (required[0] && (block.x != required[0] || block.y != required[1] || block.z != required[2])))
+    reject(
+        cudaErrorInvalidValue,
+        format("the block breaks the kernel's launch bounds of %u threads", function.maxThreads));
+  if (shared > kernel.maxDynamicShared)
+    reject(cudaErrorInvalidValue, format("dynamic shared memory is limited to %zu bytes (see "
+                                         "cudaFuncAttributeMaxDynamicSharedMemorySize)",
+                                         kernel.maxDynamicShared));
+  if (deviceOf(stream) != currentDevice())
+    reject(cudaErrorInvalidResourceHandle, "the stream belongs to another device");
+  const u32 resident = blocksPerMultiprocessor(kernel, threads, shared) * p.multiProcessorCount;
+  if (cooperative && u64(grid.x) * grid.y * grid.z > resident)
+    reject(cudaErrorCooperativeLaunchTooLarge,
+           format("only %u blocks can be resident at once", resident));
+
+  Launch launch{kernel.program.get(),   grid,       block, u32(shared), currentDevice(),
+                std::max(resident, 1u), cooperative};
+  require(args || function.params.empty(), "no kernel arguments");
+  for (size_t i = 0; i < function.params.size(); ++i)
+    std::memcpy(launch.params.emplace_back(function.params[i].size + kSlack).data(), args[i],
+                function.params[i].size);
+  const u64 blocks = u64(launch.grid.x) * launch.grid.y * launch.grid.z;
+  if (!isCapturing(stream))
+    appendCall("launch", blocks * launch.block.x * launch.block.y * launch.block.z);
+  enqueue(stream, [launch = std::move(launch)] { execute(launch); });
+}
 
 int deviceArch() {
   static const int arch = [] {

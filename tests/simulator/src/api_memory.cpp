@@ -35,7 +35,8 @@ void releaseNow(void* pointer, std::initializer_list<Allocation::Kind> kinds,
   if (!pointer) return;
   forbidDuringCapture();
   appendCall("free");
-  drainEverything();
+  // CUDA may wait for queued work here, and does not promise to.
+  if (options().freeWaits) drainEverything();
   throwIfFaulted();
   memory().release(allocationAt(pointer, kinds, code));
 }
@@ -95,21 +96,18 @@ void copy(void* to, const void* from, Rows rows, cudaMemcpyKind kind, cudaStream
   };
   target(), source();
 
-  // As on a GPU, a copy to pageable memory always waits, and one from pageable memory takes its
-  // data at once.
+  // A copy to pageable memory waits, as it does on most GPUs. An asynchronous one from pageable
+  // memory reads it only when the copy runs, since CUDA does not promise to do so sooner.
   const bool capturing = isCapturing(stream);
   const bool onDevice = memory().isDeviceAddress(u64(to)) && memory().isDeviceAddress(u64(from));
   const bool wait = !capturing && (toPageable || (blocking == kSync && !onDevice));
-  std::vector<u8> staged;
-  if (fromPageable && !wait && !capturing)
-    staged.assign(source(), source() + rows.extent(rows.fromPitch));
   const char* const direction = onDevice                            ? "copy"
                                 : memory().isDeviceAddress(u64(to)) ? "upload"
                                                                     : "download";
-  enqueue(stream, [=, staged = std::move(staged)] {
+  enqueue(stream, [=] {
     appendCall(direction, rows.width * rows.height);
     u8* out = target();
-    const u8* in = staged.empty() ? source() : staged.data();
+    const u8* in = source();
     for (size_t row = 0; row < rows.height; ++row)
       std::memmove(out + row * rows.toPitch, in + row * rows.fromPitch, rows.width);
   });

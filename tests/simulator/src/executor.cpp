@@ -143,12 +143,12 @@ uint3 Warp::threadIndex(int lane) const {
   return unflatten(index * kWarpSize + lane, grid->launch.block);
 }
 
-std::string Warp::where(const Instr& instr, int lane) const {
+std::string Grid::where(const Instr& instr, u64 block, u32 thread) const {
   const Origin& origin = instr.origin;
-  const uint3 b = block->index, t = threadIndex(lane);
-  std::string text = format("  kernel %s\n  block (%u,%u,%u), thread (%u,%u,%u)\n  PTX line %d: %s",
-                            grid->program.name.c_str(), b.x, b.y, b.z, t.x, t.y, t.z, origin.line,
-                            std::string(origin.unit->lineText(origin.line)).c_str());
+  const uint3 b = unflatten(block, launch.grid), t = unflatten(thread, launch.block);
+  std::string text =
+      format("  block (%u,%u,%u), thread (%u,%u,%u)\n  PTX line %d: %s", b.x, b.y, b.z, t.x, t.y,
+             t.z, origin.line, std::string(origin.unit->lineText(origin.line)).c_str());
   const auto addSource = [&](const char* label, SourceLine source) {
     if (const auto file = origin.unit->files.find(source.file); file != origin.unit->files.end())
       text += format("\n  %s %s:%d", label, std::string(file->second).c_str(), source.line);
@@ -159,6 +159,11 @@ std::string Warp::where(const Instr& instr, int lane) const {
   return text;
 }
 
+std::string Warp::where(const Instr& instr, int lane) const {
+  return "  kernel " + grid->program.name + "\n" +
+         grid->where(instr, block->linearIndex, index * kWarpSize + lane);
+}
+
 void Warp::fail(const Instr& instr, int lane, cudaError_t code, const std::string& what) const {
   throw Error{code, what + "\n" + where(instr, lane)};
 }
@@ -167,6 +172,7 @@ void Block::start(Grid& g, u64 linear) {
   const Launch& launch = g.launch;
   grid = &g;
   linearIndex = linear;
+  clocks = {};
   index = unflatten(linear, launch.grid);
   static u64 blocksStarted = 0;
   random = options().shuffleSeed.value_or(0) * 0xD1342543DE82EF95 + blocksStarted++;
@@ -192,6 +198,7 @@ void Block::start(Grid& g, u64 linear) {
     w.regs[kTrueSlot].lane[0] = ~0ull;
     w.existing = w.alive = ~0u >> (kWarpSize - std::min<u32>(threads - i * kWarpSize, kWarpSize));
     w.blocked = w.gathering = w.spinning = w.polls = 0;
+    w.clocks = {};
     w.moveTo(~0u, positionOf(0, 0));
     for (auto& frames : w.frames) {
       if (frames.empty()) frames.emplace_back();
@@ -224,6 +231,7 @@ void execute(const Launch& launch) {
   Grid grid{launch, *launch.program, {Span{}}};
   for (const auto& param : launch.params)
     grid.params.push_back({const_cast<u8*>(param.data()), param.size() - kSlack});
+  if (options().races) grid.races = std::make_unique<RaceDetector>();
   const Allocation* workspace = nullptr;
   if (launch.cooperative) {  // cooperative groups keep their grid barrier here
     workspace = &memory().allocate(Allocation::Managed, 64, launch.device);

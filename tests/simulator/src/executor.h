@@ -2,7 +2,7 @@
 #pragma once
 #include <vector_types.h>
 
-#include "program.h"
+#include "races.h"
 
 namespace ptxrun {
 
@@ -19,8 +19,6 @@ struct Launch {
 // Throws Error if the kernel faults.
 void execute(const Launch& launch);
 
-enum Access { kLoad, kStore, kAtomic };
-
 struct Stats {
   u64 warpInstructions = 0, threadInstructions = 0, globalSectors = 0;
   u64 accesses[int(Space::Register)][3] = {};  // per thread, by state space and Access
@@ -30,13 +28,17 @@ void appendStats(const Launch& launch, const Stats& stats);
 void appendCall(const char* call, u64 size = 0);
 
 struct Grid {
+  // Names a thread and an instruction, for a message.
+  std::string where(const Instr& instr, u64 block, u32 thread) const;
+
   const Launch& launch;
   const Program& program;
   std::vector<Span> params;
   u64 cooperativeWorkspace = 0;
   u64 changes = 0;  // stores, and atomics that altered memory
   Stats stats;
-  Allocation recent[64];  // cache of accessible allocations, indexed by address bits
+  Allocation recent[64];                // cache of accessible allocations, indexed by address bits
+  std::unique_ptr<RaceDetector> races;  // null if the check is off
 };
 
 // A lane's position is its program counter below a field that falls with call depth. The lowest
@@ -92,6 +94,7 @@ struct Warp {
   u32 existing = 0, alive = 0, blocked = 0, gathering = 0, spinning = 0;
   u32 position[kWarpSize] = {}, members[kWarpSize] = {};
   std::vector<Frame> frames[kWarpSize];
+  WarpClocks clocks;
 
  private:
   void runGroup(u32 at, u32 active, u32 rival);
@@ -116,6 +119,7 @@ struct Block {
   std::vector<Span> shared;
   Barrier barriers[16];
   u32 barriersInUse = 0;
+  BlockClocks clocks;
 };
 
 // ops_memory.cpp: the host address of a range that one thread accesses; fails if it may not.

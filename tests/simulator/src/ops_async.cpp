@@ -54,6 +54,7 @@ void updateBarrier(Warp& w, const Instr& in, u32 mask) {
     if (!b.pending && !b.pendingBytes) b.pending = b.expected, b.phase ^= 1;
     std::memcpy(bytes, &b, sizeof b);
   }
+  if (w.grid->races) w.grid->races->fence(w, mask, Ordering::Release);
   ++w.grid->changes;
 }
 
@@ -68,6 +69,7 @@ void testBarrier(Warp& w, const Instr& in, u32 mask) {
   }
   w.setPredicate(in.dst[0], complete, mask);
   w.polls += complete != mask;
+  if (w.grid->races) w.grid->races->fence(w, complete, Ordering::Acquire);
 }
 
 // Copies src[3] bytes from global src[1] to shared src[0], then zeroes up to src[2] bytes.
@@ -117,13 +119,16 @@ void decodeAsyncCopy(Decoder& d) {
   in.src[3] = !bulk && d.operandCount() > 3 ? d.source(3, kU32) : in.src[2];
   d.emit(in);
   if (!bulk) return;
-  Instr signal{.run = updateBarrier, .mode = kCompleteBytes, .src = {{}, in.src[2]}};
+  Instr signal{.run = updateBarrier,
+               .mode = kCompleteBytes,
+               .ordering = Ordering::Release,
+               .src = {{}, in.src[2]}};
   d.address(signal, d.operand(3), Space::Shared);
   d.emit(signal);
 }
 
 void decodeMemoryBarrier(Decoder& d) {
-  Instr in{.run = updateBarrier};
+  Instr in{.run = updateBarrier, .ordering = Ordering::Relaxed};
   d.takeType(), d.takeOneOf({"release", "acquire", "relaxed"}), d.take("cta");
   size_t next = 0;
   if (d.takeOneOf({"test_wait", "try_wait"}) >= 0) {

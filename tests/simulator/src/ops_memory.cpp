@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #include "lanewise.h"
 
@@ -103,6 +104,23 @@ u32 countSectors(const u64* base, u64 offset, u32 mask) {
   return count;
 }
 
+bool isSharedByThreads(Space space) { return space == Space::Global || space == Space::Shared; }
+
+void checkRaces(Warp& w, const Instr& in, u32 mask, Access access, u8* const* pointers) {
+  RaceDetector& races = *w.grid->races;
+  const u8* previous = nullptr;
+  u32 repeats = 0;
+  for (int lane : Lanes{mask}) {
+    const Space space =
+        in.space == Space::Generic ? spaceOfGeneric(w.in(in, 0)[lane] + in.offset) : in.space;
+    repeats = std::exchange(previous, pointers[lane]) == pointers[lane] ? repeats + 1 : 0;
+    // Two lanes stand for all that read one word, unless some have synchronised by themselves.
+    if (isSharedByThreads(space) && (repeats < 2 || !w.clocks.ofLane.empty()))
+      races.touch(w, in, lane, space, pointers[lane], in.usedBytes, access);
+  }
+  if (in.ordering > Ordering::Relaxed) races.fence(w, mask, in.ordering);
+}
+
 // Fills `pointers` for the active lanes and records the access.
 void translate(Warp& w, const Instr& in, u32 mask, Access access, u8** __restrict pointers) {
   const Translator translator{w, in, access, in.bytes, in.usedBytes};
@@ -136,6 +154,7 @@ void translate(Warp& w, const Instr& in, u32 mask, Access access, u8** __restric
   }
   if (global && !options().statsFile.empty())
     stats.globalSectors += countSectors(base, offset, global);
+  if (w.grid->races) checkRaces(w, in, mask, access, pointers);
 }
 
 template <class T>
@@ -234,23 +253,26 @@ Space takeSpace(Decoder& d) {
                                   "param::entry", "param::func"})];
 }
 
-// Memory is sequentially consistent here, so ordering and cache hints change nothing.
-// Returns whether they show that another thread may write the location.
-bool takeOrdering(Decoder& d) {
-  const bool shared =
-      d.takeOneOf({"weak", "volatile", "relaxed", "acquire", "release", "acq_rel", "sc"}) > 0;
+// Memory is sequentially consistent here, so ordering and cache hints change no value. They say
+// whether an access may race, and whether a loop on it may be waiting for another thread.
+void takeOrdering(Decoder& d, Instr& in) {
+  using enum Ordering;
+  constexpr Ordering kOrderings[] = {Plain, Plain, Relaxed, Relaxed, Acquire, Release, Both, Both};
+  in.ordering = kOrderings[1 + d.takeOneOf({"weak", "volatile", "relaxed", "acquire", "release",
+                                            "acq_rel", "sc"})];
   d.takeOneOf({"cta", "cluster", "gpu", "sys", "gl"});
   d.take("nc"), d.take("mmio");
   d.takeOneOf({"L1::evict_normal", "L1::evict_unchanged", "L1::evict_first", "L1::evict_last",
                "L1::no_allocate"});
   d.takeOneOf(
       {"L2::64B", "L2::128B", "L2::256B", "L2::evict_normal", "L2::evict_first", "L2::evict_last"});
-  return (d.takeOneOf({"ca", "cs", "lu", "wb", "wt", "cg", "cv"}) > 4) | shared;
+  in.polls = d.takeOneOf({"ca", "cs", "lu", "wb", "wt", "cg", "cv"}) > 4 || in.ordering != Plain;
 }
 
 void decodeLoadOrStore(Decoder& d, bool isStore) {
   const Type type = d.takeType();
-  Instr in{.count = u8(1 << (1 + d.takeOneOf({"v2", "v4", "v8"}))), .polls = takeOrdering(d)};
+  Instr in{.count = u8(1 << (1 + d.takeOneOf({"v2", "v4", "v8"})))};
+  takeOrdering(d, in);
   in.bytes = in.count * type.bits / 8;
   in.usedBytes = !isStore && d.statement().usedBytes ? d.statement().usedBytes : in.bytes;
   d.address(in, d.operand(isStore ? 0 : 1), takeSpace(d));
@@ -264,8 +286,7 @@ void decodeLoadOrStore(Decoder& d, bool isStore) {
       in.dst[i] = d.dest(element);
   }
   const bool uniform =
-      in.src[0].isConstant() &&
-      (in.space == Space::Param || in.space == Space::Const || in.space == Space::Shared);
+      in.src[0].isConstant() && (in.space == Space::Param || in.space == Space::Const);
   in.run = forStorageType(type, [&]<class T>(T) -> Handler {
     return isStore ? store<std::make_unsigned_t<T>> : uniform ? loadUniform<T> : load<T>;
   });
@@ -276,12 +297,20 @@ void decodeAtomic(Decoder& d) {
   const Type type = d.takeType();
   const size_t first = d.opcode() == "atom";  // red has no result
   Instr in{.bytes = u8(type.bits / 8), .usedBytes = u8(type.bits / 8)};
-  takeOrdering(d);
+  takeOrdering(d, in);
+  in.ordering = std::max(in.ordering, Ordering::Relaxed);
+  in.polls = false;
   d.address(in, d.operand(first), takeSpace(d));
   if (first) in.dst[0] = d.dest(0);
   in.src[1] = d.source(first + 1, type);
   in.run = atomicHandler(d, type, in);
   d.emit(in);
+}
+
+void fence(Warp& w, const Instr& in, u32 mask) {
+  ++w.polls;  // a fence may be all that marks a spin loop
+  if (w.grid->races)
+    w.grid->races->fence(w, mask, in.ordering == Ordering::Plain ? Ordering::Both : in.ordering);
 }
 
 void decodeCvta(Decoder& d) {
@@ -301,8 +330,11 @@ void decodeCvta(Decoder& d) {
 
 u8* checkedRange(Warp& w, const Instr& in, int lane, Space space, u64 address, u32 bytes,
                  u32 alignment, Access access) {
-  return Translator{w, in, access, alignment, bytes}(
-      lane, space == Space::Generic ? spaceOfGeneric(address) : space, address);
+  if (space == Space::Generic) space = spaceOfGeneric(address);
+  u8* const data = Translator{w, in, access, alignment, bytes}(lane, space, address);
+  if (w.grid->races && isSharedByThreads(space))
+    w.grid->races->touch(w, in, lane, space, data, bytes, access);
+  return data;
 }
 
 bool decodeMemory(Decoder& d) {
@@ -318,13 +350,13 @@ bool decodeMemory(Decoder& d) {
     d.emit(test([](u64 address, u64 space) { return spaceOfGeneric(address) == Space(space); }),
            d.dest(0), {d.source(1, kU64), d.constant(u64(takeSpace(d)))});
   } else if (op == "membar" || op == "fence") {
-    takeOrdering(d);
+    Instr in{.run = fence};
+    takeOrdering(d, in);
     if (d.take("proxy")) d.take("async"), d.takeOneOf({"global", "shared::cta", "shared::cluster"});
-    d.emit([](Warp& w, const Instr&, u32) {
-      ++w.polls;
-    });  // a fence may be all that marks a spin loop
+    d.emit(in);
   } else if (op == "prefetch" || op == "prefetchu") {
-    takeSpace(d), takeOrdering(d), d.takeOneOf({"L1", "L2"}), d.operand(0);
+    Instr hints;
+    takeSpace(d), takeOrdering(d, hints), d.takeOneOf({"L1", "L2"}), d.operand(0);
     d.emit(nothing);
   } else if (op == "griddepcontrol") {  // kernels never overlap here
     d.takeOneOf({"wait", "launch_dependents"});

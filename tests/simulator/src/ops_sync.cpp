@@ -148,6 +148,9 @@ void forEachSite(const Warp& w, u32 mask, F f) {
 }
 
 void perform(Warp& w, u32 group) {
+  // Of the collectives, only __syncwarp orders memory.
+  if (w.grid->races && w.lastInstr(*Lanes{group}).mode == kSyncWarp)
+    w.grid->races->syncLanes(w, group);
   u64 values[kWarpSize] = {};
   u32 votes = 0;
   forEachSite(w, group, [&](const Instr& in, u32 lanes) {
@@ -245,7 +248,20 @@ void checkUniform(const Block& block, const Barrier& barrier) {
                         gone.index * kWarpSize + lane));
 }
 
+void orderAccesses(Block& block, const Barrier& barrier) {
+  u32 arrived = 0, waiting = 0;
+  for (const Warp& w : block.warps) {
+    arrived |= u32(barrier.arrived[w.index] != 0) << w.index;
+    waiting |= u32(barrier.waiting[w.index] != 0) << w.index;
+  }
+  if (!barrier.threads || size_t(std::popcount(waiting)) == block.warps.size())
+    block.grid->races->syncBlock(block);
+  else
+    block.grid->races->syncWarps(block, arrived, waiting);
+}
+
 void release(Block& block, Barrier& barrier) {
+  if (block.grid->races) orderAccesses(block, barrier);
   u32 total = 0, votes = 0;
   for (const Warp& w : block.warps)
     forEachSite(w, barrier.waiting[w.index], [&](const Instr& in, u32 lanes) {

@@ -43,6 +43,9 @@ enum class Flow : u8 {
   Leave,       // likewise, but they never do
 };
 
+// How an access or a fence is ordered. Relaxed includes volatile.
+enum class Ordering : u8 { Plain, Relaxed, Acquire, Release, Both };
+
 constexpr int kMaxVector = 8;
 
 struct Instr {
@@ -56,6 +59,7 @@ struct Instr {
   u32 target = 0;  // instruction index of a branch, index of a call site
   u8 bytes = 0, usedBytes = 0;
   bool polls = false;  // may be how a spin loop watches memory
+  Ordering ordering = Ordering::Plain;
   u64 offset = 0;
   Source src[kMaxVector + 1];
   u32 dst[kMaxVector] = {kSinkSlot, kSinkSlot, kSinkSlot, kSinkSlot,

@@ -32,6 +32,8 @@ cudaError_t pendingError() {
 
 cudaError_t deviceQuery(const char* name, const std::function<void()>& body) {
   const std::lock_guard lock(apiMutex);
+  // A driver serves every runtime of its own major version.
+  if (options().driverVersion / 1000 < CUDART_VERSION / 1000) return cudaErrorInsufficientDriver;
   if (!options().devices) return cudaErrorNoDevice;
   try {
     body();

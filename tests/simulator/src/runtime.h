@@ -49,6 +49,8 @@ const cudaDeviceProp& deviceProperties();
 
 // The compute capability of every device, such as 80: that of the newest registered PTX.
 int deviceArch();
+void launchKernel(const void* hostFunction, dim3 grid, dim3 block, void** args, size_t shared,
+                  cudaStream_t stream, bool cooperative);
 const Allocation& findSymbol(const void* hostVariable);
 void unloadCode(int device);
 

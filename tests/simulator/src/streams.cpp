@@ -199,6 +199,24 @@ void endCapture(Stream& origin, cudaGraph_t* handle) {
   objects().graphs.create(handle) = std::move(*graph);
 }
 
+// Nodes run in the order of their adding, which respects every dependency.
+void addNode(cudaGraphNode_t* node, cudaGraph_t handle, const cudaGraphNode_t* after, size_t count,
+             const std::function<void(cudaStream_t)>& issue) {
+  Graph& graph = objects().graphs[handle];
+  const auto nodeAt = [](size_t index) { return cudaGraphNode_t(index + 1); };
+  if (!graph.work.empty() && std::count(after, after + count, nodeAt(graph.work.size() - 1)) == 0)
+    fatal("a graph whose nodes do not form one chain is not implemented");
+  cudaStream_t recorder = nullptr;
+  Stream& s = createStream(&recorder, cudaStreamNonBlocking, 0);
+  s.capture = objects().graphs.objects[handle];
+  const auto close = [](Stream* open) { open->capture = nullptr, open->destroyed = true; };
+  const std::unique_ptr<Stream, decltype(close)> closing(&s);
+  issue(recorder);
+  result(node) = nodeAt(graph.work.size() - 1);
+}
+
+thread_local cudaStreamCaptureMode threadCaptureMode = cudaStreamCaptureModeGlobal;
+
 void launchGraph(cudaGraphExec_t handle, cudaStream_t stream) {
   objects().executables[handle];
   appendCall("graph");
@@ -265,9 +283,11 @@ bool isCapturing(cudaStream_t handle) { return streamOf(handle).capture != nullp
 int deviceOf(cudaStream_t handle) { return streamOf(handle).device; }
 
 void forbidDuringCapture() {
+  if (threadCaptureMode == cudaStreamCaptureModeRelaxed) return;
   forEachStream([](Stream& s) {
     if (!s.capture || s.capture->mode == cudaStreamCaptureModeRelaxed) return;
-    if (s.capture->mode == cudaStreamCaptureModeGlobal || s.capture->thread == pthread_self())
+    if (s.capture->thread == pthread_self() || (s.capture->mode == cudaStreamCaptureModeGlobal &&
+                                                threadCaptureMode == cudaStreamCaptureModeGlobal))
       breakCapture(s, cudaErrorStreamCaptureUnsupported);
   });
 }
@@ -340,6 +360,19 @@ cudaError_t cudaStreamIsCapturing(cudaStream_t s, cudaStreamCaptureStatus* statu
               result(status) = !graph               ? cudaStreamCaptureStatusNone
                                : graph->invalidated ? cudaStreamCaptureStatusInvalidated
                                                     : cudaStreamCaptureStatusActive);
+}
+cudaError_t cudaThreadExchangeStreamCaptureMode(cudaStreamCaptureMode* mode) {
+  return QUERY(std::swap(result(mode), threadCaptureMode));
+}
+cudaError_t cudaGraphCreate(cudaGraph_t* graph, unsigned) {
+  return CALL(objects().graphs.create(graph));
+}
+cudaError_t cudaGraphAddKernelNode(cudaGraphNode_t* node, cudaGraph_t graph,
+                                   const cudaGraphNode_t* after, size_t count,
+                                   const cudaKernelNodeParams* p) {
+  return CALL(addNode(node, graph, after, count, [p](cudaStream_t s) {
+    launchKernel(p->func, p->gridDim, p->blockDim, p->kernelParams, p->sharedMemBytes, s, false);
+  }));
 }
 cudaError_t cudaGraphInstantiate(cudaGraphExec_t* exec, cudaGraph_t graph, unsigned long long) {
   return CALL(objects().executables.create(exec) = objects().graphs[graph]);

@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include <cuda_runtime_api.h>
 #include <cxxabi.h>
 
 #include <cstdarg>
@@ -121,11 +122,16 @@ void fatal(const std::string& message) {
 const Options& options() {
   static const Options* const instance = new Options{
       .devices = int(numberFromEnvironment("PTXRUN_DEVICES", 0, 16).value_or(1)),
+      .firstDevice = int(numberFromEnvironment("PTXRUN_FIRST_DEVICE", 0, 64).value_or(0)),
       .multiprocessors = int(numberFromEnvironment("PTXRUN_SMS", 1, 1024).value_or(4)),
       .arch = int(numberFromEnvironment("PTXRUN_ARCH", 75, 999).value_or(0)),
       .memoryBytes = numberFromEnvironment("PTXRUN_MEMORY_MB", 0, 1 << 18).value_or(4096) << 20,
       .shuffleSeed = numberFromEnvironment("PTXRUN_SHUFFLE", 0, ~0ull),
       .allowExited = numberFromEnvironment("PTXRUN_ALLOW_EXITED", 0, 1).value_or(0) != 0,
+      .races = numberFromEnvironment("PTXRUN_RACES", 0, 1).value_or(1) != 0,
+      .freeWaits = numberFromEnvironment("PTXRUN_FREE_WAITS", 0, 1).value_or(0) != 0,
+      .driverVersion =
+          int(numberFromEnvironment("PTXRUN_DRIVER", 0, 99999).value_or(CUDART_VERSION)),
       .statsFile = std::getenv("PTXRUN_STATS") ? std::getenv("PTXRUN_STATS") : "",
       .callsFile = std::getenv("PTXRUN_CALLS") ? std::getenv("PTXRUN_CALLS") : "",
   };

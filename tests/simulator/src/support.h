@@ -40,10 +40,11 @@ void report(const std::string& message);
 [[noreturn]] void fatal(const std::string& message);
 
 struct Options {
-  int devices, multiprocessors, arch;
+  int devices, firstDevice, multiprocessors, arch;
   u64 memoryBytes;
   std::optional<u64> shuffleSeed;
-  bool allowExited;
+  bool allowExited, races, freeWaits;
+  int driverVersion;
   std::string statsFile, callsFile;
 };
 const Options& options();
