@@ -312,7 +312,8 @@ Footprint Engine::moved_chains_footprint(const Sampler& sampler, double chains, 
   const Footprint moves =
       (plan != nullptr ? OrbitMover::footprint(runtime_, *plan, chains) : Footprint{}) +
       (spells(plan) ? DeviceSpelling::footprint(*plan) : Footprint{}) +
-      (sampler.moves_clusters() ? ClusterMover::footprint(cluster_plan(), chains) : Footprint{});
+      (sampler.moves_clusters() ? ClusterMover::footprint(runtime_, cluster_plan(), chains)
+                                : Footprint{});
   if (!is_sliced(sampler)) {
     return moves + compiled().footprint() +
            factor_chains_footprint(model_, sweep_plan(), chains, sampler.proposes(), classes != 0);

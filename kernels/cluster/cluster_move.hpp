@@ -65,22 +65,15 @@ struct BondChanceJob {
   }
 };
 
-/// Other threads of a crew may be adding chains to it.
-template <class L>
-ORBITMC_INLINE typename L::Word load_growing(const uint32_t* members) {
-#ifdef __CUDA_ARCH__
-  return *static_cast<const volatile uint32_t*>(members);
-#else
-  return L::load(members);
-#endif
-}
-
 template <class Sites>
 struct ClusterJob {
   Sites sites;
   ClusterTables tables;
-  Slices bonds, members;           ///< scratch, with a row for each link and each node
-  uint8_t* stale = nullptr;        ///< scratch: [column][node]
+  Slices bonds, members;     ///< scratch, with a row for each link and each node
+  uint8_t* stale = nullptr;  ///< a processor's scratch: [column][node]
+  uint32_t* parents =
+      nullptr;  ///< a GPU's scratch: [column][node][chain], for `forest_columns` at a time
+  uint32_t forest_columns = 0;
   uint32_t* streams = nullptr;     ///< a bank of [tile][part][column in tile] generators
   uint32_t* moves_made = nullptr;  ///< by column; all are equal
 
@@ -88,84 +81,83 @@ struct ClusterJob {
     return {bonds.tiles, size_t{16} * bonds.vertices};
   }
 
-  template <class L, class Crew>
-  ORBITMC_INLINE void run(uint32_t column, Crew crew) const {
+  /// The involution that a column's next move applies.
+  [[nodiscard]] ORBITMC_INLINE ClusterTurn turn_of(uint32_t column) const {
+    return tables.turns[moves_made[column] % tables.turn_count];
+  }
+
+  /// The first of that move's seeds, which are `seed_stride` nodes apart.
+  [[nodiscard]] ORBITMC_INLINE uint32_t first_seed(ClusterTurn turn, uint32_t column) const {
     // Multiples of the golden ratio spread the seeds evenly.
     constexpr uint32_t kGolden = 2654435769;
-    const uint32_t made = moves_made[column];
-    const ClusterTurn turn = tables.turns[made % tables.turn_count];
-    const ClusterNode* const nodes = tables.nodes + turn.first_node;
-    const ClusterLink* const links = tables.links + turn.first_link;
-    uint32_t* const own_bonds = bonds.column(column);
+    return ScalarLanes::multiply(moves_made[column] * kGolden, turn.seed_stride).high;
+  }
+
+  /// Draws the bonds of the links in [first, last), which must be the next of their part.
+  template <class L>
+  ORBITMC_INLINE void draw_bonds(ClusterTurn turn, uint32_t column, uint32_t part, uint32_t first,
+                                 uint32_t last) const {
+    sites.template bond<L>(tables, tables.nodes + turn.first_node,
+                           tables.links + turn.first_link + first, last - first, column, streams,
+                           column_offset(column, kColumnParts) + size_t{part} * kRowWords,
+                           bonds.column(column) + size_t{first} * kRowWords);
+  }
+
+  /// Swaps a site in the chains where it is a member of a seed's cluster.
+  template <class L>
+  ORBITMC_INLINE void swap_members(ClusterTurn turn, uint32_t column, uint32_t node) const {
+    const ClusterNode site = tables.nodes[turn.first_node + node];
+    if (site.first != kNoSite)
+      sites.template swap<L>(tables, site, column,
+                             members.column(column) + size_t{node} * kRowWords);
+  }
+
+  /// A whole move on a processor. A GPU finds the same clusters in cluster_kernels.cu.
+  template <class L>
+  ORBITMC_INLINE void run(uint32_t column, Solo solo) const {
+    const ClusterTurn turn = turn_of(column);
+    for_each_part(solo, turn.links,
+                  [&](uint32_t part, uint32_t first, uint32_t last)
+                      ORBITMC_INLINED { draw_bonds<L>(turn, column, part, first, last); });
+    const uint32_t seed = first_seed(turn, column);
     uint32_t* const own_members = members.column(column);
-    for_each_part(
-        crew, turn.links, [&](uint32_t part, uint32_t first, uint32_t last) ORBITMC_INLINED {
-          const size_t stream = column_offset(column, kColumnParts) + size_t{part} * kRowWords;
-          sites.template bond<L>(tables, nodes, links + first, last - first, column, streams,
-                                 stream, own_bonds + size_t{first} * kRowWords);
-        });
-    const uint32_t offset = ScalarLanes::multiply(made * kGolden, turn.seed_stride).high;
-    for_each_part(crew, turn.nodes,
-                  [&](uint32_t /*part*/, uint32_t first, uint32_t last) ORBITMC_INLINED {
-                    for (uint32_t node = first; node < last; ++node)
-                      L::store(own_members + size_t{node} * kRowWords,
-                               L::splat(node % turn.seed_stride == offset ? ~0U : 0));
-                  });
-    crew.sync();
-    flood<L>(nodes, turn.nodes, column, crew);
-    for_each_part(crew, turn.nodes,
-                  [&](uint32_t /*part*/, uint32_t first, uint32_t last) ORBITMC_INLINED {
-                    for (uint32_t node = first; node < last; ++node) {
-                      if (nodes[node].first != kNoSite)
-                        sites.template swap<L>(tables, nodes[node], column,
-                                               own_members + size_t{node} * kRowWords);
-                    }
-                  });
-    if (crew.rank() == 0) L::store(moves_made + column, L::splat(made + 1));
+    for (uint32_t node = 0; node < turn.nodes; ++node)
+      L::store(own_members + size_t{node} * kRowWords,
+               L::splat(node % turn.seed_stride == seed ? ~0U : 0));
+    flood<L>(tables.nodes + turn.first_node, turn.nodes, column);
+    for (uint32_t node = 0; node < turn.nodes; ++node) swap_members<L>(turn, column, node);
+    L::store(moves_made + column, L::splat(moves_made[column] + 1));
   }
 
  private:
-  /// Passes of alternating direction, until one adds nothing. The clusters do not depend on the
-  /// order, so a lone thread looks only at nodes that are stale: a neighbour has grown since.
-  template <class L, class Crew>
-  ORBITMC_INLINE void flood(const ClusterNode* nodes, uint32_t count, uint32_t column,
-                            Crew crew) const {
-    constexpr bool kSkips = Crew::kSize == 1;
+  /// Makes passes of alternating direction, until one adds nothing. The clusters do not depend on
+  /// the order, so a pass looks only at nodes that are stale: a neighbour has grown since.
+  template <class L>
+  ORBITMC_INLINE void flood(const ClusterNode* nodes, uint32_t count, uint32_t column) const {
     const uint32_t* const own_bonds = bonds.column(column);
     uint32_t* const own_members = members.column(column);
     uint8_t* const own_stale = stale + size_t{column} * members.vertices;
     const ClusterArc* const arcs = tables.arcs;
-    if constexpr (kSkips) __builtin_memset(own_stale, 1, count);
-    bool grew = true;
-    const auto visit = [&](size_t node) ORBITMC_INLINED {
-      if (kSkips && own_stale[node] == 0) return;
-      const ClusterArc* const begin = arcs + nodes[node].first_arc;
-      const ClusterArc* const end = arcs + nodes[node + 1].first_arc;
-      auto reached = L::splat(0);
-      ORBITMC_ROLLED
-      for (const ClusterArc* arc = begin; arc != end; ++arc)
-        reached |= load_growing<L>(own_members + size_t{arc->node} * kRowWords) &
-                   L::load(own_bonds + size_t{arc->link} * kRowWords);
-      const auto before = L::load(own_members + node * kRowWords);
-      const bool grows = L::any(L::nonzero(reached & ~before));
-      grew |= grows;
-      if (kSkips || grows) L::store(own_members + node * kRowWords, before | reached);
-      if constexpr (kSkips) {
+    __builtin_memset(own_stale, 1, count);
+    for (bool rising = true, grew = true; grew; rising = !rising) {
+      grew = false;
+      for (uint32_t at = 0; at < count; ++at) {
+        const size_t node = rising ? at : count - 1 - at;
+        if (own_stale[node] == 0) continue;
+        const ClusterArc* const begin = arcs + nodes[node].first_arc;
+        const ClusterArc* const end = arcs + nodes[node + 1].first_arc;
+        auto reached = L::splat(0);
+        ORBITMC_ROLLED
+        for (const ClusterArc* arc = begin; arc != end; ++arc)
+          reached |= L::load(own_members + size_t{arc->node} * kRowWords) &
+                     L::load(own_bonds + size_t{arc->link} * kRowWords);
+        const auto before = L::load(own_members + node * kRowWords);
+        const bool grows = L::any(L::nonzero(reached & ~before));
+        grew |= grows;
+        L::store(own_members + node * kRowWords, before | reached);
         for (const ClusterArc* arc = begin; arc != end; ++arc)
           own_stale[arc->node] |= static_cast<uint8_t>(grows);
         own_stale[node] = 0;
-      }
-    };
-    for (bool rising = true; crew.any(grew); rising = !rising) {
-      grew = false;
-      if constexpr (kSkips) {
-        for (uint32_t at = 0; at < count; ++at) visit(rising ? at : count - 1 - at);
-      } else {
-        for_each_part(crew, count,
-                      [&](uint32_t /*part*/, uint32_t first, uint32_t last) ORBITMC_INLINED {
-                        for (uint32_t at = first; at < last; ++at)
-                          visit(rising ? at : first + last - 1 - at);
-                      });
       }
     }
   }

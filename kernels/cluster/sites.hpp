@@ -11,6 +11,9 @@ namespace orbitmc::kernels {
 /// its sites are active, a link may be bonded if their first variables differ, or if its `rule` is
 /// all ones, agree.
 struct SlicedSites {
+  /// About the most words that drawing one link's bonds reads.
+  static constexpr uint32_t kLinkReads = 16;
+
   Slices slices;
 
   template <class L>
@@ -53,6 +56,8 @@ struct SlicedSites {
 /// makes of the second variable's, and in its upper half of the first's. That at a link's `rule` is
 /// a count, and so many pairs of a variable and its stride in the table of thresholds.
 struct CellSites {
+  static constexpr uint32_t kLinkReads = 16 * kCellChains;
+
   Cells cells;
 
   template <class L>

@@ -19,8 +19,6 @@ struct Solo {
   static ORBITMC_INLINE uint32_t rank() { return 0; }
   /// What any member has written, all can read afterwards.
   static ORBITMC_INLINE void sync() {}
-  /// The same, and tells every member whether any has `true`.
-  static ORBITMC_INLINE bool any(bool own) { return own; }
   /// Gives every member the values of all, combined.
   template <class T, class Combine>
   static ORBITMC_INLINE T reduce(T value, Combine /*combine*/) {

@@ -6,8 +6,13 @@ namespace orbitmc::kernels {
 
 bool built_with_cuda() { return false; }
 
-CudaDevices open_cuda_devices(unsigned /*local_rank*/, unsigned /*local_ranks*/) {
-  return {{}, "this build was made without nvcc"};
+std::vector<DeviceIdentity> visible_cuda_devices(CudaObstacle& obstacle) {
+  obstacle = {"this build has no CUDA back end, as " ORBITMC_WHY_NO_CUDA, false};
+  return {};
+}
+
+std::unique_ptr<Device> open_cuda_device(unsigned /*ordinal*/, CudaObstacle& /*obstacle*/) {
+  return nullptr;
 }
 
 }  // namespace orbitmc::kernels

@@ -12,7 +12,6 @@ struct ColumnCrew {
 
   static __device__ uint32_t rank() { return threadIdx.y; }
   static __device__ void sync() { __syncthreads(); }
-  static __device__ bool any(bool own) { return __syncthreads_or(own ? 1 : 0) != 0; }
 };
 
 template <class T>
@@ -25,7 +24,7 @@ __global__ void __launch_bounds__(kBlockThreads, 4) column_job_step_kernel(const
 void launch_columns(const Job& job, LaunchShape shape) {
   std::visit(
       [shape]<class T>(const T& chosen) {
-        if constexpr (ColumnJob<T>) {
+        if constexpr (kRunsByColumns<T>) {
           shape.start(column_job_step_kernel<T>,
                       chosen.column_tiles().count * (kRowWords / kBlockColumns),
                       dim3(kBlockColumns, kColumnParts), 0, chosen);

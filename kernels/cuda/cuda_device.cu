@@ -3,22 +3,24 @@
 #include <cstdio>
 #include <map>
 
-#include "kernels/cuda/downloads.cuh"
 #include "kernels/cuda/launches.cuh"
+#include "kernels/cuda/transfers.cuh"
 #include "kernels/device/back_ends.hpp"
 
 namespace orbitmc::kernels {
 namespace {
 
-/// Each thread has a current device, and several devices may share a thread.
-void select(int ordinal) { check_cuda(cudaSetDevice(ordinal), "select a device"); }
+/// Each call to a device begins with one of these, since several devices may share a thread.
+struct Selection : BesideCaptures {
+  explicit Selection(int ordinal) { check_cuda(cudaSetDevice(ordinal), "select a device"); }
+};
 
 void launch_any(const Job& job, LaunchShape shape) {
   std::visit(
       [&]<class T>(const T& chosen) {
         if constexpr (PlainJob<T>) {
           launch_plain(job, shape);
-        } else if constexpr (ColumnJob<T>) {
+        } else if constexpr (kRunsByColumns<T>) {
           launch_columns(job, shape);
         } else {
           launch(chosen, shape);
@@ -34,12 +36,12 @@ class GraphRoutine final : public Routine {
       : ordinal_(ordinal), shape_(shape), jobs_(std::move(jobs)) {}
 
   void repeat(uint32_t times) override {
-    select(ordinal_);
+    const Selection selected(ordinal_);
     while (times != 0) {
       // Powers of two, so that a few graphs serve every count.
       const uint32_t count = graphs_.empty() ? 1 : std::bit_floor(std::min(times, most_in_graph()));
       Executable& graph = graphs_[count];
-      if (!graph) graph = capture(count);
+      if (!graph) graph = build(count);
       check_cuda(cudaGraphLaunch(graph.get(), shape_.stream), "launch a graph");
       times -= count;
     }
@@ -56,29 +58,18 @@ class GraphRoutine final : public Routine {
                                 kMostRepetitions);
   }
 
-  Executable capture(uint32_t count) {
-    // Relaxed, since other threads of the process may allocate meanwhile.
-    check_cuda(cudaStreamBeginCapture(shape_.stream, cudaStreamCaptureModeRelaxed),
-               "begin a graph");
-    uint64_t launches = 0;
-    LaunchShape counting = shape_;
-    counting.launches = &launches;
-    std::exception_ptr failure;
-    try {
-      for (uint32_t time = 0; time < count; ++time) {
-        for (const Job& job : jobs_) launch_any(job, counting);
-      }
-    } catch (...) {
-      failure = std::current_exception();
+  Executable build(uint32_t count) {
+    KernelChain chain;
+    check_cuda(cudaGraphCreate(&chain.graph, 0), "begin a graph");
+    const Owned<cudaGraph_t, cudaGraphDestroy> owned(chain.graph);
+    LaunchShape recording = shape_;
+    recording.recording = &chain;
+    for (uint32_t time = 0; time < count; ++time) {
+      for (const Job& job : jobs_) launch_any(job, recording);
     }
-    cudaGraph_t graph = nullptr;
-    const cudaError_t ended = cudaStreamEndCapture(shape_.stream, &graph);
-    const Owned<cudaGraph_t, cudaGraphDestroy> owned(graph);
-    if (failure) std::rethrow_exception(failure);
-    check_cuda(ended, "record a graph");
-    launches_each_ = launches / count;
+    launches_each_ = chain.launches / count;
     cudaGraphExec_t executable = nullptr;
-    check_cuda(cudaGraphInstantiate(&executable, graph, 0), "build a graph");
+    check_cuda(cudaGraphInstantiate(&executable, chain.graph, 0), "build a graph");
     return Executable(executable);
   }
 
@@ -93,20 +84,20 @@ class CudaDevice final : public Device {
  public:
   /// It must be the current device.
   explicit CudaDevice(int ordinal)
-      : ordinal_(ordinal), stream_(make_stream()), downloads_(stream_.get()) {
+      : ordinal_(ordinal), stream_(make_stream()), transfers_(stream_.get()) {
     cudaDeviceProp properties;
     check_cuda(cudaGetDeviceProperties(&properties, ordinal), "describe the device");
     name_ = properties.name;
-    identity_ = std::bit_cast<std::array<uint64_t, 2>>(properties.uuid);
+    identity_ = std::bit_cast<DeviceIdentity>(properties.uuid);
     shape_ = {stream_.get(), static_cast<uint32_t>(properties.multiProcessorCount)};
   }
 
   std::string description() const override { return name_; }
   uint32_t full_threads() const override { return shape_.full_threads(); }
-  std::array<uint64_t, 2> identity() const override { return identity_; }
+  DeviceIdentity identity() const override { return identity_; }
 
   size_t free_bytes() const override {
-    select(ordinal_);
+    const Selection selected(ordinal_);
     size_t free = 0;
     size_t total = 0;
     check_cuda(cudaMemGetInfo(&free, &total), "measure the device's memory");
@@ -114,7 +105,7 @@ class CudaDevice final : public Device {
   }
 
   void* allocate(size_t bytes) override {
-    select(ordinal_);
+    const Selection selected(ordinal_);
     void* memory = nullptr;
     check_cuda(cudaMalloc(&memory, bytes), "allocate device memory");
     Owned<void*, cudaFree> owned(memory);
@@ -122,10 +113,12 @@ class CudaDevice final : public Device {
     return owned.release();
   }
 
-  /// cudaFree waits for the kernels of the current device, which may still use the memory.
+  /// Queued work may still use the memory, and cudaFree does not promise to wait for it.
   void release(void* memory) noexcept override {
-    if (std::uncaught_exceptions() != 0) downloads_.abandon();
+    const BesideCaptures beside;
     cudaError_t status = cudaSetDevice(ordinal_);
+    if (status == cudaSuccess) status = transfers_.settle();
+    if (std::uncaught_exceptions() != 0) transfers_.abandon();
     if (status == cudaSuccess) status = cudaFree(memory);
     if (status == cudaSuccess) return;
     cudaGetLastError();
@@ -135,26 +128,24 @@ class CudaDevice final : public Device {
   }
 
   void zero(void* memory, size_t bytes) override {
-    select(ordinal_);
+    const Selection selected(ordinal_);
     check_cuda(cudaMemsetAsync(memory, 0, bytes, shape_.stream), "clear device memory");
   }
-  /// CUDA has taken its copy of ordinary memory by the time that this returns.
   void upload(void* to, const void* from, size_t bytes) override {
-    select(ordinal_);
-    check_cuda(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, shape_.stream),
-               "copy to the device");
+    const Selection selected(ordinal_);
+    transfers_.upload(to, from, bytes);
   }
   void download_later(void* to, const void* from, size_t bytes) override {
-    select(ordinal_);
-    downloads_.begin(to, from, bytes);
+    const Selection selected(ordinal_);
+    transfers_.begin_download(to, from, bytes);
   }
   void wait() override {
-    select(ordinal_);
-    downloads_.wait();
+    const Selection selected(ordinal_);
+    transfers_.wait();
   }
 
   void run(const Job& job) override {
-    select(ordinal_);
+    const Selection selected(ordinal_);
     launch_any(job, shape_);
   }
 
@@ -170,39 +161,54 @@ class CudaDevice final : public Device {
  private:
   int ordinal_;
   Stream stream_;
-  Downloads downloads_;
+  Transfers transfers_;
   std::string name_;
-  std::array<uint64_t, 2> identity_;
+  DeviceIdentity identity_;
   LaunchShape shape_;
 };
+
+/// Explains a failure to list the devices, which on most machines only means that there are none.
+CudaObstacle explain(cudaError_t status) {
+  int driver = 0;
+  cudaDriverGetVersion(&driver);
+  if (driver == 0) return {"no NVIDIA driver was found", false};
+  if (status == cudaErrorNoDevice) return {"no CUDA device was found", false};
+  if (status != cudaErrorInsufficientDriver) return {cudaGetErrorString(status), true};
+  return {"the NVIDIA driver is for CUDA " + std::to_string(driver / 1000) +
+              ", and this build needs one for CUDA " + std::to_string(CUDART_VERSION / 1000),
+          true};
+}
 
 }  // namespace
 
 bool built_with_cuda() { return true; }
 
-CudaDevices open_cuda_devices(unsigned local_rank, unsigned local_ranks) {
+std::vector<DeviceIdentity> visible_cuda_devices(CudaObstacle& obstacle) {
   int count = 0;
   cudaError_t status = cudaGetDeviceCount(&count);
-  CudaDevices devices;
-  for (int ordinal = count == 0 ? 0 : static_cast<int>(local_rank) % count;
-       status == cudaSuccess && ordinal < count; ordinal += static_cast<int>(local_ranks)) {
-    status = cudaSetDevice(ordinal);
-    if (status == cudaSuccess) status = probe_kernels();
-    if (status == cudaSuccess) devices.opened.push_back(std::make_unique<CudaDevice>(ordinal));
-    // One that is too old for this build, or is taken, need not stop the others.
-    if (status != cudaSuccess)
-      devices.obstacle = cudaGetErrorString(std::exchange(status, cudaSuccess));
+  if (status == cudaSuccess && count == 0) status = cudaErrorNoDevice;
+  std::vector<DeviceIdentity> visible;
+  for (int ordinal = 0; status == cudaSuccess && ordinal < count; ++ordinal) {
+    cudaDeviceProp properties{};
+    status = cudaGetDeviceProperties(&properties, ordinal);
+    visible.push_back(std::bit_cast<DeviceIdentity>(properties.uuid));
   }
-  cudaGetLastError();  // of the probes, or of whatever else the process has tried
-  if (!devices.opened.empty()) {
-    devices.obstacle.clear();
-  } else if (status == cudaErrorInsufficientDriver) {
-    devices.obstacle = "no NVIDIA driver that suits this build was found";
-  } else if (devices.obstacle.empty()) {
-    devices.obstacle =
-        status == cudaSuccess ? "no CUDA device was found" : cudaGetErrorString(status);
-  }
-  return devices;
+  cudaGetLastError();  // of these calls, or of whatever else the process has tried
+  if (status == cudaSuccess) return visible;
+  obstacle = explain(status);
+  return {};
+}
+
+std::unique_ptr<Device> open_cuda_device(unsigned ordinal, CudaObstacle& obstacle) {
+  const BesideCaptures beside;
+  cudaError_t status = cudaSetDevice(static_cast<int>(ordinal));
+  if (status == cudaSuccess) status = probe_kernels();
+  if (status == cudaSuccess) return std::make_unique<CudaDevice>(ordinal);
+  cudaGetLastError();
+  obstacle = {cudaGetErrorString(status), true};
+  if (status == cudaErrorNoKernelImageForDevice || status == cudaErrorUnsupportedPtxVersion)
+    obstacle.reason += " (build with CUDAARCHS set to this GPU's architecture)";
+  return nullptr;
 }
 
 }  // namespace orbitmc::kernels

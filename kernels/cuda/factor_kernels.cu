@@ -116,6 +116,11 @@ void launch_in_runs(void (*kernel)(Job, uint32_t), const Job& job, uint32_t widt
   shape.start(kernel, dim3(across, blocks_for(items, each)), kBlockThreads, 0, job, each);
 }
 
+__global__ void clear_totals_kernel(EnergyJob job) {
+  const uint32_t index = blockIdx.x * blockDim.x + threadIdx.x;
+  if (index < 2 * job.cells.tiles * kCellChains) job.totals[index] = 0;
+}
+
 }  // namespace
 
 template <>
@@ -142,8 +147,7 @@ void launch(const GuideJob& job, LaunchShape shape) {
 template <>
 void launch(const EnergyJob& job, LaunchShape shape) {
   const uint32_t chains = job.cells.tiles * kCellChains;
-  check_cuda(cudaMemsetAsync(job.totals, 0, 2 * sizeof *job.totals * chains, shape.stream),
-             "clear device memory");
+  shape.start(clear_totals_kernel, blocks_for(2 * chains, kBlockThreads), kBlockThreads, 0, job);
   launch_in_runs(energy_kernel, job, chains, job.program.site_count, shape);
 }
 

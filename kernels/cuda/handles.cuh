@@ -8,10 +8,25 @@
 
 namespace orbitmc::kernels {
 
+/// While another thread captures a graph, as PyTorch does, CUDA fails this thread's allocations and
+/// waits, and spoils that capture. Ours concern no other stream, which this tells CUDA while it
+/// lives.
+class BesideCaptures {
+ public:
+  BesideCaptures() { cudaThreadExchangeStreamCaptureMode(&mode_); }
+  ~BesideCaptures() { cudaThreadExchangeStreamCaptureMode(&mode_); }
+  BesideCaptures(const BesideCaptures&) = delete;
+  BesideCaptures& operator=(const BesideCaptures&) = delete;
+
+ private:
+  cudaStreamCaptureMode mode_ = cudaStreamCaptureModeRelaxed;
+};
+
 template <auto Destroy>
 struct Destroyer {
   template <class T>
   void operator()(T* handle) const {
+    const BesideCaptures beside;
     // A failure here only repeats one that is being reported.
     if (Destroy(handle) != cudaSuccess) cudaGetLastError();
   }

@@ -8,12 +8,6 @@
 
 namespace orbitmc::kernels {
 
-inline constexpr uint32_t kMaxGridY = 65535;
-
-/// The most words that a thread reads in one launch, where the device runs all its threads at once.
-/// Even if each read waited for the last, that is some 30 ms, far within a display's watchdog.
-inline constexpr uint64_t kLaunchReads = 1 << 16;
-
 /// What one launch does: `passes` classes from `colour`, and of each the blocks in [first, last).
 struct SweepPart {
   uint32_t colour, passes, first, last;
@@ -52,9 +46,7 @@ void launch_sweeps(void (*kernel)(Job, SweepPart), const Job& job, uint32_t widt
   const uint32_t down = std::min({wanted, blocks_for(order.widest_class, height), kMaxGridY});
 
   const uint32_t rows = down * height;
-  const uint64_t waves = std::max<uint64_t>(1, uint64_t{width} * rows / shape.full_threads());
-  const auto blocks_each = static_cast<uint32_t>(
-      std::max<uint64_t>(1, kLaunchReads / waves / std::max(order.longest_block, 1U)));
+  const uint32_t blocks_each = shape.items_per_launch(uint64_t{width} * rows, order.longest_block);
   const uint32_t per_class = blocks_for(order.widest_class, rows);
   const uint32_t most_passes = down == 1 ? std::max(1U, blocks_each / per_class) : 1;
   const uint32_t most_blocks = std::min(per_class, blocks_each) * rows;

@@ -1,5 +1,6 @@
-// Copies to the host that overlap the kernels launched after them. That takes a stream of their
-// own, and pinned memory to land in, from which they are handed on after the next wait.
+// Copies between the host and a device pass through pinned memory. CUDA does not say when it reads
+// or writes ordinary memory in an asynchronous copy, so callers' arrays are never handed to it.
+// Downloads have a stream of their own, and so overlap the kernels launched after them.
 #pragma once
 
 #include <algorithm>
@@ -11,37 +12,53 @@
 
 namespace orbitmc::kernels {
 
-class Downloads {
+/// The device that was current when this was made must be current for every call.
+class Transfers {
  public:
-  /// Of the current device, which must be current for every call.
-  explicit Downloads(cudaStream_t kernels) : kernels_(kernels), copies_(make_stream()) {
+  explicit Transfers(cudaStream_t kernels) : kernels_(kernels), downloads_(make_stream()) {
     cudaEvent_t event = nullptr;
     check_cuda(cudaEventCreateWithFlags(&event, cudaEventDisableTiming), "create an event");
     event_.reset(event);
   }
 
-  void begin(void* to, const void* from, size_t bytes) {
-    for (size_t done = 0; done < bytes; done += kMostPinned) {
-      const size_t size = std::min(bytes - done, kMostPinned);
-      if (used_ + size > capacity_) make_room(size);
-      follow(copies_.get(), kernels_);
-      check_cuda(cudaMemcpyAsync(pinned() + used_, static_cast<const char*>(from) + done, size,
-                                 cudaMemcpyDeviceToHost, copies_.get()),
-                 "copy from the device");
-      pending_.push_back({static_cast<char*>(to) + done, std::exchange(used_, used_ + size), size});
-    }
+  /// The caller may reuse `from` as soon as this returns.
+  void upload(void* to, const void* from, size_t bytes) {
+    in_pieces(bytes, [&](size_t done, char* pinned, size_t size) {
+      std::memcpy(pinned, static_cast<const char*>(from) + done, size);
+      check_cuda(cudaMemcpyAsync(static_cast<char*>(to) + done, pinned, size,
+                                 cudaMemcpyHostToDevice, kernels_),
+                 "copy to the device");
+    });
   }
 
-  /// For the kernels and the copies.
+  /// The bytes are in `to` after the next `wait`.
+  void begin_download(void* to, const void* from, size_t bytes) {
+    in_pieces(bytes, [&](size_t done, char* pinned, size_t size) {
+      follow(downloads_.get(), kernels_);
+      check_cuda(cudaMemcpyAsync(pinned, static_cast<const char*>(from) + done, size,
+                                 cudaMemcpyDeviceToHost, downloads_.get()),
+                 "copy from the device");
+      pending_.push_back({static_cast<char*>(to) + done, pinned, size});
+    });
+  }
+
+  /// Waits for the kernels and the copies, and hands the downloads over.
   void wait() {
     const std::vector<Pending> arrived = std::exchange(pending_, {});
     used_ = 0;
-    if (!arrived.empty()) follow(kernels_, copies_.get());
+    if (!arrived.empty()) follow(kernels_, downloads_.get());
     check_cuda(cudaStreamSynchronize(kernels_), "run a kernel");
-    for (const Pending& copy : arrived) std::memcpy(copy.to, pinned() + copy.offset, copy.bytes);
+    for (const Pending& copy : arrived) std::memcpy(copy.to, copy.pinned, copy.bytes);
   }
 
-  /// While an exception unwinds, the places that they were meant for may be gone.
+  /// Waits until nothing uses any memory, so that some can be freed. It hands nothing over.
+  cudaError_t settle() noexcept {
+    const cudaError_t status =
+        pending_.empty() ? cudaSuccess : cudaStreamSynchronize(downloads_.get());
+    return status == cudaSuccess ? cudaStreamSynchronize(kernels_) : status;
+  }
+
+  /// Drops the downloads under way. While an exception unwinds, their destinations may be gone.
   void abandon() { pending_.clear(); }
 
  private:
@@ -50,10 +67,18 @@ class Downloads {
 
   struct Pending {
     char* to;
-    size_t offset, bytes;
+    const char* pinned;
+    size_t bytes;
   };
 
-  [[nodiscard]] char* pinned() const { return static_cast<char*>(pinned_.get()); }
+  template <class Copy>
+  void in_pieces(size_t bytes, const Copy& copy) {
+    for (size_t done = 0; done < bytes; done += kMostPinned) {
+      const size_t size = std::min(bytes - done, kMostPinned);
+      if (used_ + size > capacity_) make_room(size);
+      copy(done, static_cast<char*>(pinned_.get()) + std::exchange(used_, used_ + size), size);
+    }
+  }
 
   void follow(cudaStream_t later, cudaStream_t earlier) {
     check_cuda(cudaEventRecord(event_.get(), earlier), "record an event");
@@ -73,7 +98,7 @@ class Downloads {
   }
 
   cudaStream_t kernels_;
-  Stream copies_;
+  Stream downloads_;
   Owned<cudaEvent_t, cudaEventDestroy> event_;
   Owned<void*, cudaFreeHost> pinned_;
   size_t capacity_ = 0, used_ = 0;

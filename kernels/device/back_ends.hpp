@@ -21,13 +21,15 @@ std::unique_ptr<Device> make_cpu_device(Simd simd, unsigned threads);
 /// Whether this build contains the CUDA back end.
 bool built_with_cuda();
 
-struct CudaDevices {
-  std::vector<std::unique_ptr<Device>> opened;
-  std::string obstacle;  ///< why there are none
+/// Why there is no GPU to run on.
+struct CudaObstacle {
+  std::string reason;
+  bool is_failure = false;  ///< the machine seems to have one, which could not be used
 };
 
-/// The ranks of one machine deal its devices out, or share them if there are too few. A rank
-/// touches none but its own.
-CudaDevices open_cuda_devices(unsigned local_rank, unsigned local_ranks);
+/// The GPUs that this process can see, by ordinal. Listing them starts none.
+std::vector<DeviceIdentity> visible_cuda_devices(CudaObstacle& obstacle);
+/// Returns null if that GPU is taken, or too old for this build.
+std::unique_ptr<Device> open_cuda_device(unsigned ordinal, CudaObstacle& obstacle);
 
 }  // namespace orbitmc::kernels

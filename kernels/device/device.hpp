@@ -26,6 +26,9 @@ class Routine {
   virtual void repeat(uint32_t times) = 0;
 };
 
+/// Equal for two processes exactly where they have the same GPU.
+using DeviceIdentity = std::array<uint64_t, 2>;
+
 /// Calls take effect in order. They may return early; `wait` and `download` do not.
 class Device {
  public:
@@ -38,8 +41,7 @@ class Device {
 
   /// The threads that keep a GPU busy; 0 for a processor.
   [[nodiscard]] virtual uint32_t full_threads() const { return 0; }
-  /// Equal for two processes exactly where they have the same GPU.
-  [[nodiscard]] virtual std::array<uint64_t, 2> identity() const { return {}; }
+  [[nodiscard]] virtual DeviceIdentity identity() const { return {}; }
 
   /// Zeroed, and aligned to a row.
   virtual void* allocate(size_t bytes) = 0;

@@ -15,6 +15,14 @@ kernels::ClusterTurn largest_turn(const ClusterPlan& plan) {
   return largest;
 }
 
+/// A GPU's forests take 32 times the memory of a column's nodes, so it makes them for a few columns
+/// at a time: one of each tile, or as many as make a launch of a few million threads.
+double forest_columns(double nodes, double tiles) {
+  constexpr double kAmpleThreads = 1 << 22;
+  return std::clamp(std::floor(kAmpleThreads / kernels::kColumnChains / nodes), tiles,
+                    tiles * kernels::kRowWords);
+}
+
 }  // namespace
 
 ClusterMover::ClusterMover(const ClusterPlan& plan, const Runtime& runtime, const ChainRange& range)
@@ -33,7 +41,9 @@ ClusterMover::ClusterMover(const ClusterPlan& plan, const Runtime& runtime, cons
       streams_(make_sweep_streams(runtime, range, tiles_, kernels::kColumnParts, kernels::kRowWords,
                                   kernels::kColumnChains, kernels::Purpose::kCluster)),
       moves_made_(device_, size_t{tiles_} * kernels::kRowWords),
-      stale_(device_, members_.size()),
+      forest_columns_(device_.full_threads() == 0 ? 0 : forest_columns(largest_.nodes, tiles_)),
+      parents_(device_, size_t{forest_columns_} * kernels::kColumnChains * largest_.nodes),
+      stale_(device_, forest_columns_ == 0 ? members_.size() : 0),
       gaps_(device_, plan.gaps),
       thresholds_(device_, plan.gaps.size()),
       path_thresholds_(device_, plan.gaps.size()) {
@@ -41,12 +51,16 @@ ClusterMover::ClusterMover(const ClusterPlan& plan, const Runtime& runtime, cons
       gaps_.data(), thresholds_.data(), static_cast<uint32_t>(gaps_.size()), {}});
 }
 
-Footprint ClusterMover::footprint(const ClusterPlan& plan, double chains) {
+Footprint ClusterMover::footprint(const Runtime& runtime, const ClusterPlan& plan, double chains) {
   const kernels::ClusterTurn largest = largest_turn(plan);
   const double columns = std::ceil(chains / kernels::kTileChains) * kernels::kRowWords;
   const double streams = 16.0 * kernels::kColumnParts * columns;
+  const double scratch = runtime.on_gpus()
+                             ? 4.0 * kernels::kColumnChains *
+                                   forest_columns(largest.nodes, columns / kernels::kRowWords)
+                             : columns;
   return {streams, static_cast<double>(plan.bytes()) + streams +
-                       columns * (4.0 * largest.links + 5.0 * largest.nodes)};
+                       4 * columns * (largest.links + largest.nodes) + scratch * largest.nodes};
 }
 
 kernels::Job ClusterMover::moving(const kernels::Job& packing, const uint64_t* thresholds) const {
@@ -58,6 +72,8 @@ kernels::Job ClusterMover::moving(const kernels::Job& packing, const uint64_t* t
         {bonds_.data(), largest_.links, tiles_},
         {members_.data(), largest_.nodes, tiles_},
         stale_.data(),
+        parents_.data(),
+        forest_columns_,
         streams_.data(),
         moves_made_.data()};
   };

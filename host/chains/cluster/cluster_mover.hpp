@@ -12,7 +12,7 @@ class ClusterMover {
   /// The plan must have turns, and outlive this.
   ClusterMover(const ClusterPlan& plan, const Runtime& runtime, const ChainRange& range);
 
-  static Footprint footprint(const ClusterPlan& plan, double chains);
+  static Footprint footprint(const Runtime& runtime, const ClusterPlan& plan, double chains);
 
   /// `packing` is the chains' job of that name, which says where their states lie.
   void add_move(Script& script, const kernels::Job& packing) const;
@@ -38,6 +38,8 @@ class ClusterMover {
   kernels::Buffer<kernels::ClusterArc> arcs_;
   kernels::Buffer<kernels::ClusterLink> links_;
   kernels::Buffer<uint32_t> code_, bonds_, members_, streams_, moves_made_;
+  uint32_t forest_columns_;
+  kernels::Buffer<uint32_t> parents_;
   kernels::Buffer<uint8_t> stale_;
   kernels::Buffer<double> gaps_, shares_;
   kernels::Buffer<uint64_t> thresholds_, path_thresholds_;
