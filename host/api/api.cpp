@@ -18,6 +18,7 @@ struct Model::Data {
 struct Result::Fields {
   std::once_flag parsed;
   Json value;
+  std::vector<std::string> remarks;
 };
 
 struct Control::State {
@@ -197,6 +198,7 @@ struct Runner {
       result.json = json.take();
       result.text = report.text;
       result.warnings = report.warnings;
+      result.fields_->remarks = outcome.remarks;
       if (outcome.draws == nullptr) return;
       for (uint32_t variable = 0; variable < outcome.model.variables(); ++variable)
         result.labels.push_back(outcome.model.labels[variable]);
@@ -209,7 +211,7 @@ struct Runner {
     Job job(
         request, monitor,
         {show, data.graph || data.factors ? build : decltype(Job::Caller::built)(), takes_draws});
-    command.run(job);
+    job.run(command.run);
     return result;
   }
 
@@ -225,6 +227,10 @@ struct Runner {
     }
   }
 };
+
+std::vector<std::string> Result::remarks() const {
+  return fields_ ? fields_->remarks : std::vector<std::string>{};
+}
 
 double Result::number(const std::string& pointer) const {
   return Runner::field(*this, pointer, [](const Json& value) {

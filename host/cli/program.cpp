@@ -1,45 +1,16 @@
 #include "host/cli/program.hpp"
 
-#include <dlfcn.h>
 #include <unistd.h>
 
 #include <cstdio>
 
 #include "host/cli/arguments.hpp"
+#include "host/cli/launcher.hpp"
 #include "host/cli/terminal.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc::cli {
 namespace {
-
-/// MPI is in a module of its own, so that a run without it neither needs nor loads it.
-std::unique_ptr<Team> join_team() {
-  const auto several = [](const char* name) {
-    const char* const size = std::getenv(name);
-    return size != nullptr && std::strtol(size, nullptr, 10) > 1;
-  };
-  if (!several("OMPI_COMM_WORLD_SIZE") && !several("PMI_SIZE") &&
-      (std::getenv("PMIX_RANK") == nullptr || !several("SLURM_STEP_NUM_TASKS"))) {
-    return std::make_unique<Team>();
-  }
-  Dl_info self{};
-  dladdr(reinterpret_cast<void*>(&join_team), &self);
-  const bool in_module =
-      self.dli_fname != nullptr && std::string_view(self.dli_fname).ends_with(".so");
-  const std::filesystem::path folder =
-      std::filesystem::canonical(in_module ? self.dli_fname : "/proc/self/exe").parent_path();
-  for (const std::filesystem::path& path :
-       {folder / "orbitmc_mpi.so", folder / ORBITMC_MODULES_FROM_PROGRAM / "orbitmc_mpi.so"}) {
-    if (!std::filesystem::exists(path)) continue;
-    void* const module = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
-    if (module == nullptr) throw std::runtime_error(dlerror());
-    return std::unique_ptr<Team>(
-        reinterpret_cast<Team* (*)()>(dlsym(module, "orbitmc_join_team"))());
-  }
-  reject(
-      "this build was made without MPI, so every rank would repeat the whole run; install "
-      "libopenmpi-dev and build again");
-}
 
 void print(const Request& request, const Job::Outcome& outcome, double seconds) {
   Writer out(STDOUT_FILENO, "to standard output");
@@ -70,7 +41,7 @@ void run_command(std::vector<std::string> words, Team& team) {
                           together ? &team : nullptr);
   Job job(request, monitor,
           {[&](const Job::Outcome& outcome) { print(request, outcome, monitor.wall_seconds()); }});
-  args.command->run(job);
+  job.run(args.command->run);
   if (monitor.interrupted()) throw Interrupted();
 }
 
@@ -81,6 +52,7 @@ int run_program(std::vector<std::string> words) {
   std::pair<int, std::string> failure;
   try {
     team = join_team();
+    check_launch(*team);
     handle_signals();
     run_command(std::move(words), *team);
   } catch (const InputError& error) {

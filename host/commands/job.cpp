@@ -30,10 +30,16 @@ Job::Job(const Request& request, Monitor& monitor, Caller caller)
     : request_(request),
       monitor_(monitor),
       caller_(std::move(caller)),
+      runtime_options_(request.runtime_options()),
       group_{request.choice<SymmetryKind>(option::kSymmetry),
              request.count(option::kSearchNodes).value_or(0)} {
   for (const Option& row : request.table()) {
     if (row.type == Option::Type::kOutput && writes() && !request.text(row).empty()) open(row);
+  }
+  if (const OutputFile* const file = output(option::kCheckpoint); file && !file->in_place()) {
+    if (const std::string& obstacle = checkpoint_lock_.emplace(*file).obstacle(); !obstacle.empty())
+      remark(fmt::format("{} could not be locked ({}), so make sure that no other run uses it",
+                         file->path(), obstacle));
   }
   if (monitor.team().size() > 1 && request.model() == "-")
     reject("standard input reaches only one rank; give the model as a file");
@@ -49,6 +55,20 @@ Job::Job(const Request& request, Monitor& monitor, Caller caller)
     reject("--generators gives a group, and --symmetry none asks for none; leave one out");
   group_.generators = read_generators(read_side_file(generators, model_.warnings), model_);
   group_.approximate = std::ranges::any_of(request.samplers(), &Sampler::proposes);
+}
+
+void Job::run(void (*command)(Job& job)) {
+  const std::vector<std::string> earlier = remarks_;
+  try {
+    return command(*this);
+  } catch (const GpuTooSmall& shortage) {
+    remarks_ = earlier;
+    remark(fmt::format("ran on the CPU: on the GPU, {}", shortage.what()));
+  }
+  monitor_.checkpoint = {};
+  engine_.reset();
+  runtime_options_.backend = "cpu";
+  command(*this);
 }
 
 void Job::open(const Option& row) {
@@ -120,7 +140,7 @@ Engine& Job::start_engine(const std::vector<std::string>& traits) {
   }
   monitor_.begin("setting up");
   Engine& engine = engine_.emplace(
-      model_, runtime_.emplace(request_.runtime_options(), monitor_),
+      model_, runtime_.emplace(runtime_options_, monitor_),
       SymmetryOptions{group_, request_.choice<OrbitDraw>(option::kOrbitDraw)}, seed);
   monitor_.checkpoint.shared = [&engine](Archive& archive) { archive("engine", engine); };
   return engine;
@@ -164,7 +184,7 @@ void Job::remark_on_machine() {
   if (!engine_ || std::ranges::count(request_.table(), option::kBackend.name, &Option::name) == 0)
     return;
   const Runtime& runtime = engine_->runtime();
-  if (!runtime.fallback_reason().empty()) remark("ran on the CPU: " + runtime.fallback_reason());
+  add_distinct(remarks_, runtime.remarks());
   add_distinct(remarks_, engine_->remarks);
   const Load& load = engine_->main_load();
   if (!runtime.on_gpus() || request_.count(option::kChains) || load.chains == 0) return;

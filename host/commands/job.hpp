@@ -4,6 +4,7 @@
 
 #include "host/options/request.hpp"
 #include "host/report/draw_file.hpp"
+#include "host/report/file_lock.hpp"
 #include "host/report/report.hpp"
 
 namespace orbitmc {
@@ -28,6 +29,9 @@ class Job {
 
   /// Checks the output paths first, so that no run ends in finding that it cannot save.
   Job(const Request& request, Monitor& monitor, Caller caller);
+
+  /// Runs the command, and runs it again on the CPU if --backend auto finds the GPU too small.
+  void run(void (*command)(Job& job));
 
   [[nodiscard]] const Request& request() const { return request_; }
   [[nodiscard]] Monitor& monitor() const { return monitor_; }
@@ -64,6 +68,8 @@ class Job {
   Monitor& monitor_;
   Caller caller_;
   std::map<std::string_view, OutputFile> outputs_;
+  std::optional<FileLock> checkpoint_lock_;
+  RuntimeOptions runtime_options_;
   std::vector<std::string> remarks_;
   bool predates_methods_ = false;
   Model model_;

@@ -1,4 +1,6 @@
 // `symmetry`: the model's group, and its orbits.
+#include <fmt/ranges.h>
+
 #include "host/analysis/orbits/symmetry_summary.hpp"
 #include "host/commands/commands.hpp"
 #include "host/formats/generators.hpp"

@@ -1,5 +1,7 @@
 #include "host/formats/load.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -59,6 +59,8 @@ std::optional<State> find_feasible(const FactorGraph& graph, const State& wished
   CaDiCaL::Solver solver;
   solver.set("quiet", 1);
   solver.set("phase", 0);
+  // With this option, CaDiCaL 3 makes variables of its own, and refuses any that were not declared.
+  solver.set("factor", 0);
   for (uint32_t variable = 0; variable < tables.variables(); ++variable) {
     for (uint32_t value = 0; value < tables.domain(variable); ++value)
       solver.add(takes(variable, value));

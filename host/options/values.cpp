@@ -1,5 +1,7 @@
 #include "host/options/values.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>

@@ -58,6 +58,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
                      return nb::bytes(result.text.data(), result.text.size());
                    })
       .def_ro("labels", &api::Result::labels)
+      .def("remarks", &api::Result::remarks)
       .def("draws", &draws_of);
   module.def("run", &run_without_gil);
   module.def("run_program", &orbitmc::cli::run_program);

@@ -40,6 +40,8 @@ class OutputFile {
   ~OutputFile();
 
   [[nodiscard]] const std::string& path() const { return path_; }
+  /// The path with its links resolved.
+  [[nodiscard]] const std::filesystem::path& target() const { return target_; }
   [[nodiscard]] bool in_place() const { return in_place_; }
   /// In lower case, with the dot.
   [[nodiscard]] std::string extension() const;
@@ -54,7 +56,7 @@ class OutputFile {
   int create_draft();
 
   std::string path_;
-  std::filesystem::path target_;  ///< with links resolved
+  std::filesystem::path target_;
   std::string draft_;
   bool in_place_ = false;  ///< a pipe or a device, which cannot be renamed over
 };

@@ -1,18 +1,13 @@
 #include "host/runtime/runtime.hpp"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
-#include <fstream>
+#include <cstdlib>
 #include <map>
-
-#include <optional>
-#include <thread>
+#include <set>
 
 #include "host/model/error.hpp"
-#include "kernels/device/back_ends.hpp"
+#include "host/runtime/dealing.hpp"
 #include "kernels/util/parallel.hpp"
 
 namespace orbitmc {
@@ -23,39 +18,6 @@ constexpr double kUsableShare = 0.85;
 
 /// Starting CUDA takes some tenths of a second. This is one thread's work in that time.
 constexpr double kWorkOfStartingCuda = 4e9;
-
-/// The number after `key` in a file of the kernel's; with no key, the file's first word.
-std::optional<double> read_number(const std::string& path, std::string_view key = {}) {
-  std::ifstream file(path);
-  for (std::string word; !key.empty() && file >> word && word != key;) {
-  }
-  double value = 0;
-  return file >> value ? std::optional(value) : std::nullopt;
-}
-
-/// The tightest limit of this process's control groups and of those above them.
-double cgroup_limit() {
-  double limit = INFINITY;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    if (!unified && line.find(":memory:") == std::string::npos) continue;
-    for (std::string path = line.substr(line.find('/')) + "/"; !path.empty();) {
-      path.erase(path.rfind('/'));
-      limit = std::min(
-          limit, read_number(unified ? "/sys/fs/cgroup" + path + "/memory.max"
-                                     : "/sys/fs/cgroup/memory" + path + "/memory.limit_in_bytes")
-                     .value_or(INFINITY));
-    }
-  }
-  return limit;
-}
-
-/// Ranks that are not bound to processors of their own divide the machine's.
-unsigned share_of_threads(const Team& team) {
-  const unsigned available = kernels::available_threads();
-  return std::clamp(std::thread::hardware_concurrency() / team.local_size(), 1U, available);
-}
 
 kernels::Simd choose_simd(const std::string& name) {
   using kernels::Simd;
@@ -73,33 +35,28 @@ kernels::Simd choose_simd(const std::string& name) {
 
 }  // namespace
 
-double free_host_bytes() {
-  const double physical =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const auto kilobytes = [](const char* path, const char* key, double otherwise) {
-    return read_number(path, key).value_or(otherwise / 1024) * 1024;
-  };
-  double free = std::min(kilobytes("/proc/meminfo", "MemAvailable:", physical),
-                         cgroup_limit() - kilobytes("/proc/self/status", "VmRSS:", 0));
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-    free = std::min(
-        free, static_cast<double>(limit.rlim_cur) - kilobytes("/proc/self/status", "VmSize:", 0));
-  }
-  return std::max(free, 0.0);
+unsigned usable_threads(double processors, unsigned sharing_quota) {
+  // Sums of shares such as thirds fall just short of a whole number.
+  constexpr double kRounding = 1e-6;
+  const double quota = std::ceil(CgroupLimits::read().processors / sharing_quota);
+  return kernels::requested_threads().value_or(
+      static_cast<unsigned>(std::max(1.0, std::min(processors + kRounding, quota))));
 }
 
 Runtime::Runtime(const RuntimeOptions& options, Monitor& monitor)
     : monitor_(monitor),
       memory_cap_(options.memory_bytes > 0 ? options.memory_bytes : INFINITY),
       may_move_(monitor.team().largest(options.backend == "auto" ? 0 : 1) == 0),
-      backend_(options.backend),
-      threads_(options.threads != 0 ? options.threads : share_of_threads(monitor.team())) {
-  if (backend_ == "cuda") {
-    if (!open_gpus()) reject("--backend cuda cannot run: {}; use --backend cpu", fallback_reason_);
+      backend_(options.backend) {
+  deal_threads(options.threads);
+  const bool wants_gpus = backend_ == "cuda";
+  if (monitor.team().largest(wants_gpus ? 1 : 0) != 0) open_gpus(wants_gpus);
+  if (wants_gpus) {
+    if (devices_.empty())
+      reject("--backend cuda cannot run: {}; use --backend cpu", obstacle_.reason);
   } else if (backend_ == "cpu" || backend_ == "auto") {
-    if (backend_ == "auto" && kernels::built_with_cuda())
-      fallback_reason_ = "so little work would not repay starting a GPU";
+    if (may_move_ && kernels::built_with_cuda())
+      obstacle_ = {"so little work would not repay starting a GPU"};
     backend_ = "cpu";
     devices_.push_back(kernels::make_cpu_device(choose_simd(options.simd), threads_));
   } else if (backend_ == "reference") {
@@ -111,15 +68,57 @@ Runtime::Runtime(const RuntimeOptions& options, Monitor& monitor)
   survey();
 }
 
-bool Runtime::open_gpus() {
-  const Team& team = monitor_.team();
-  kernels::CudaDevices gpus = kernels::open_cuda_devices(team.local_rank(), team.local_size());
-  fallback_reason_ = gpus.obstacle;
-  if (gpus.opened.empty()) return false;
+void Runtime::deal_threads(unsigned asked) {
+  Team& team = monitor_.team();
+  std::vector<Sighting> sightings;
+  for (const unsigned processor : kernels::own_processors())
+    sightings.push_back({{team.machine(), processor}, team.rank()});
+  const size_t own = sightings.size();
+  sightings = team.concatenated(std::move(sightings));
+  threads_ =
+      asked != 0 ? asked : usable_threads(share_of(sightings, team.rank()), team.local_size());
+
+  // Open MPI binds each rank to one core unless it is told otherwise, which few users expect.
+  if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) return;
+  std::set<kernels::DeviceIdentity> bound;
+  for (const Sighting& seen : sightings) {
+    if (seen.identity[0] == team.machine()) bound.insert(seen.identity);
+  }
+  if (const unsigned all = unbound_processors(); bound.size() < all) {
+    binding_ = fmt::format(
+        "mpirun bound this rank to {}, and its machine's ranks to {} of {}; mpirun --bind-to none "
+        "lets them use all",
+        counted(own, "processor"), bound.size(), all);
+  }
+}
+
+void Runtime::open_gpus(bool wanted) {
+  Team& team = monitor_.team();
+  std::vector<Sighting> sightings;
+  if (wanted) {
+    for (const kernels::DeviceIdentity& gpu : kernels::visible_cuda_devices(obstacle_))
+      sightings.push_back({gpu, team.rank()});
+  }
+  std::vector<std::unique_ptr<kernels::Device>> opened;
+  // A GPU that is too old for this build, or is taken, need not stop the others.
+  for (const unsigned ordinal : dealt_to(team.concatenated(std::move(sightings)), team.rank())) {
+    if (auto gpu = kernels::open_cuda_device(ordinal, obstacle_)) opened.push_back(std::move(gpu));
+  }
+  if (opened.empty()) return;
   if (!devices_.empty()) retired_ = std::move(devices_[0]);
-  devices_ = std::move(gpus.opened);
+  devices_ = std::move(opened);
   backend_ = "cuda";
-  return true;
+  obstacle_ = {};
+}
+
+std::vector<std::string> Runtime::remarks() const {
+  std::vector<std::string> remarks;
+  if (!obstacle_.reason.empty())
+    remarks.push_back((obstacle_.is_failure ? "CUDA failed to start, so this ran on the CPU: "
+                                            : "ran on the CPU: ") +
+                      obstacle_.reason);
+  if (!binding_.empty() && !on_gpus_) remarks.push_back(binding_);
+  return remarks;
 }
 
 void Runtime::expect(double work) {
@@ -127,13 +126,14 @@ void Runtime::expect(double work) {
   if (!may_move_ || expected_work_ < kWorkOfStartingCuda * static_cast<double>(all_threads_))
     return;
   may_move_ = false;
-  if (kernels::built_with_cuda()) open_gpus();
+  open_gpus(kernels::built_with_cuda());
+  has_moved_ = true;
   survey();
 }
 
 void Runtime::survey() {
   struct Seat {
-    std::array<uint64_t, 2> identity;
+    kernels::DeviceIdentity identity;
     uint64_t rank, threads, is_gpu;
   };
   Team& team = monitor_.team();
@@ -195,10 +195,17 @@ void Runtime::require(Footprint needed, std::string_view what, std::string_view 
   needed = placed(needed);
   const bool host_is_short = needed.host > budget_.host;
   if (!host_is_short && needed.device <= budget_.device) return;
-  reject("{} would need {} of {}, and {} is available; {}", what,
-         byte_size(host_is_short ? needed.host : needed.device),
-         host_is_short ? "memory" : "device memory",
-         byte_size(host_is_short ? budget_.host : budget_.device), advice);
+  const std::string shortage =
+      fmt::format("{} would need {} of {}, and {} is available", what,
+                  byte_size(host_is_short ? needed.host : needed.device),
+                  host_is_short ? "memory" : "device memory",
+                  byte_size(host_is_short ? budget_.host : budget_.device));
+  if (!host_is_short) leave_gpus(shortage);
+  reject("{}; {}", shortage, advice);
+}
+
+void Runtime::leave_gpus(const std::string& shortage) const {
+  if (has_moved_ && on_gpus_) throw GpuTooSmall(shortage);
 }
 
 }  // namespace orbitmc

@@ -4,8 +4,9 @@
 #include <memory>
 #include <string>
 
+#include "host/runtime/limits.hpp"
 #include "host/runtime/monitor.hpp"
-#include "kernels/device/device.hpp"
+#include "kernels/device/back_ends.hpp"
 
 namespace orbitmc {
 
@@ -13,7 +14,7 @@ namespace orbitmc {
 struct RuntimeOptions {
   std::string backend = "auto";  ///< auto, cuda, cpu or reference
   std::string simd = "auto";     ///< auto, avx512, avx2 or portable
-  unsigned threads = 0;          ///< 0 takes every processor
+  unsigned threads = 0;          ///< 0 takes `usable_threads`
   double memory_bytes = 0;       ///< 0 takes what is free
 };
 
@@ -25,8 +26,14 @@ struct Footprint {
   Footprint operator*(double count) const { return {host * count, device * count}; }
 };
 
-/// The memory that this process can still get, within the limits of its cgroup and its own.
-double free_host_bytes();
+/// The threads for a process that has so many processors to itself: those that OMP_NUM_THREADS asks
+/// for, or else one for each, within its part of the CPU quota that so many processes share.
+unsigned usable_threads(double processors, unsigned sharing_quota = 1);
+
+/// --backend auto has moved to a GPU that lacks the memory, so the run must begin again on the CPU.
+struct GpuTooSmall : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 class Runtime {
  public:
@@ -48,8 +55,8 @@ class Runtime {
   [[nodiscard]] std::string description() const;
   [[nodiscard]] Monitor& monitor() const { return monitor_; }
   [[nodiscard]] const std::string& backend() const { return backend_; }
-  /// Why a CUDA build is running on the CPU, if it was not asked to.
-  [[nodiscard]] const std::string& fallback_reason() const { return fallback_reason_; }
+  /// What a user should know of this machine, such as why a CUDA build is running on the CPU.
+  [[nodiscard]] std::vector<std::string> remarks() const;
   [[nodiscard]] unsigned threads() const { return threads_; }
 
   /// Whether every rank has GPUs. This and the next two are the same on all ranks.
@@ -63,10 +70,13 @@ class Runtime {
   [[nodiscard]] double capacity(Footprint fixed, Footprint each) const;
   /// Throws InputError, with the size, unless `needed` fits. `advice` says what to do instead.
   void require(Footprint needed, std::string_view what, std::string_view advice) const;
+  /// Throws GpuTooSmall if the run is on GPUs that the user did not ask for.
+  void leave_gpus(const std::string& shortage) const;
 
  private:
-  /// False if there are none; `fallback_reason_` then says why.
-  bool open_gpus();
+  void deal_threads(unsigned asked);
+  /// All ranks take part, whether or not they want any. If none opens, `obstacle_` says why.
+  void open_gpus(bool wanted);
   /// Tells the other ranks of the devices, and agrees on the memory.
   void survey();
   [[nodiscard]] Footprint placed(Footprint footprint) const;
@@ -75,11 +85,12 @@ class Runtime {
   std::vector<std::unique_ptr<kernels::Device>> devices_;
   std::unique_ptr<kernels::Device> retired_;  ///< tables may still lie in its memory
   double memory_cap_, expected_work_ = 0;
-  bool may_move_;
+  bool may_move_, has_moved_ = false;
   uint64_t all_threads_ = 0;
   size_t all_devices_ = 0, devices_before_ = 0;
-  std::string backend_, fallback_reason_;
-  unsigned threads_;
+  std::string backend_, binding_;
+  kernels::CudaObstacle obstacle_;
+  unsigned threads_ = 0;
   bool on_gpus_ = false;
   Footprint budget_;
 };

@@ -18,8 +18,8 @@ class Team {
 
   [[nodiscard]] virtual unsigned rank() const { return 0; }
   [[nodiscard]] virtual unsigned size() const { return 1; }
-  /// The same among those on this machine.
-  [[nodiscard]] virtual unsigned local_rank() const { return 0; }
+  /// A number that the ranks of one machine share, and how many they are.
+  [[nodiscard]] virtual unsigned machine() const { return 0; }
   [[nodiscard]] virtual unsigned local_size() const { return 1; }
 
   /// Gives every rank what all have, in the order of ranks.

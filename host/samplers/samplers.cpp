@@ -1,5 +1,7 @@
 #include "host/samplers/samplers.hpp"
 
+#include <fmt/ranges.h>
+
 #include "host/model/error.hpp"
 
 namespace orbitmc {

@@ -1,15 +1,41 @@
 #include "kernels/util/parallel.hpp"
 
 #include <omp.h>
+#include <sched.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
+#include <cstdlib>
 #include <exception>
+#include <set>
 
 namespace orbitmc::kernels {
 
-// Not this thread's affinity, which OMP_PROC_BIND narrows to one processor.
-unsigned available_threads() { return omp_get_num_procs(); }
+std::vector<unsigned> own_processors() {
+  // OMP_PROC_BIND narrows this thread to one place, and the places then tell what the process had.
+  std::set<unsigned> processors;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> numbers(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, numbers.data());
+    processors.insert(numbers.begin(), numbers.end());
+  }
+  if (processors.empty()) {
+    std::array<cpu_set_t, 8> allowed{};  // Linux has at most 8,192 processors
+    sched_getaffinity(0, sizeof allowed, allowed.data());
+    for (unsigned number = 0; number < 8 * sizeof allowed; ++number) {
+      if (CPU_ISSET_S(number, sizeof allowed, allowed.data())) processors.insert(number);
+    }
+  }
+  return {processors.begin(), processors.end()};
+}
+
+std::optional<unsigned> requested_threads() {
+  const char* const asked = std::getenv("OMP_NUM_THREADS");
+  const long threads = asked == nullptr ? 0 : std::strtol(asked, nullptr, 10);
+  if (threads < 1) return std::nullopt;
+  return static_cast<unsigned>(std::min<long>(threads, omp_get_thread_limit()));
+}
 
 void on_each_thread(unsigned threads, const std::function<void(unsigned)>& work) {
   if (threads <= 1) return work(0);

@@ -3,11 +3,15 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
+#include <vector>
 
 namespace orbitmc::kernels {
 
-/// The processors that this process may run on.
-unsigned available_threads();
+/// The numbers of the processors that this process may run on.
+std::vector<unsigned> own_processors();
+/// The threads that OMP_NUM_THREADS asks for, if it is set.
+std::optional<unsigned> requested_threads();
 
 /// Calls `work(thread)` for each number below `threads`. A number keeps its thread from call to
 /// call, and so its cache. If any throws, one of the exceptions is rethrown once all have ended.

@@ -125,3 +125,17 @@ def test_a_closed_pipe_is_reported(orbitmc):
     )
     os.close(theirs)
     assert (result.returncode, b"cannot write to standard output" in result.stderr) == (1, True)
+
+
+def test_a_second_run_on_one_checkpoint_is_refused_until_the_first_is_dead(orbitmc):
+    line = "sample grid:6 --chains 16 --steps 1e11 --thin 1e5 --out d.npy --checkpoint"
+    (orbitmc.folder / "link.ck").symlink_to("run.ck")
+    with start(orbitmc, f"{line} run.ck --checkpoint-seconds 0.05") as first:
+        try:
+            await_save(first, orbitmc.folder / "run.ck")
+            for name in ("run.ck", "link.ck"):
+                assert "another run is using" in orbitmc.refusal(f"{line} {name} --max-seconds 1")
+        finally:
+            first.kill()
+    assert orbitmc.json(f"{line} run.ck --max-seconds 0.05")["resumed_from_step"] > 0
+    assert not list(orbitmc.folder.glob("*.lock"))

@@ -78,3 +78,10 @@ def test_shared_memory_leaves_room_for_half_the_threads(orbitmc, line):
     """The tightest multiprocessor, sm_75's, has 64 KiB for 1,024 threads."""
     found, _ = launches(orbitmc, line, "step_kernel")
     assert 0 < max(one["shared_bytes"] / math.prod(one["block"]) for one in found) <= 128
+
+
+def test_a_cluster_move_is_made_of_short_launches(orbitmc):
+    """One pass of a flood over this lattice would take each thread some 120 loads."""
+    line = "ising:16 --beta 0.44 --sampler cluster --chains 32 --steps 2 --start empty"
+    for launch in launches(orbitmc, line, "Cluster")[0]:
+        assert launch["global_loads"] / math.prod(launch["grid"] + launch["block"]) <= 300

@@ -180,6 +180,7 @@ ConvergeResult converge(Engine& engine, const ConvergeOptions& options) {
       result.curves.push_back({sampler, engine.checkpoint().stage(
                                             fmt::format("curves/{}", result.curves.size()), run)});
     } catch (const kernels::HistogramFull& full) {
+      engine.runtime().leave_gpus(full.what());
       reject("{}; {}", full.what(), kHistogramAdvice);
     }
     const OrbitPlan* plan = engine.plan_for(sampler);

@@ -62,7 +62,7 @@ std::optional<ExactResult> solve_factors(const Model& model, const ExactOptions&
       return sums.advance(
           {2e10 * effort, 3e10 * effort, (options.marginals ? 36e10 : 6e10) * effort,
            largest_table(options.marginals, options.effort, free_host_bytes()),
-           kernels::available_threads()},
+           usable_threads(static_cast<double>(kernels::own_processors().size()))},
           poll);
     });
   };

@@ -3,7 +3,7 @@
 #include <mpi.h>
 
 #include <chrono>
-#include <numeric>
+#include <cstdint>
 #include <stdexcept>
 #include <thread>
 
@@ -21,7 +21,7 @@ class MpiTeam final : public Team {
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &local_rank_);
+    MPI_Allreduce(&rank_, &machine_, 1, MPI_INT, MPI_MIN, machine);
     MPI_Comm_size(machine, &local_size_);
     MPI_Comm_free(&machine);
     MPI_Comm_dup(MPI_COMM_WORLD, &endings_);
@@ -29,7 +29,7 @@ class MpiTeam final : public Team {
 
   [[nodiscard]] unsigned rank() const override { return rank_; }
   [[nodiscard]] unsigned size() const override { return size_; }
-  [[nodiscard]] unsigned local_rank() const override { return local_rank_; }
+  [[nodiscard]] unsigned machine() const override { return machine_; }
   [[nodiscard]] unsigned local_size() const override { return local_size_; }
 
   // In 8-byte words, since MPI counts in ints.
@@ -87,7 +87,7 @@ class MpiTeam final : public Team {
   }
 
  private:
-  int rank_ = 0, size_ = 1, local_rank_ = 0, local_size_ = 1;
+  int rank_ = 0, size_ = 1, machine_ = 0, local_size_ = 1;
   MPI_Comm endings_ = MPI_COMM_NULL;
 };
 

@@ -22,6 +22,7 @@ class Result:
     json: str
     text: bytes
     labels: list[str]
+    def remarks(self) -> list[str]: ...
     def draws(self) -> NDArray[Any] | None: ...
 
 def run(

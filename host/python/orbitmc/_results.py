@@ -92,6 +92,8 @@ class Result(Record):
     seconds: float
     warnings: list[str]
     notes: list[str]
+    remarks: list[str]
+    """Notes on this machine, such as why the run was on the CPU."""
     labels: list[Hashable] | None
     """Of the variables, in order: the model's own objects, where it had any."""
     text: str

@@ -105,6 +105,10 @@ def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, An
     fields: dict[str, Any] = json.loads(result.json)
     for message in fields["warnings"]:
         warnings.warn(message, OrbitmcWarning, stacklevel=3)
+    fields["remarks"] = result.remarks()
+    for remark in fields["remarks"]:
+        if remark.startswith("CUDA failed"):
+            warnings.warn(remark, RuntimeWarning, stacklevel=3)
     fields["fugacity"] = fields.pop("lambda", None)
     fields["text"] = result.text.decode(errors="replace")
     names = result.labels or [

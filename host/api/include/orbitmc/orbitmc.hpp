@@ -103,6 +103,10 @@ class Result {
   /// The length of a list.
   [[nodiscard]] size_t size(const std::string& pointer) const;
 
+  /// What the program notes of this machine, such as that CUDA failed to start and the CPU was
+  /// used.
+  [[nodiscard]] std::vector<std::string> remarks() const;
+
   struct Fields;
 
  private:
