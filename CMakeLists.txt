@@ -10,9 +10,10 @@ option(ORBITMC_BENCHMARKS "Build the benchmarks where Google Benchmark is found"
 option(ORBITMC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(ORBITMC_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
 option(ORBITMC_UNITY "Compile each folder as one unit: faster from scratch, slower per edit" ON)
+option(ORBITMC_CCACHE "Compile through ccache where it is found" ON)
 option(ORBITMC_WERROR "Treat compiler warnings as errors" OFF)
-get_filename_component(shared ${PROJECT_SOURCE_DIR}/../shared ABSOLUTE)
-set(ORBITMC_CORPUS ${shared}/corpus CACHE PATH "Public models with known answers")
+get_filename_component(corpus ${PROJECT_SOURCE_DIR}/../shared/corpus ABSOLUTE)
+set(ORBITMC_CORPUS ${corpus} CACHE PATH "Public models with known answers")
 
 include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
@@ -53,8 +54,10 @@ orbitmc_add_folders(orbitmc_library symmetry host/model host/model/simplify
   host/analysis/guided host/analysis/methods+host/analysis/optimum)
 # nauty's macros must not reach other files.
 set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(orbitmc_library SYSTEM PRIVATE
+  ${NAUTY_HEADERS} ${NAUTY_CONFIGURED_HEADERS} ${CADICAL_HEADERS})
 target_compile_definitions(orbitmc_library PUBLIC EIGEN_DONT_PARALLELIZE) # for the same sums
-target_link_libraries(orbitmc_library PRIVATE PkgConfig::NAUTY OpenMP::OpenMP_CXX ZLIB::ZLIB
+target_link_libraries(orbitmc_library PRIVATE ${NAUTY_LIBRARY} OpenMP::OpenMP_CXX ZLIB::ZLIB
   pugixml::pugixml PkgConfig::UTF8PROC Boost::headers Eigen3::Eigen ${CADICAL_LIBRARY} ${CMAKE_DL_LIBS})
 foreach(target orbitmc_upper orbitmc_library)
   target_include_directories(${target} PUBLIC . host/api/include)

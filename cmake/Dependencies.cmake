@@ -1,7 +1,8 @@
 # Finds each library, or stops with the name of the Debian package that has it.
 function(orbitmc_require found debian_package)
   if(NOT ${found})
-    message(FATAL_ERROR "A library is missing: install ${debian_package}, or run ./dev build")
+    message(FATAL_ERROR "A library is missing: install ${debian_package}, or run ./dev build. "
+                        "Without root, make a conda environment from environment.yml")
   endif()
 endfunction()
 
@@ -20,13 +21,18 @@ orbitmc_find_package(pugixml libpugixml-dev)
 orbitmc_find_package(Boost libboost-dev)
 orbitmc_find_package(Eigen3 libeigen3-dev)
 
-pkg_check_modules(NAUTY QUIET IMPORTED_TARGET nauty)
-orbitmc_require(NAUTY_FOUND libnauty2-dev)
+# Debian splits nauty's headers between two folders, and conda-forge has no pkg-config file.
+find_library(NAUTY_LIBRARY nauty)
+find_path(NAUTY_HEADERS nausparse.h PATH_SUFFIXES nauty)
+find_path(NAUTY_CONFIGURED_HEADERS nauty.h PATH_SUFFIXES nauty)
+foreach(part NAUTY_LIBRARY NAUTY_HEADERS NAUTY_CONFIGURED_HEADERS)
+  orbitmc_require(${part} "libnauty-dev (on Debian 12, libnauty2-dev)")
+endforeach()
 pkg_check_modules(GMP QUIET IMPORTED_TARGET gmpxx)
 orbitmc_require(GMP_FOUND libgmp-dev)
 pkg_check_modules(UTF8PROC QUIET IMPORTED_TARGET libutf8proc)
 orbitmc_require(UTF8PROC_FOUND libutf8proc-dev)
 find_library(CADICAL_LIBRARY cadical)
 orbitmc_require(CADICAL_LIBRARY libcadical-dev)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h)
-orbitmc_require(RANDOM123_INCLUDE_DIR librandom123-dev)
+find_path(CADICAL_HEADERS cadical.hpp)
+orbitmc_require(CADICAL_HEADERS libcadical-dev)

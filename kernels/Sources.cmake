@@ -7,7 +7,6 @@ target_sources(orbitmc_library PRIVATE
   kernels/cpu/portable.cpp
   kernels/cpu/reference_device.cpp
   kernels/device/device.cpp)
-target_include_directories(orbitmc_library SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 
 if(ORBITMC_X86)
   target_sources(orbitmc_library PRIVATE kernels/cpu/avx2.cpp kernels/cpu/avx512.cpp)
@@ -23,6 +22,7 @@ if(ORBITMC_HAS_CUDA)
   target_sources(orbitmc_library PRIVATE
     kernels/cuda/histogram_kernels.cu
     kernels/cuda/plain_kernels.cu
+    kernels/cuda/cluster_kernels.cu
     kernels/cuda/column_kernels.cu
     kernels/cuda/cuda_device.cu
     kernels/cuda/factor_kernels.cu
@@ -30,4 +30,6 @@ if(ORBITMC_HAS_CUDA)
     kernels/cuda/word_kernels.cu)
 else()
   target_sources(orbitmc_library PRIVATE kernels/cuda/absent.cpp)
+  set_source_files_properties(kernels/cuda/absent.cpp PROPERTIES
+    COMPILE_DEFINITIONS "ORBITMC_WHY_NO_CUDA=\"${ORBITMC_WHY_NO_CUDA}\"")
 endif()

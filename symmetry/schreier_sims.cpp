@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <random>
+#include <utility>
 
 namespace orbitmc::symmetry {
 
@@ -20,7 +21,8 @@ bool SchreierSims::sift(Permutation element) {
     ++work_;
     const auto found = level.tree.find(element[level.base]);
     // An element that lands deep in the tree is kept as a shortcut.
-    if (found == level.tree.end() || found->second.depth > std::bit_width(level.tree.size())) {
+    if (found == level.tree.end() ||
+        std::cmp_greater(found->second.depth, std::bit_width(level.tree.size()))) {
       extend(level, std::move(element));
       return true;
     }

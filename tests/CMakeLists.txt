@@ -5,12 +5,16 @@ if(NOT GTest_FOUND OR NOT ORBITMC_PYTEST)
   return()
 endif()
 
-set(ORBITMC_PTXRUN ${shared}/ptxrun/ptxrun CACHE FILEPATH "Runs CUDA programs without a GPU")
+if(ORBITMC_HAS_CUDA)
+  set(cuda_environment ORBITMC_NVCC=${CMAKE_CUDA_COMPILER} CUDACXX=${CMAKE_CUDA_COMPILER})
+  add_executable(orbitmc_beside_cuda gpu/beside_cuda.cu)
+  target_link_libraries(orbitmc_beside_cuda PRIVATE orbitmc_library)
+endif()
 
 add_executable(orbitmc_tests)
 orbitmc_add_folders(orbitmc_tests
   support released kernels/*+symmetry host/model+host/formats+host/report+host/options
-  host/checkpoint+host/samplers+host/chains+host/chains/* host/analysis/*)
+  host/checkpoint+host/runtime+host/samplers+host/chains+host/chains/* host/analysis/*)
 target_compile_options(orbitmc_tests PRIVATE ${orbitmc_cold_options} -Wno-missing-field-initializers)
 target_link_libraries(orbitmc_tests PRIVATE
   orbitmc_library GTest::gmock GTest::gtest_main Boost::headers Eigen3::Eigen ZLIB::ZLIB)
@@ -27,8 +31,8 @@ if(TARGET orbitmc_mpi)
   set(mpiexec ${MPIEXEC_EXECUTABLE})
 endif()
 set(environment
-  ORBITMC=$<TARGET_FILE:orbitmc> ORBITMC_CORPUS=${ORBITMC_CORPUS} ORBITMC_PTXRUN=${ORBITMC_PTXRUN}
-  ORBITMC_NVCC=${CMAKE_CUDA_COMPILER} ORBITMC_MPIEXEC=${mpiexec} PYTHONDONTWRITEBYTECODE=1
+  ORBITMC=$<TARGET_FILE:orbitmc> ORBITMC_CORPUS=${ORBITMC_CORPUS}
+  ${cuda_environment} ORBITMC_MPIEXEC=${mpiexec} PYTHONDONTWRITEBYTECODE=1
   PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 set(pytest ${ORBITMC_PYTEST} -q -rs -p no:cacheprovider)
 set(skip_status 77)
@@ -67,6 +71,8 @@ orbitmc_test(gpu.matches_reference gpu ${on_gpu} $<TARGET_FILE:orbitmc_tests> --
 orbitmc_test(gpu.commands gpu ${on_gpu} ${pytest} gpu/test_commands.py)
 orbitmc_test(gpu.instruction_counts gpu ${on_gpu} --simulator ${pytest} -s gpu/test_instruction_counts.py)
 orbitmc_test(gpu.call_counts gpu ${on_gpu} --simulator ${pytest} -s gpu/test_call_counts.py)
+orbitmc_test(gpu.devices gpu ${on_gpu} --simulator ${pytest} gpu/test_devices.py)
+orbitmc_test(gpu.simulator gpu ${on_gpu} --simulator simulator/selftest/run)
 orbitmc_test(gpu.compiler gpu ${on_gpu} --compiler ${pytest} gpu/test_registers.py gpu/test_architectures.py)
 
 get_directory_property(all_tests TESTS)

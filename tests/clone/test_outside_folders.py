@@ -1,4 +1,4 @@
-"""A clone has neither the corpus nor the simulator beside it, and its tests must skip."""
+"""A clone has no corpus beside it, and may have no nvcc. The tests that need them must skip."""
 
 import os
 import subprocess
@@ -19,8 +19,8 @@ READERS = [
 @pytest.fixture
 def alone(tmp_path):
     def run(*command):
-        absent = dict.fromkeys(("ORBITMC_CORPUS", "ORBITMC_PTXRUN"), str(tmp_path / "absent"))
-        env = {**os.environ, **absent, "ORBITMC_REQUIRE_CUDA": "", "CUDA_VISIBLE_DEVICES": ""}
+        absent = {"ORBITMC_CORPUS": str(tmp_path / "absent"), "ORBITMC_NVCC": ""}
+        env = {**os.environ, **absent, "ORBITMC_REQUIRE_CUDA": ""}
         return subprocess.run(command, env=env, capture_output=True, text=True)
 
     return run
