@@ -32,6 +32,8 @@ pkg_check_modules(GMP QUIET IMPORTED_TARGET gmpxx)
 orbitmc_require(GMP_FOUND libgmp-dev)
 pkg_check_modules(UTF8PROC QUIET IMPORTED_TARGET libutf8proc)
 orbitmc_require(UTF8PROC_FOUND libutf8proc-dev)
+# The C library has iconv, but an environment may bring its own, whose header renames the functions.
+find_library(ICONV_LIBRARY iconv)
 find_library(CADICAL_LIBRARY cadical)
 orbitmc_require(CADICAL_LIBRARY libcadical-dev)
 find_path(CADICAL_HEADERS cadical.hpp)

@@ -51,9 +51,10 @@ int run_program(std::vector<std::string> words) {
   std::unique_ptr<Team> team = std::make_unique<Team>();
   std::pair<int, std::string> failure;
   try {
+    // A batch system may send its signal while MPI is still starting.
+    handle_signals();
     team = join_team();
     check_launch(*team);
-    handle_signals();
     run_command(std::move(words), *team);
   } catch (const InputError& error) {
     failure = {2, error.what()};
