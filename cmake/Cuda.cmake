@@ -115,7 +115,11 @@ set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA_STANDARD 20)
 # A simulator can stand in for the shared runtime alone. What is installed has the static one.
 set(CMAKE_CUDA_RUNTIME_LIBRARY Shared)
-list(APPEND CMAKE_BUILD_RPATH ${CMAKE_CUDA_IMPLICIT_LINK_DIRECTORIES})
-list(FILTER CMAKE_BUILD_RPATH EXCLUDE REGEX "stubs$")
+# Only the runtime's own folder may be searched: conda's others hold a C library that must never load.
+foreach(folder ${CMAKE_CUDA_IMPLICIT_LINK_DIRECTORIES})
+  if(EXISTS ${folder}/libcudart.so)
+    list(APPEND CMAKE_BUILD_RPATH ${folder})
+  endif()
+endforeach()
 set(ORBITMC_HAS_CUDA ON)
 message(STATUS "orbitmc: building for CUDA architectures ${CMAKE_CUDA_ARCHITECTURES}")
