@@ -62,7 +62,10 @@ class Program:
 
 def ranks(count):
     """A launcher, with shared memory and loopback alone."""
-    local = "--mca btl self,vader --mca oob_tcp_if_include lo --mca pml ob1"
+    local = "--mca btl self,vader --mca pml ob1"
+    # Release 5 needs no network on one machine, and refuses to be given the loopback.
+    if ") 4." in subprocess.check_output([MPIEXEC, "--version"], text=True):
+        local += " --mca oob_tcp_if_include lo"
     return [MPIEXEC, "--allow-run-as-root", "--oversubscribe", *local.split(), "-n", str(count)]
 
 

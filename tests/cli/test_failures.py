@@ -49,7 +49,7 @@ def test_bad_input_gets_one_line_and_changes_no_file(orbitmc, command, message):
 def test_a_cuda_build_without_a_device_says_that_it_ran_on_the_cpu(orbitmc):
     result = orbitmc.run("sample grid:3 --steps 1", env=NO_GPU)
     assert "back end cpu" in result.stdout
-    assert ("ran on the CPU" in result.stderr) == bool(os.environ["ORBITMC_NVCC"])
+    assert ("ran on the CPU" in result.stderr) == ("ORBITMC_NVCC" in os.environ)
 
 
 def test_a_full_disk_fails_and_keeps_the_old_file(orbitmc):
