@@ -1,0 +1,69 @@
+"""Checkpoints of version 2, as the release that introduced it wrote them. Never make them again.
+
+index.json has each one's command, and what that release's unbroken run gave.
+"""
+
+import gzip
+import hashlib
+import json
+import math
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from version2 import Version2, number
+
+FOLDER = Path(__file__).parent / "checkpoints2"
+INDEX = json.loads((FOLDER / "index.json").read_text())
+SIGMAS = 4.5
+MARK = 10**15
+
+
+def unpack(orbitmc, name):
+    for model in ("formula.cnf", "core.wcnf", "needle.uai"):
+        shutil.copy(FOLDER / model, orbitmc.folder)
+    for suffix in (".ck", ".ck.draws"):
+        if (packed := FOLDER / f"{name}{suffix}.gz").exists():
+            (orbitmc.folder / f"run{suffix}").write_bytes(gzip.decompress(packed.read_bytes()))
+    return orbitmc.folder / "run.ck"
+
+
+@pytest.mark.parametrize("name", INDEX)
+def test_it_resumes_with_its_work_and_the_same_answer(orbitmc, name):
+    stored = INDEX[name]
+    path = unpack(orbitmc, name)
+    old = Version2(path.read_bytes())
+    # Only the work that was stored last has the mark, which no other way could reach the result.
+    updates = old.updates()
+    for record, count in updates.items():
+        if count == max(updates.values()):
+            old.records[record]["engine/updates"] = number(count + MARK)
+    path.write_bytes(old.content())
+    out = ["--out", "d.npy"] if stored["command"].startswith("sample") else []
+    result = orbitmc.json(stored["command"], *out, "--checkpoint", "run.ck")
+    assert (result["resumed_from_step"], result["warnings"]) == (stored["step"], [])
+    assert result["updates"] >= MARK + max(updates.values())
+    if "winner" in stored:
+        assert result["method"] == stored["winner"][0]
+    if "draws" in stored:
+        draws = np.load(orbitmc.folder / "d.npy").tobytes()
+        assert hashlib.sha256(draws).hexdigest().startswith(stored["draws"])
+    for field, error in [("ln_z", "std_error")] + [
+        (mean, f"{mean}_std_error") for mean in ("mean_size", "mean_log_weight")
+    ]:
+        if field in stored and error in stored:
+            allowed = SIGMAS * math.hypot(stored[error], result[error])
+            assert result[field] == pytest.approx(stored[field], abs=allowed + 1e-9)
+    if "log_weight" in stored:
+        assert result["log_weight"] == stored["log_weight"]
+
+
+@pytest.mark.parametrize(("number_stored", "method"), [(0, "anneal"), (1, "guided")])
+def test_the_number_of_the_winner_means_what_it_meant(orbitmc, number_stored, method):
+    path = unpack(orbitmc, "logz-auto-chosen")
+    old = Version2(path.read_bytes())
+    old.records["contest/winner"]["plan"] = number(number_stored)
+    path.write_bytes(old.content())
+    line = INDEX["logz-auto-chosen"]["command"]
+    assert orbitmc.json(f"{line} --checkpoint run.ck --max-seconds 2")["method"] == method

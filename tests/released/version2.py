@@ -1,0 +1,46 @@
+"""Reads and alters a checkpoint of version 2, with nothing of the program's."""
+
+import io
+import struct
+import zlib
+
+MAGIC = b"orbitmc checkpoint\n\x02\0\0\0"
+
+
+def number(value):
+    return struct.pack("<Q", value)
+
+
+class Version2:
+    def __init__(self, content):
+        assert content.startswith(MAGIC)
+        body = io.BytesIO(content[len(MAGIC) :])
+
+        def count():
+            return struct.unpack("<Q", body.read(8))[0]
+
+        def text():
+            return body.read(count())
+
+        self.records = {
+            text().decode(): {text().decode(): text() for _ in range(count())}
+            for _ in range(count())
+        }
+
+    def updates(self):
+        """Each stage and frame has the count of updates at the time when it was stored."""
+        return {
+            name: struct.unpack("<Q", fields["engine/updates"])[0]
+            for name, fields in self.records.items()
+            if "engine/updates" in fields
+        }
+
+    def content(self):
+        def text(data):
+            return number(len(data)) + data
+
+        content = MAGIC + number(len(self.records))
+        for name, fields in self.records.items():
+            content += text(name.encode()) + number(len(fields))
+            content += b"".join(text(key.encode()) + text(data) for key, data in fields.items())
+        return content + struct.pack("<I", zlib.crc32(content))
