@@ -45,13 +45,14 @@ target_compile_definitions(orbitmc_upper PRIVATE
 
 add_library(orbitmc_library STATIC $<TARGET_OBJECTS:orbitmc_upper>)
 include(kernels/Sources.cmake)
-orbitmc_add_folders(orbitmc_library symmetry host/model host/model/simplify
+orbitmc_add_folders(orbitmc_library symmetry host/notices+host/model host/model/simplify
   host/formats+host/formats/common+host/formats/graphs host/formats/factors+host/formats/mln
-  host/checkpoint+host/checkpoint/version1+host/runtime+host/samplers+host/engine
+  host/checkpoint+host/checkpoint/version1+host/runtime+host/samplers+host/target
   host/chains+host/chains/word+host/chains/sliced+host/chains/factor+host/chains/guided+host/chains/cluster+host/chains/spins
   host/analysis/common+host/analysis/annealing+host/analysis/estimates+host/analysis/sampling
   host/analysis/convergence+host/analysis/orbits host/analysis/exact host/analysis/mixing
-  host/analysis/guided host/analysis/methods+host/analysis/optimum)
+  host/analysis/guided+host/analysis/judge+host/analysis/observables
+  host/analysis/answers+host/analysis/estimators+host/analysis/optimum)
 # nauty's macros must not reach other files.
 set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(orbitmc_library SYSTEM PRIVATE

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "host/engine/engine.hpp"
+#include "host/target/target.hpp"
 
 namespace orbitmc::bench {
 

@@ -27,11 +27,12 @@ void run_workload(benchmark::State& state, const Workload& work, const Machine& 
   Monitor monitor;
   const Model model = load_model(work.model, {.fugacity = work.fugacity});
   Runtime runtime(machine.options, monitor);
-  Engine engine(model, runtime, {.draw = work.draw}, 1);
+  Context context(runtime, 1);
+  Target target(model, context, {.draw = work.draw});
   const Sampler sampler = sampler_named(work.sampler);
   const uint32_t count = work.chains * (model.variables() > 100'000 ? 1 : machine.scale());
-  const auto chains = engine.make_chains(sampler, {{1}, 0, count});
-  chains->start_at(engine.start_state("empty"));
+  const auto chains = target.make_chains(sampler, {{1}, 0, count});
+  chains->start_at(target.start_state("empty"));
   const uint32_t draws = std::min(work.draws, chains->max_draws());
   chains->advance(1);  // makes the streams
   const auto histogram = chains->make_histogram(SIZE_MAX);
@@ -53,10 +54,12 @@ void run_tallied(benchmark::State& state, const Workload& work, const Machine& m
   Monitor monitor;
   const Model model = load_model(work.model, {.fugacity = work.fugacity});
   Runtime runtime(machine.options, monitor);
-  Engine engine(model, runtime, {}, 1);
-  const auto orbits = symmetry::point_orbits(engine.group().generators(), model.points());
+  Context context(runtime, 1);
+  Target target(model, context, {});
+  const auto orbits =
+      symmetry::point_orbits(target.symmetries.group().generators(), model.points());
   const uint32_t count = work.chains * machine.scale();
-  const auto chains = engine.make_population(kSweep, {{1}, 0, count});
+  const auto chains = target.make_population(kSweep, {{1}, 0, count});
   chains->begin_tallies(orbits, kernels::kColumnChains);
   chains->advance(1);
   while (state.KeepRunning()) chains->tally(work.thin, 1);

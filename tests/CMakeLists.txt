@@ -13,7 +13,7 @@ endif()
 
 add_executable(orbitmc_tests)
 orbitmc_add_folders(orbitmc_tests
-  support released kernels/*+symmetry host/model+host/formats+host/report+host/options
+  support released kernels/*+symmetry host/notices+host/model+host/formats+host/report+host/options
   host/checkpoint+host/runtime+host/samplers+host/chains+host/chains/* host/analysis/*)
 target_compile_options(orbitmc_tests PRIVATE ${orbitmc_cold_options} -Wno-missing-field-initializers)
 target_link_libraries(orbitmc_tests PRIVATE
@@ -53,7 +53,7 @@ foreach(path ${command_line_tests})
   endif()
 endforeach()
 
-foreach(name checkpoints evidence_checkpoint interface results)
+foreach(name checkpoints checkpoints2 evidence_checkpoint interface results)
   orbitmc_test(released.${name} released-heavy ${pytest} released/test_${name}.py)
 endforeach()
 orbitmc_test(structure structure ${pytest} structure)

@@ -69,6 +69,12 @@ def ranks(count):
     return [MPIEXEC, "--allow-run-as-root", "--oversubscribe", *local.split(), "-n", str(count)]
 
 
+def second_rank(command):
+    """Two ranks, of which the second runs this shell text, where "$@" is what the first runs."""
+    script = f'if [ "$OMPI_COMM_WORLD_RANK" = 1 ]; then exec {command}; fi; exec "$@"'
+    return [*ranks(2), "sh", "-c", script, "sh"]
+
+
 def without_timing(value):
     if isinstance(value, list):
         return [without_timing(item) for item in value]

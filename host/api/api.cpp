@@ -60,7 +60,7 @@ class ControlledMonitor final : public Monitor {
       : Monitor(max_seconds), state_(state) {}
 
   bool asked_to_stop() override { return state_.stop; }
-  void begin(std::string_view phase) override {
+  void show(std::string_view phase) override {
     const std::scoped_lock lock(state_.mutex);
     state_.phase = phase;
     state_.fraction = 0;
@@ -197,7 +197,7 @@ struct Runner {
       write_json(json, report, monitor.wall_seconds());
       result.json = json.take();
       result.text = report.text;
-      result.warnings = report.warnings;
+      result.warnings = report.warnings.messages();
       result.fields_->remarks = outcome.remarks;
       if (outcome.draws == nullptr) return;
       for (uint32_t variable = 0; variable < outcome.model.variables(); ++variable)

@@ -113,8 +113,9 @@ class Population : public virtual Chains {
  public:
   /// The chains are those of the replicas, one replica after another.
   virtual void begin_annealing(std::span<const Replica> replicas) = 0;
-  /// Takes at most most_annealing_steps, and resamples where it must. Returns [step][replica].
-  virtual std::vector<kernels::StepRecord> anneal(std::span<const AnnealStep> steps) = 0;
+  /// Takes at most most_annealing_steps, and resamples where it must. Returns
+  /// [step][replica][kernels::StepField].
+  virtual std::vector<double> anneal(std::span<const AnnealStep> steps) = 0;
   virtual std::vector<Replica> replicas() = 0;
 
   /// The current states, without an orbit move; or of chains that keep their best, those.

@@ -2,7 +2,8 @@
 
 namespace orbitmc {
 
-DeviceReplicas::DeviceReplicas(kernels::Device& device, std::span<const Replica> replicas) {
+DeviceReplicas::DeviceReplicas(kernels::Device& device, std::span<const Replica> replicas,
+                               uint32_t probes) {
   std::vector<double> log_weights;
   std::vector<uint32_t> families;
   std::vector<kernels::ReplicaState> states;
@@ -22,7 +23,7 @@ DeviceReplicas::DeviceReplicas(kernels::Device& device, std::span<const Replica>
   copy_counts_ = {device, replicas.size()};
   cursor_ = {device, 1};
   gains_ = {device, most_annealing_steps(replicas.size())};
-  records_ = {device, gains_.size() * replicas.size()};
+  records_ = {device, gains_.size() * replicas.size() * kernels::record_size(probes)};
   job_ = {.scale = {},
           .gains = {gains_.data(), cursor_.data()},
           .replicas = static_cast<uint32_t>(replicas.size()),
@@ -33,13 +34,13 @@ DeviceReplicas::DeviceReplicas(kernels::Device& device, std::span<const Replica>
           .log_weights = log_weights_.data(),
           .scratch = scratch_.data(),
           .weights = weights_.data(),
+          .probes = probes,
           .families = families_.data(),
           .copies = copies_.data()};
 }
 
 Footprint DeviceReplicas::footprint(double chains) {
-  const auto records =
-      static_cast<double>(sizeof(kernels::StepRecord) * 64 * most_annealing_steps(64));
+  const auto records = static_cast<double>(8 * sizeof(double) * 64 * most_annealing_steps(64));
   return Footprint{records, records} + Footprint{36, 40} * chains;
 }
 
@@ -48,8 +49,8 @@ void DeviceReplicas::begin_call(std::span<const kernels::StepGain> gains) {
   cursor_.zero();
 }
 
-std::vector<kernels::StepRecord> DeviceReplicas::end_call(size_t steps) const {
-  std::vector<kernels::StepRecord> records(steps * job_.replicas);
+std::vector<double> DeviceReplicas::end_call(size_t steps) const {
+  std::vector<double> records(steps * job_.replicas * job_.record_size());
   records_.download(records);
   return records;
 }

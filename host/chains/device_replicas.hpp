@@ -9,7 +9,7 @@ namespace orbitmc {
 
 class DeviceReplicas {
  public:
-  DeviceReplicas(kernels::Device& device, std::span<const Replica> replicas);
+  DeviceReplicas(kernels::Device& device, std::span<const Replica> replicas, uint32_t probes);
 
   static Footprint footprint(double chains);
 
@@ -20,7 +20,7 @@ class DeviceReplicas {
   [[nodiscard]] size_t most_steps() const { return gains_.size(); }
 
   void begin_call(std::span<const kernels::StepGain> gains);
-  [[nodiscard]] std::vector<kernels::StepRecord> end_call(size_t steps) const;
+  [[nodiscard]] std::vector<double> end_call(size_t steps) const;
   [[nodiscard]] std::vector<Replica> fetch() const;
 
  private:
@@ -30,7 +30,7 @@ class DeviceReplicas {
   kernels::Buffer<kernels::ChainCopy> copies_;
   kernels::Buffer<kernels::ReplicaState> states_;
   kernels::Buffer<kernels::StepGain> gains_;
-  kernels::Buffer<kernels::StepRecord> records_;
+  kernels::Buffer<double> records_;
   kernels::WeighJob job_;
 };
 

@@ -1,7 +1,6 @@
 #include "host/chains/moved_chains.hpp"
 
 #include "host/chains/stream_banks.hpp"
-#include "host/model/order_parameter.hpp"
 
 namespace orbitmc {
 namespace {
@@ -19,14 +18,15 @@ MovedChains::MovedChains(const Runtime& given_runtime, const Model& given_model,
       draw_cursor_(device, 1),
       staged_(device, range.columns() * kernels::kColumnChains * model.layout().words()),
       accepted_(device, sampler.proposes() ? 1 : 0),
-      order_(moves.order) {
-  if (order_ != nullptr) {
-    pattern_ = {device, order_->pattern};
-    orders_ = {device, range.count};
+      probes_(moves.watch != nullptr ? moves.watch->probes : std::vector<Probe>{}),
+      readings_(device, probes_.size() * range.count) {
+  for (const Probe& probe : probes_) {
+    patterns_.emplace_back(device, probe.pattern);
+    masks_.emplace_back(device, probe.mask);
   }
-  if (moves.incumbent != nullptr) {
+  if (moves.watch != nullptr && !moves.watch->incumbent.empty()) {
     best_states_ = {device, staged_.size()};
-    best_states_.fill_with(*moves.incumbent);
+    best_states_.fill_with(moves.watch->incumbent);
     best_scores_ = {device, range.columns() * kernels::kColumnChains};
     best_scores_.fill_with(std::array{INT64_MIN});
   }
@@ -196,26 +196,27 @@ void MovedChains::tally(uint32_t draws, uint32_t thin) {
 }
 
 void MovedChains::begin_annealing(std::span<const Replica> replicas) {
-  replicas_.emplace(device, replicas);
+  replicas_.emplace(device, replicas, probes_.size());
   forget_addresses();
 }
 
 void MovedChains::add_weighing(Script& script, kernels::WeighJob weighing) {
   const kernels::PackedStates states = packed_in(staged_.data());
-  const bool reads_order = weighing.is_waypoint && order_ != nullptr;
+  const bool probes = weighing.is_waypoint && !probes_.empty();
   const bool keeps_best = weighing.is_waypoint && best_states_.size() != 0;
-  if (reads_order || keeps_best) script.add(packing(states));
-  if (reads_order)
-    script.add(
-        kernels::OrderJob{states, pattern_.data(), order_->offset, order_->scale, orders_.data()});
+  if (probes || keeps_best) script.add(packing(states));
+  for (size_t at = 0; probes && at < probes_.size(); ++at)
+    script.add(kernels::ProbeJob{states, patterns_[at].data(), masks_[at].data(),
+                                 probes_[at].offset, probes_[at].scale,
+                                 readings_.data() + at * range.count});
   if (keeps_best)
     script.add(kernels::KeepBestJob{states, weighing.energies, weighing.scale.hard_offset,
                                     best_states_.data(), best_scores_.data()});
-  weighing.orders = orders_.data();
+  weighing.readings = readings_.data();
   script.add(weighing);
 }
 
-std::vector<kernels::StepRecord> MovedChains::anneal(std::span<const AnnealStep> steps) {
+std::vector<double> MovedChains::anneal(std::span<const AnnealStep> steps) {
   keep_scores();
   replicas_->begin_call(enter_path(steps, replicas_->most_steps()));
   const bool with_clusters = clusters_ && clusters_->anneals();

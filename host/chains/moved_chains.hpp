@@ -10,6 +10,7 @@
 #include "host/chains/device_replicas.hpp"
 #include "host/chains/orbit_mover.hpp"
 #include "host/chains/tallies.hpp"
+#include "host/chains/watch.hpp"
 #include "host/samplers/samplers.hpp"
 
 namespace orbitmc {
@@ -28,7 +29,7 @@ class MovedChains : public DeviceChains, public Population {
   void resume_tallies(std::vector<Tally> tallies) final { tallies_->resume(std::move(tallies)); }
 
   void begin_annealing(std::span<const Replica> replicas) final;
-  std::vector<kernels::StepRecord> anneal(std::span<const AnnealStep> steps) final;
+  std::vector<double> anneal(std::span<const AnnealStep> steps) final;
   std::vector<Replica> replicas() final { return replicas_->fetch(); }
 
  protected:
@@ -96,9 +97,10 @@ class MovedChains : public DeviceChains, public Population {
   kernels::Buffer<uint32_t> step_streams_, draw_cursor_;
   kernels::Buffer<uint64_t> staged_;  ///< one state for each chain, in whole columns
   kernels::Buffer<double> accepted_;
-  const OrderParameter* order_;
-  kernels::Buffer<uint64_t> pattern_, best_states_;
-  kernels::Buffer<double> orders_;
+  std::vector<Probe> probes_;
+  std::vector<kernels::Buffer<uint64_t>> patterns_, masks_;
+  kernels::Buffer<double> readings_;
+  kernels::Buffer<uint64_t> best_states_;
   kernels::Buffer<int64_t> best_scores_;
   double accepted_so_far_ = 0, accepted_taken_ = 0;
   bool scored_ = false;

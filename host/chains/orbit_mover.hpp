@@ -26,16 +26,13 @@ class DeviceSpelling {
 };
 
 struct ClusterPlan;
-struct OrderParameter;
+struct Watch;
 
 struct MoveSetup {
   const OrbitPlan* plan = nullptr;           ///< null for a plain sampler
   const DeviceSpelling* spelling = nullptr;  ///< null where the host makes exact draws
   const ClusterPlan* clusters = nullptr;
-  // These two are for waypoints of annealing.
-  const OrderParameter* order = nullptr;
-  const State* incumbent =
-      nullptr;  ///< if given, chains keep their best states, beginning with this
+  const Watch* watch = nullptr;
 };
 
 class OrbitMover {

@@ -158,7 +158,6 @@ class SplitChains final : public Population {
   }
 
   void begin_annealing(std::span<const Replica> replicas) override {
-    replica_count_ = replicas.size();
     const size_t population = range_.count / replicas.size();
     each([&](Part& part) {
       part.population().begin_annealing(
@@ -166,11 +165,10 @@ class SplitChains final : public Population {
     });
   }
 
-  std::vector<kernels::StepRecord> anneal(std::span<const AnnealStep> steps) override {
-    std::vector<kernels::StepRecord> records(steps.size() * replica_count_);
-    join_rows<kernels::StepRecord>(
-        gather<kernels::StepRecord>([&](Part& part) { return part.population().anneal(steps); }),
-        steps.size(), records);
+  std::vector<double> anneal(std::span<const AnnealStep> steps) override {
+    const auto parts = gather<double>([&](Part& part) { return part.population().anneal(steps); });
+    std::vector<double> records(parts.size());
+    join_rows<double>(parts, steps.size(), records);
     return records;
   }
 
@@ -277,7 +275,7 @@ class SplitChains final : public Population {
   const Runtime& runtime_;
   Team& team_;
   ChainRange range_;
-  size_t words_, replica_count_ = 0;
+  size_t words_;
   std::vector<Part> parts_;
   std::vector<size_t> boundaries_;
   uint32_t max_draws_ = 0, replica_chains_ = 1;

@@ -22,7 +22,7 @@ void print(const Request& request, const Job::Outcome& outcome, double seconds) 
     for (const std::string& note : *notes)
       errors.write(request.flag(option::kQuiet) ? "" : "note: " + printable(note) + '\n');
   }
-  for (const std::string& warning : outcome.report.warnings)
+  for (const std::string& warning : outcome.report.warnings.messages())
     errors.write("warning: " + printable(warning) + '\n');
   errors.flush();
 }

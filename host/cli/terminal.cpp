@@ -37,16 +37,17 @@ void handle_signals() {
 TerminalMonitor::TerminalMonitor(double max_seconds, bool quiet, Team* team)
     : Monitor(max_seconds, team) {
   if (!quiet) writer_ = std::thread([this] { keep_showing(); });
+  if (max_seconds < INFINITY) watchdog_ = std::thread([this] { keep_promise(); });
 }
 
 bool TerminalMonitor::asked_to_stop() { return signalled; }
 
-void TerminalMonitor::begin_saving() {
+void TerminalMonitor::on_saving() {
   alarm(0);
   fall_silent();
 }
 
-void TerminalMonitor::begin(std::string_view phase) {
+void TerminalMonitor::show(std::string_view phase) {
   const std::scoped_lock lock(mutex_);
   phase_ = phase;
   fraction_ = 0;
@@ -78,13 +79,25 @@ void TerminalMonitor::keep_showing() {
   if (has_shown && is_terminal) std::fputs("\r\x1B[K", stderr);
 }
 
+void TerminalMonitor::keep_promise() {
+  constexpr std::chrono::duration<double> kBetweenLooks(0.05);
+  std::unique_lock lock(mutex_);
+  while (!silenced_.wait_for(lock, kBetweenLooks, [this] { return is_silent_; })) {
+    if (wall_seconds() + 2 * kBetweenLooks.count() < promised_end()) continue;
+    std::fprintf(stderr, "%sorbitmc: %s\n", isatty(STDERR_FILENO) != 0 ? "\r\x1B[K" : "",
+                 lateness(phase_).c_str());
+    _exit(1);
+  }
+}
+
 void TerminalMonitor::fall_silent() {
   {
     const std::scoped_lock lock(mutex_);
     is_silent_ = true;
   }
-  silenced_.notify_one();
+  silenced_.notify_all();
   if (writer_.joinable()) writer_.join();
+  if (watchdog_.joinable()) watchdog_.join();
 }
 
 }  // namespace orbitmc::cli

@@ -22,12 +22,14 @@ class TerminalMonitor final : public Monitor {
   ~TerminalMonitor() override { fall_silent(); }
 
   bool asked_to_stop() override;
-  void begin_saving() override;
-  void begin(std::string_view phase) override;
   void progress(double fraction) override;
 
  private:
+  void on_saving() override;
+  void show(std::string_view phase) override;
   void keep_showing();
+  /// Ends the program, if work that does not poll is about to break the promise of a time limit.
+  void keep_promise();
   /// Takes the bar off the screen for good.
   void fall_silent();
 
@@ -37,7 +39,7 @@ class TerminalMonitor final : public Monitor {
   std::string phase_;
   double fraction_ = 0;
   Stopwatch phase_watch_;
-  std::thread writer_;
+  std::thread writer_, watchdog_;
 };
 
 }  // namespace orbitmc::cli

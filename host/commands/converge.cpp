@@ -178,23 +178,23 @@ std::vector<Panel> panels(const ConvergeResult& result) {
   return {by_step, by_time};
 }
 
-Report report_on(Engine& engine, const ConvergeResult& result) {
-  const bool pooled = result.estimator == Estimator::kPooled;
+Report report_on(Target& target, const ConvergeResult& result) {
+  const bool pooled = result.estimator == DistanceEstimator::kPooled;
   const std::string estimator = kEstimator.choices()[static_cast<size_t>(result.estimator)];
   const auto mover = std::find_if(result.curves.begin(), result.curves.end(),
                                   [](const Curve& curve) { return curve.sampler.uses_group(); });
   const bool orbital = mover != result.curves.end();
-  Report report = run_report(engine);
-  if (orbital) add_orbit_draw(report, engine, mover->sampler);
+  Report report = run_report(target);
+  if (orbital) add_orbit_draw(report, target, mover->sampler);
   add_settings(report, result.settings);
   report.fields["estimator"] = estimator;
   report.figure = {
-      "Convergence on " + plot_caption(engine.model()),
+      "Convergence on " + plot_caption(target.model),
       fmt::format("{}{}, {}, seed {}, {} ({})", estimator, result.by_orbits ? " over orbits" : "",
-                  counted(result.settings.chains, "chain"), engine.seed(),
-                  engine.runtime().backend(), engine.runtime().description()),
+                  counted(result.settings.chains, "chain"), target.context.seed,
+                  target.context.runtime.backend(), target.context.runtime.description()),
       {}};
-  if (result.estimator == Estimator::kBounds) {
+  if (result.estimator == DistanceEstimator::kBounds) {
     add_bounds(report, result);
     return report;
   }
@@ -206,7 +206,7 @@ Report report_on(Engine& engine, const ConvergeResult& result) {
       "\nTotal variation distance{} of {}:\n{}", result.by_orbits ? ", over orbits," : "",
       pooled ? "all states so far (pooled)" : "the states at each step (ensemble)",
       side_by_side(result));
-  if (orbital && !pooled && !engine.model().factors && mover->sampler.moves_draws() &&
+  if (orbital && !pooled && !target.model.factors && mover->sampler.moves_draws() &&
       result.settings.start == "empty") {
     report.text +=
         "\nFrom the empty set, a random-scan chain and its orbital version have the same law at "
@@ -220,15 +220,15 @@ Report report_on(Engine& engine, const ConvergeResult& result) {
 
 void run_converge(Job& job) {
   const Request& request = job.request();
-  Engine& engine = job.start_engine();
+  Target& target = job.start_target();
   const std::vector<Sampler> samplers = job.samplers(kOrbital);
   std::vector<Load> loads(samplers.size());
   for (size_t index = 0; index < loads.size(); ++index) loads[index].sampler = samplers[index];
-  const ConvergeResult result =
-      converge(engine, {job.run_options(loads), samplers, request.choice<Estimator>(kEstimator),
-                        request.text(kSpace) == "orbits", request.count(kLag),
-                        request.count(kMeetingSteps)});
-  job.deliver(report_on(engine, result));
+  const ConvergeResult result = converge(
+      target,
+      {job.run_options(loads), samplers, request.choice<DistanceEstimator>(kEstimator),
+       request.text(kSpace) == "orbits", request.count(kLag), request.count(kMeetingSteps)});
+  job.deliver(report_on(target, result));
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ constexpr Option kMarginals{.name = "marginals",
 
 Report report_on(const Model& model, const ExactResult& result) {
   Report report = model_report(model);
-  report.warnings.insert(report.warnings.end(), result.warnings.begin(), result.warnings.end());
+  report.warnings.add(result.warnings);
   add_ln_z(report, result.ln_z);
   report.text += fmt::format("\n  ln Z              {:.12g}\n", result.ln_z);
   const std::string count = result.count ? result.count->get_str() : "";

@@ -4,10 +4,10 @@
 
 #include <random>
 
-#include "host/engine/pinned.hpp"
-#include "host/engine/sizing.hpp"
 #include "host/formats/common/text.hpp"
 #include "host/formats/generators.hpp"
+#include "host/target/pinned.hpp"
+#include "host/target/sizing.hpp"
 
 namespace orbitmc {
 namespace {
@@ -46,6 +46,7 @@ Job::Job(const Request& request, Monitor& monitor, Caller caller)
   monitor.begin("reading the model");
   model_ = caller_.built ? caller_.built(request.model_options())
                          : load_model(request.model(), request.model_options());
+  monitor.start_deadline();
   // Only the chains of factor models weigh a proposal.
   if (model_.factors && std::ranges::any_of(request.samplers(), &Sampler::proposes))
     model_.graph = {};
@@ -66,7 +67,7 @@ void Job::run(void (*command)(Job& job)) {
     remark(fmt::format("ran on the CPU: on the GPU, {}", shortage.what()));
   }
   monitor_.checkpoint = {};
-  engine_.reset();
+  target_.reset();
   runtime_options_.backend = "cpu";
   command(*this);
 }
@@ -129,7 +130,7 @@ uint64_t Job::prepare_checkpoint(const std::vector<std::string>& traits) {
   return monitor_.checkpoint.seed();
 }
 
-Engine& Job::start_engine(const std::vector<std::string>& traits) {
+Target& Job::start_target(const std::vector<std::string>& traits) {
   // A checkpoint knows a graph with evidence by its factors, and may hold a factor model's chains.
   Graph graph = model_.factors ? std::exchange(model_.graph, {}) : Graph{};
   const uint64_t seed = prepare_checkpoint(traits);
@@ -139,29 +140,26 @@ Engine& Job::start_engine(const std::vector<std::string>& traits) {
     if (keeps_graph) model_.graph = std::move(graph);
   }
   monitor_.begin("setting up");
-  Engine& engine = engine_.emplace(
-      model_, runtime_.emplace(runtime_options_, monitor_),
-      SymmetryOptions{group_, request_.choice<OrbitDraw>(option::kOrbitDraw)}, seed);
-  monitor_.checkpoint.shared = [&engine](Archive& archive) { archive("engine", engine); };
-  return engine;
+  Context& context = context_.emplace(runtime_.emplace(runtime_options_, monitor_), seed);
+  monitor_.checkpoint.shared = [&context](Archive& archive) { archive("engine", context); };
+  return target_.emplace(model_, context,
+                         SymmetryOptions{group_, request_.choice<OrbitDraw>(option::kOrbitDraw)});
 }
 
-Method Job::method() {
-  auto method = request_.choice<Method>(option::kMethod);
+std::string Job::method() {
+  std::string method = method_names()[request_.choice(option::kMethod)];
   for (const Option& row : {option::kChains, option::kSteps, option::kBurnIn, option::kThin,
                             option::kStart, option::kOneSampler}) {
-    if (request_.text(row).empty() ||
-        (method == Method::kGuided && row.name == option::kChains.name))
+    if (request_.text(row).empty() || (method == "guided" && row.name == option::kChains.name))
       continue;
-    if (method != Method::kAuto && method != Method::kAnneal)
-      reject("{} belongs to annealing, and --method is {}; leave one out", row.flag(),
-             name_of(method));
-    method = Method::kAnneal;
+    if (method != "auto" && method != "anneal")
+      reject("{} belongs to annealing, and --method is {}; leave one out", row.flag(), method);
+    method = "anneal";
   }
   Checkpoint& checkpoint = monitor_.checkpoint;
   predates_methods_ = checkpoint.resumed_from_step().has_value();
   checkpoint.pin("/predates-methods", predates_methods_);
-  return predates_methods_ ? Method::kAnneal : method;
+  return predates_methods_ ? "anneal" : method;
 }
 
 RunOptions Job::run_options(const std::vector<Load>& loads) {
@@ -169,8 +167,8 @@ RunOptions Job::run_options(const std::vector<Load>& loads) {
   if (request_.text(option::kChains) != option::kChains.word) return run;
   uint64_t chains = 0;
   for (const Load& load : loads) {
-    engine_->check_sampler(load.sampler);
-    chains = std::max(chains, filling_chains(*engine_, load));
+    target_->check_sampler(load.sampler);
+    chains = std::max(chains, filling_chains(*target_, load));
   }
   monitor_.checkpoint.pin("/chains", chains);
   remark(fmt::format("--chains {} repeats this run on any machine", chains));
@@ -181,14 +179,14 @@ RunOptions Job::run_options(const std::vector<Load>& loads) {
 void Job::remark_on_machine() {
   // Below this share of a GPU's threads, more chains cost almost no more time.
   constexpr double kMostlyIdle = 0.25;
-  if (!engine_ || std::ranges::count(request_.table(), option::kBackend.name, &Option::name) == 0)
+  if (!target_ || std::ranges::count(request_.table(), option::kBackend.name, &Option::name) == 0)
     return;
-  const Runtime& runtime = engine_->runtime();
+  const Runtime& runtime = target_->context.runtime;
   add_distinct(remarks_, runtime.remarks());
-  add_distinct(remarks_, engine_->remarks);
-  const Load& load = engine_->main_load();
+  add_distinct(remarks_, context_->remarks);
+  const auto& load = context_->largest_run;
   if (!runtime.on_gpus() || request_.count(option::kChains) || load.chains == 0) return;
-  const double share = load.chains / static_cast<double>(busy_chains(*engine_, load));
+  const double share = load.chains / load.busy_chains;
   if (share < kMostlyIdle) {
     remark(
         fmt::format("{} leave the GPU mostly idle, with work for {:.2g}% of its threads; --chains "

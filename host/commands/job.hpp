@@ -44,12 +44,12 @@ class Job {
   OutputFile* output(const Option& row);
 
   /// Opens the checkpoint and the back end. `traits` are further lines for the fingerprint.
-  Engine& start_engine(const std::vector<std::string>& traits = {});
+  Target& start_target(const std::vector<std::string>& traits = {});
   /// Those asked for, or else `usual`, or those of the stored run.
   std::vector<Sampler> samplers(const Sampler& usual);
 
   /// The one asked for, or that the options imply, or that of the stored run.
-  Method method();
+  std::string method();
   /// Whether a release that knew only annealing began this run.
   [[nodiscard]] bool predates_methods() const { return predates_methods_; }
   /// With --chains fill resolved, as the most that any of the loads needs.
@@ -75,7 +75,8 @@ class Job {
   Model model_;
   GroupOptions group_;
   std::optional<Runtime> runtime_;
-  std::optional<Engine> engine_;
+  std::optional<Context> context_;
+  std::optional<Target> target_;
 };
 
 }  // namespace orbitmc

@@ -1,6 +1,5 @@
 // `logz`: an estimate of ln Z, and of ln Z along the annealing path.
-#include "host/analysis/methods/logz.hpp"
-#include "host/analysis/methods/contest.hpp"
+#include "host/analysis/answers/logz.hpp"
 #include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 #include "host/report/path_report.hpp"
@@ -9,60 +8,66 @@ namespace orbitmc {
 namespace {
 
 std::string method_line(const LogzResult& result) {
-  if (result.method == Method::kExact) return "--method exact";
+  if (result.method == "exact") return "--method exact";
   const std::string steps =
-      result.method == Method::kAnneal ? fmt::format(" --steps {}", result.steps) : "";
-  return fmt::format("--method {} --chains {}{}, as {} independent replicas",
-                     name_of(result.method), result.chains, steps, result.replicas);
+      result.method == "anneal" ? fmt::format(" --steps {}", result.size.steps) : "";
+  return fmt::format("--method {} --chains {}{}, as {} independent replicas", result.method,
+                     result.size.chains, steps, result.size.replicas);
+}
+
+/// The error of an estimate in doubt is no standard error, so it is not shown.
+std::string estimate_text(const LogzResult& result, bool trusted) {
+  const Estimate ln_z = result.verdict.ln_z;
+  if (!trusted) return fmt::format("about {:.4f}", ln_z.value);
+  return result.method == "exact" ? fmt::format("{:.12g} (exact)", ln_z.value)
+                                  : with_error(ln_z.value, ln_z.std_error);
 }
 
 /// An estimate that cannot be trusted comes after what is known.
-std::string answer_lines(const LogzResult& result) {
-  if (result.method == Method::kExact && result.trusted)
-    return fmt::format("ln Z = {:.12g} (exact)\n", result.ln_z.value);
-  const std::string estimate = fmt::format("ln Z = {} (one standard error)\n",
-                                           with_error(result.ln_z.value, result.ln_z.std_error));
+std::string answer_lines(const LogzResult& result, bool trusted) {
+  const Verdict& verdict = result.verdict;
+  const std::string estimate = estimate_text(result, trusted);
+  if (result.method == "exact" && trusted) return fmt::format("ln Z = {}\n", estimate);
   const std::string bounds = fmt::format(
       "ln Z is at least {:.4f}, with {:g}% confidence{}\n",
-      std::floor(1e4 * result.ln_lower) / 1e4 + 0.0, 100 * (1 - kLowerBoundRisk),
-      result.ln_upper
-          ? fmt::format(", and at most {:.4f}", std::ceil(1e4 * *result.ln_upper) / 1e4 + 0.0)
+      std::floor(1e4 * verdict.ln_lower) / 1e4 + 0.0, 100 * (1 - kLowerBoundRisk),
+      verdict.ln_upper < INFINITY
+          ? fmt::format(", and at most {:.4f}", std::ceil(1e4 * verdict.ln_upper) / 1e4 + 0.0)
           : "");
-  return result.trusted ? estimate + bounds : bounds + "the estimate is in doubt: " + estimate;
+  return trusted ? fmt::format("ln Z = {} (one standard error)\n{}", estimate, bounds)
+                 : fmt::format("{}the estimate is in doubt: ln Z is {}\n", bounds, estimate);
 }
 
-Report report_on(Engine& engine, const LogzResult& result) {
-  Report report = run_report(engine);
-  const Estimate ln_z = result.ln_z;
-  report.fields.update({
-      {"chains", result.chains},
-      {"replicas", result.replicas},
-      {"steps", result.steps},
-  });
-  add_ln_z(report, ln_z.value);
-  report.fields["std_error"] = ln_z.std_error;
-  report.fields.update({{"method", name_of(result.method)},
-                        {"ln_z_lower", result.ln_lower},
-                        {"ln_z_upper", result.ln_upper ? Json(*result.ln_upper) : Json()}});
+Report report_on(Target& target, const LogzResult& result) {
+  Report report = run_report(target);
+  const Verdict& verdict = result.verdict;
+  const bool trusted = report.warnings.trusted();
+  report.fields.update({{"chains", result.size.chains},
+                        {"replicas", result.size.replicas},
+                        {"steps", result.size.steps}});
+  add_ln_z(report, verdict.ln_z.value);
+  report.fields.update(
+      {{"std_error", verdict.ln_z.std_error},
+       {"method", result.method},
+       {"ln_z_lower", verdict.ln_lower},
+       {"ln_z_upper", verdict.ln_upper < INFINITY ? Json(verdict.ln_upper) : Json()}});
   report.text += method_line(result) + "\n\n";
-  add_path(report, engine.model(), result.path);
-  report.text += '\n' + answer_lines(result);
-  report.figure.title = "Partition function of " + plot_caption(engine.model());
-  report.figure.subtitle =
-      fmt::format("ln Z = {} by {}; seed {}", with_error(ln_z.value, ln_z.std_error),
-                  method_line(result), engine.seed());
+  add_path(report, target.model, result.path);
+  report.text += '\n' + answer_lines(result, trusted);
+  report.figure.title = "Partition function of " + plot_caption(target.model);
+  report.figure.subtitle = fmt::format("ln Z = {} by {}; seed {}", estimate_text(result, trusted),
+                                       method_line(result), target.context.seed);
   return report;
 }
 
 void run_logz(Job& job) {
   const Request& request = job.request();
-  Engine& engine = job.start_engine();
-  const Method method = job.method();
-  const RunOptions run =
-      job.run_options({{.anneals = true, .is_guided = method == Method::kGuided}});
+  Target& target = job.start_target();
+  const std::string method = job.method();
+  const RunOptions run = job.run_options({{.anneals = true, .thread_each = method == "guided"}});
   const LogzResult result =
-      estimate_logz(engine, {run.chains, run.steps, request.real(option::kError), method});
-  job.deliver(report_on(engine, result));
+      estimate_logz(target, {run.chains, run.steps, request.real(option::kError), method});
+  job.deliver(report_on(target, result));
 }
 
 }  // namespace

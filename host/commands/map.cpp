@@ -54,15 +54,15 @@ void add_state(Report& report, const Model& model, const State& state) {
   report.text += aligned(report.table);
 }
 
-Report report_on(const Engine& engine, const BestState& best) {
-  Report report = run_report(engine);
+Report report_on(const Target& target, const BestState& best) {
+  Report report = run_report(target);
   report.fields.update({{"proved", best.proved}, {"chains", best.chains}, {"steps", best.steps}});
   if (best.chains != 0)
     report.text += fmt::format("--chains {} --steps {}\n", best.chains, best.steps);
   report.text += '\n';
-  add_state(report, engine.model(), best.state);
+  add_state(report, target.model, best.state);
   report.text += '\n';
-  add_worth(report, engine.model(), best.state);
+  add_worth(report, target.model, best.state);
   report.text +=
       best.proved
           ? "no state is better\n"
@@ -73,11 +73,11 @@ Report report_on(const Engine& engine, const BestState& best) {
 }
 
 void run_map(Job& job) {
-  Engine& engine = job.start_engine();
+  Target& target = job.start_target();
   const RunOptions run = job.run_options({{.anneals = true}});
   const BestState best =
-      find_best_state(engine, {run.chains, run.steps, job.request().real(option::kEffort).value()});
-  job.deliver(report_on(engine, best));
+      find_best_state(target, {run.chains, run.steps, job.request().real(option::kEffort).value()});
+  job.deliver(report_on(target, best));
 }
 
 }  // namespace

@@ -1,59 +1,58 @@
 // `marginals`: the estimated chance of each value of each variable.
-#include "host/analysis/methods/checked_marginals.hpp"
+#include "host/analysis/answers/checked_marginals.hpp"
 #include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
 namespace {
 
-Report report_on(Engine& engine, const MarginalsResult& result, Method method) {
-  Report report = run_report(engine);
+Report report_on(Target& target, const CheckedMarginals& found) {
+  const MarginalsResult& result = found.result;
+  const std::string& method = found.method;
+  Report report = run_report(target);
   const Diagnosis& diagnosis = result.diagnosis;
   const std::string sampler = result.sampler.name();
   const size_t lead = report.text.size();
   report.text += fmt::format("--method anneal --sampler {} ", sampler);
   add_settings(report, result.settings);
-  report.fields.update({{"method", name_of(method)},
+  report.fields.update({{"method", method},
                         {"sampler", sampler},
                         {"replicas", result.replicas},
                         {"annealing_steps", result.annealing_steps},
-                        {"variable_orbits", result.variable_orbits},
+                        {"variable_orbits", found.variable_orbits},
 
                         {"rhat", diagnosis.rhat},
                         {"ess", diagnosis.ess}});
-  add_mean(report, engine.model(), diagnosis.invariant.value, diagnosis.invariant.std_error);
+  add_mean(report, target.model, diagnosis.invariant.value, diagnosis.invariant.std_error);
   report.text += fmt::format("{} independent replicas, averaged over {}\n", result.replicas,
-                             counted(result.variable_orbits, "variable orbit"));
-  if (method != Method::kAnneal) {
-    report.text.replace(
-        lead, std::string::npos,
-        method == Method::kExact
-            ? "--method exact\n"
-            : fmt::format("--method guided --chains {}, as {} independent replicas\n",
-                          result.settings.chains, result.replicas));
+                             counted(found.variable_orbits, "variable orbit"));
+  if (method != "anneal") {
+    report.text.replace(lead, std::string::npos,
+                        method == "exact"
+                            ? "--method exact\n"
+                            : fmt::format("--method {} --chains {}, as {} independent replicas\n",
+                                          method, result.settings.chains, result.replicas));
   }
-  add_marginals(report, engine.model(),
-                [&result](uint32_t point) { return result.occupied(point); });
+  add_marginals(report, target.model, [&result](uint32_t point) { return result.occupied(point); });
   report.text +=
       fmt::format("\nmean {} = {}; worst nested R-hat {:.4f}, least effective sample size {:.3g}\n",
-                  engine.model().invariant_name(),
-                  with_error(diagnosis.invariant.value, diagnosis.invariant.std_error),
+                  target.model.invariant_name(), text_of(report, diagnosis.invariant),
                   diagnosis.rhat, diagnosis.ess);
   return report;
 }
 
 void run_marginals(Job& job) {
   const Request& request = job.request();
-  Engine& engine = job.start_engine();
+  Target& target = job.start_target();
   const Sampler sampler = job.samplers(kSweep)[0];
-  const Method method = job.method();
+  const std::string method = job.method();
   const RunOptions run = job.run_options({{.sampler = sampler.plain(),
                                            .draws = 1,
                                            .anneals = true,
-                                           .is_guided = method == Method::kGuided}});
+                                           .thread_each = method == "guided"}});
   const CheckedMarginals found = checked_marginals(
-      engine, {run, sampler, request.real(option::kError), !job.predates_methods()}, method);
-  job.deliver(report_on(engine, found.result, found.method));
+      target, {run, sampler, request.real(option::kError), !job.predates_methods()}, method);
+  job.deliver(report_on(target, found));
 }
 
 }  // namespace

@@ -53,14 +53,13 @@ void add_criteria(Report& report, const Criteria& criteria, double fugacity) {
   describe("orbital chain", criteria.orbital_threshold, criteria.orbital_steps);
 }
 
-Report report_on(Engine& engine, const MixingResult& result) {
-  const Model& model = engine.model();
-  Report report = engine.updates != 0 ? run_report(engine) : model_report(model);
-  if (engine.updates == 0)
-    report.warnings.insert(report.warnings.end(), engine.warnings.begin(), engine.warnings.end());
-  const std::string order = readable(engine.group().order());
+Report report_on(Target& target, const MixingResult& result) {
+  const Model& model = target.model;
+  Report report = target.context.updates != 0 ? run_report(target) : model_report(model);
+  if (target.context.updates == 0) report.warnings.add(target.context.warnings);
+  const std::string order = readable(target.symmetries.group().order());
   report.fields.update({{"epsilon", result.epsilon},
-                        {"group_order", engine.group().order().get_str()},
+                        {"group_order", target.symmetries.group().order().get_str()},
                         {"mixing_time", Json::object()},
                         {"spectral_gap", Json::object()},
                         {"rho", nullptr},
@@ -112,11 +111,11 @@ Report report_on(Engine& engine, const MixingResult& result) {
 
 void run_mixing(Job& job) {
   const Request& request = job.request();
-  Engine& engine = job.start_engine();
+  Target& target = job.start_target();
   const MixingResult result =
-      mixing(engine, {request.samplers(), request.real(kEpsilon).value(),
+      mixing(target, {request.samplers(), request.real(kEpsilon).value(),
                       request.real(option::kEffort).value(), request.flag(kCriteria)});
-  job.deliver(report_on(engine, result));
+  job.deliver(report_on(target, result));
 }
 
 }  // namespace

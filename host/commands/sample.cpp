@@ -13,23 +13,23 @@ struct Discard final : DrawSink {
               std::span<const uint64_t> /*states*/) override {}
 };
 
-Report report_on(Engine& engine, const SampleResult& result) {
-  Report report = run_report(engine);
-  if (result.sampler.uses_group()) add_orbit_draw(report, engine, result.sampler);
+Report report_on(Target& target, const SampleResult& result) {
+  Report report = run_report(target);
+  if (result.sampler.uses_group()) add_orbit_draw(report, target, result.sampler);
   report.text += fmt::format("--sampler {} ", result.sampler.name());
   add_settings(report, result.settings);
   report.fields.update({{"sampler", result.sampler.name()},
                         {"draws", result.draws},
                         {"updates_per_second", result.updates_per_second}});
-  add_mean(report, engine.model(), result.mean_size, result.mean_size_error);
-  if (!engine.model().value_names.empty()) report.fields["values"] = engine.model().value_names;
+  add_mean(report, target.model, result.mean_size, result.mean_size_error);
+  if (!target.model.value_names.empty()) report.fields["values"] = target.model.value_names;
   if (!result.sampler.remark.empty()) report.text += fmt::format("{}\n", result.sampler.remark);
   report.text += fmt::format("\n  draws per chain     {}\n", result.draws);
   if (result.draws != 0) {
     report.text += fmt::format(
-        "  mean {:<14} {}\n", engine.model().invariant_name(),
+        "  mean {:<14} {}\n", target.model.invariant_name(),
         result.mean_size_error
-            ? with_error(result.mean_size, *result.mean_size_error)
+            ? text_of(report, {result.mean_size, *result.mean_size_error})
             : fmt::format("{:.4g} (an error needs independent chains)", result.mean_size));
   }
   report.text += fmt::format("  updates per second  {:.3g}\n", result.updates_per_second);
@@ -39,7 +39,7 @@ Report report_on(Engine& engine, const SampleResult& result) {
 void run_sample(Job& job) {
   const Request& request = job.request();
   const bool keeps_draws = job.caller_takes_draws() || !request.text(option::kOut).empty();
-  Engine& engine = keeps_draws ? job.start_engine({"draws to save"}) : job.start_engine();
+  Target& target = keeps_draws ? job.start_target({"draws to save"}) : job.start_target();
   if (!keeps_draws) job.remark("the draws were not saved; --out FILE.npy or FILE.csv saves them");
   std::optional<DrawFile> draws;
   Discard discard;
@@ -51,8 +51,8 @@ void run_sample(Job& job) {
                                             checkpoint.empty() ? "" : checkpoint + ".draws"});
   }
   const Sampler sampler = job.samplers(usual_sampler(job.model(), request.run_options()))[0];
-  const SampleResult result = sample(engine, {job.run_options({{sampler}}), sampler}, sink);
-  Report report = report_on(engine, result);
+  const SampleResult result = sample(target, {job.run_options({{sampler}}), sampler}, sink);
+  Report report = report_on(target, result);
   report.files[""] = [&](Writer& out) { draws->write(out, result.settings.chains, result.draws); };
   job.deliver(std::move(report), draws ? &*draws : nullptr);
 }

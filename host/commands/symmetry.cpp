@@ -72,7 +72,9 @@ void add_names(Report& report, const Model& model, const SymmetrySummary& summar
 
 Report report_on(const Model& model, const SymmetrySummary& summary, bool list) {
   Report report = model_report(model);
-  report.warnings.insert(report.warnings.end(), summary.warnings.begin(), summary.warnings.end());
+  // A subgroup is safe to sample with, but here it is the answer.
+  for (const Notice& notice : summary.warnings)
+    report.warnings.add(Code::kOrderIsABound, notice.message);
   report.fields.update({{"group_order", summary.group.order().get_str()},
                         {"generators", summary.group.generators().size()},
                         {"variable_orbits", summary.variable_orbits.count()},

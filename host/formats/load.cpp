@@ -128,7 +128,7 @@ Model parse_model(const Source& source, const ModelOptions& options) {
     Model model = format.read(source, chosen);
     model.name = source.name;
     if (model.format.empty()) model.format = name;
-    model.warnings.insert(model.warnings.begin(), source.warnings.begin(), source.warnings.end());
+    model.warnings.add(std::exchange(model.warnings, source.warnings));
     return finish_model(std::move(model), options);
   }
   const auto* format = std::find_if(kFormats.begin(), kFormats.end(),

@@ -6,6 +6,7 @@
 
 #include "host/model/factor_graph.hpp"
 #include "host/model/labels.hpp"
+#include "host/notices/notices.hpp"
 #include "symmetry/graph.hpp"
 
 namespace orbitmc {
@@ -42,8 +43,8 @@ struct Model {
   bool has_energy = false;    ///< a log-weight is -β times the energy that its file defines
   std::string contradiction;  ///< where the evidence contradicts itself, if it does
 
-  std::vector<std::string> warnings;  ///< what reading dropped or had to guess
-  std::vector<std::string> notes;     ///< how it was read, where that follows a rule
+  Notices warnings;                ///< what reading dropped or had to guess
+  std::vector<std::string> notes;  ///< how it was read, where that follows a rule
 
   [[nodiscard]] uint32_t variables() const { return labels.size(); }
   /// Whether its chains are a graph's.

@@ -58,7 +58,7 @@ void require_symmetries(const Model& model, const std::vector<Generator>& genera
 }
 
 symmetry::Group find_group(const Model& model, const GroupOptions& options,
-                           const std::function<void()>& poll, std::vector<std::string>& warnings,
+                           const std::function<void()>& poll, Notices& warnings,
                            GroupDetails* details) {
   const bool searches = options.kind != SymmetryKind::kNone && !options.generators;
   symmetry::Group group = options.generators
@@ -81,9 +81,8 @@ symmetry::Group find_group(const Model& model, const GroupOptions& options,
                            "; please report this");
   }
   if (!group.complete()) {
-    // Warning: nauty was stopped before it had the whole group.
-    // Remedy: Raise --search-nodes.
-    warnings.emplace_back(
+    warnings.add(
+        Code::kSubgroup,
         "the symmetry search passed its budget, so this may be only a subgroup: sampling with it "
         "is still exact, but its order is a lower bound; raise --search-nodes to search further");
   }

@@ -30,7 +30,7 @@ struct GroupDetails {
 /// The model's automorphisms, on its points, with every generator checked against the model itself.
 /// If the search runs out of budget, this is the subgroup found, and `warnings` says so.
 symmetry::Group find_group(const Model& model, const GroupOptions& options,
-                           const std::function<void()>& poll, std::vector<std::string>& warnings,
+                           const std::function<void()>& poll, Notices& warnings,
                            GroupDetails* details = nullptr);
 
 /// The group that the generators make, whether or not they are symmetries.

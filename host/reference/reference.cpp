@@ -1,6 +1,8 @@
-// Prints the files that are made from the tables of samplers and options: `manual` gives
-// docs/options.md, and `python` the package's _options.py. `./dev generate` writes both.
+// Prints the files that are made from the tables of samplers, options and warnings. `./dev
+// generate` writes them.
 #include <fmt/ranges.h>
+
+#include <regex>
 
 #include "host/commands/commands.hpp"
 
@@ -136,14 +138,69 @@ RENAMED = {{{}}}
   }
 }
 
+void print_warnings() {
+  fmt::print(
+      "# Warnings\n\n<!-- Made by ./dev generate, from host/notices/kinds.cpp. -->\n\n"
+      "Each warning has a code that never changes. A JSON result lists them in `warning_codes`, "
+      "beside their\n"
+      "messages in `warnings`. In Python each is a category of `orbitmc.categories`, such as "
+      "`TimeLimit`.\n");
+  for (const auto& [bearing, heading] :
+       {std::pair(Bearing::kDoubt,
+                  "Doubts\n\nThe result may be wrong by more than its error, and its `trusted` is "
+                  "false."),
+        std::pair(Bearing::kShortfall,
+                  "Shortfalls\n\nThe result is right, and is less than was asked for."),
+        std::pair(Bearing::kInput,
+                  "Input\n\nThe result is right for the model as it was read, which may not be "
+                  "what was meant.")}) {
+    fmt::print("\n## {}\n", heading);
+    for (const NoticeKind& kind : notice_kinds()) {
+      const std::string advice = std::regex_replace(fmt::format("{} {}", kind.cause, kind.remedy),
+                                                    std::regex("--[a-z-]+"), "`$&`");
+      if (kind.bearing == bearing)
+        fmt::print("\n**`{}`** {}\n\n    {}\n", kind.name, advice, kind.example);
+    }
+  }
+}
+
+void print_categories() {
+  fmt::print(
+      R"("""A category for each kind of warning. Made by ./dev generate, from host/notices/kinds.cpp."""
+
+
+class OrbitmcWarning(UserWarning):
+    """A result should not be trusted, or input was read in a way that may be unexpected."""
+
+
+class Doubt(OrbitmcWarning):
+    """The result may be wrong by more than its error."""
+)");
+  std::string table;
+  for (const NoticeKind& kind : notice_kinds()) {
+    std::string name;
+    for (char before = '-'; const char letter : kind.name) {
+      if (letter != '-') name += before == '-' ? static_cast<char>(std::toupper(letter)) : letter;
+      before = letter;
+    }
+    fmt::print("\n\nclass {}({}):\n    pass\n", name,
+               kind.bearing == Bearing::kDoubt ? "Doubt" : "OrbitmcWarning");
+    table += fmt::format("    \"{}\": {},\n", kind.name, name);
+  }
+  fmt::print("\n\nBY_CODE: dict[str, type[OrbitmcWarning]] = {{\n{}}}\n", table);
+}
+
 }  // namespace
 }  // namespace orbitmc
 
 int main(int count, char** words) {
-  const std::string wanted = count == 2 ? words[1] : "";
-  if (wanted != "manual" && wanted != "python") {
-    fmt::print(stderr, "usage: orbitmc_reference manual|python\n");
+  const std::map<std::string, void (*)()> printers{{"manual", orbitmc::print_manual},
+                                                   {"python", orbitmc::print_python},
+                                                   {"warnings", orbitmc::print_warnings},
+                                                   {"categories", orbitmc::print_categories}};
+  if (count != 2 || !printers.contains(words[1])) {
+    fmt::print(stderr, "usage: orbitmc_reference manual|python|warnings|categories\n");
     return 2;
   }
-  wanted == "manual" ? orbitmc::print_manual() : orbitmc::print_python();
+  printers.at(words[1])();
 }

@@ -3,8 +3,7 @@
 namespace orbitmc {
 namespace {
 
-struct Quantity {
-  std::string field, heading, axis;  ///< without the second it is not in the text, and so on
+struct PathColumn : QuantityNames {
   std::function<std::optional<Estimate>(const PathPoint&)> at;
 
   [[nodiscard]] std::string error_field() const {
@@ -13,49 +12,41 @@ struct Quantity {
 };
 
 /// Those that some point has.
-std::vector<Quantity> quantities_of(const Model& model, const std::vector<PathPoint>& path) {
-  const auto observed = [](std::optional<Estimate> Observables::*member) {
-    return [member](const PathPoint& point) { return point.observables.*member; };
-  };
-  std::vector<Quantity> all{
-      {"ln_z", "ln Z", "ln Z", &PathPoint::ln_z},
-      model.is_graph()
-          ? Quantity{"density", "density", "density, E|X| / n", &PathPoint::density}
-          : Quantity{"mean_log_weight", "mean log-weight", "mean log-weight", &PathPoint::density},
-      {"entropy", "", "entropy", observed(&Observables::entropy)},
-      {"variance", "", "", observed(&Observables::variance)},
-      model.is_graph()
-          ? Quantity{"compressibility", "compressibility", "compressibility, Var|X| / n",
-                     observed(&Observables::response)}
-          : Quantity{"heat_capacity", "heat capacity", "heat capacity for each variable",
-                     observed(&Observables::response)},
-      {"order_parameter", "", "order parameter, E|m|", observed(&Observables::order)},
-      {"susceptibility", "", "susceptibility", observed(&Observables::susceptibility)},
-      {"binder_cumulant", "Binder cumulant", "Binder cumulant", observed(&Observables::binder)}};
-  if (has_only_evidence(model)) {
-    all.push_back({"mean_log_weight", "", "", [&model](const PathPoint& point) {
-                     return log_weight_of({point.density.value * model.variables(),
-                                           point.density.std_error * model.variables()},
-                                          model);
+std::vector<PathColumn> quantities_of(const Model& model, const std::vector<PathPoint>& path) {
+  std::vector<PathColumn> all{{{"ln_z", "ln Z", "ln Z"}, &PathPoint::ln_z}};
+  for (size_t at = 0; at < path.back().readings.size(); ++at) {
+    all.push_back({path.back().readings[at].names, [at](const PathPoint& point) {
+                     return at < point.readings.size() ? point.readings[at].value : std::nullopt;
                    }});
   }
-  std::erase_if(all, [&](const Quantity& quantity) {
+  if (has_only_evidence(model)) {
+    all.push_back({{"mean_log_weight", "", ""}, [&model](const PathPoint& point) {
+                     const Estimate density = point.readings[0].value.value();
+                     return log_weight_of(
+                         {density.value * model.variables(), density.std_error * model.variables()},
+                         model);
+                   }});
+  }
+  std::erase_if(all, [&](const PathColumn& quantity) {
     return std::ranges::none_of(
         path, [&](const PathPoint& point) { return quantity.at(point).has_value(); });
   });
   return all;
 }
 
-bool is_softened(const std::vector<PathPoint>& path) { return path.front().penalty < INFINITY; }
+bool is_softened(const std::vector<PathPoint>& path) {
+  return path.front().place.penalty < INFINITY;
+}
 
 constexpr const char* kPenaltyHeading = "cost of breaking a hard constraint";
 
 /// New columns come after the released ones, so that those keep their places.
 Table table_of(const Model& model, const std::vector<PathPoint>& path,
-               const std::vector<Quantity>& quantities) {
+               const std::vector<PathColumn>& quantities) {
   using Column = std::pair<std::string, std::function<double(const PathPoint&)>>;
-  std::vector<Column> columns{{model.is_graph() ? "lambda" : "beta", &PathPoint::parameter}};
-  for (const Quantity& quantity : quantities) {
+  std::vector<Column> columns{{model.is_graph() ? "lambda" : "beta",
+                               [](const PathPoint& point) { return point.place.parameter; }}};
+  for (const PathColumn& quantity : quantities) {
     const auto at = [own = quantity.at](const PathPoint& point) {
       return own(point).value_or(Estimate{NAN, NAN});
     };
@@ -63,7 +54,8 @@ Table table_of(const Model& model, const std::vector<PathPoint>& path,
     columns.emplace_back(quantity.error_field(),
                          [at](const PathPoint& point) { return at(point).std_error; });
     if (&quantity == &quantities[1] && (is_softened(path) || has_only_evidence(model)))
-      columns.emplace_back("hard_penalty", &PathPoint::penalty);
+      columns.emplace_back("hard_penalty",
+                           [](const PathPoint& point) { return point.place.penalty; });
   }
   if (has_only_evidence(model))
     columns.emplace_back("beta", [&model](const PathPoint& /*point*/) { return model.beta; });
@@ -77,34 +69,34 @@ Table table_of(const Model& model, const std::vector<PathPoint>& path,
   return table;
 }
 
-std::string text_of(const std::string& parameter, const std::vector<PathPoint>& path,
-                    std::vector<Quantity> quantities) {
-  std::erase_if(quantities, [](const Quantity& quantity) { return quantity.heading.empty(); });
+std::string table_text(const Report& report, const std::string& parameter,
+                       const std::vector<PathPoint>& path, std::vector<PathColumn> quantities) {
+  std::erase_if(quantities, [](const PathColumn& quantity) { return quantity.heading.empty(); });
   Table table{{parameter}, path.size(), [&](size_t index) {
-                std::vector<Cell> row{path[index].parameter};
-                for (const Quantity& quantity : quantities) {
+                std::vector<Cell> row{path[index].place.parameter};
+                for (const PathColumn& quantity : quantities) {
                   const auto value = quantity.at(path[index]);
-                  row.emplace_back(value ? with_error(value->value, value->std_error) : "");
+                  row.emplace_back(value ? text_of(report, *value) : "");
                 }
-                if (is_softened(path)) row.emplace_back(path[index].penalty);
+                if (is_softened(path)) row.emplace_back(path[index].place.penalty);
                 return row;
               }};
-  for (const Quantity& quantity : quantities) table.columns.push_back(quantity.heading);
+  for (const PathColumn& quantity : quantities) table.columns.push_back(quantity.heading);
   if (is_softened(path)) table.columns.emplace_back(kPenaltyHeading);
   return aligned(table);
 }
 
 std::vector<Panel> panels_of(const std::string& parameter, const std::vector<PathPoint>& path,
-                             const std::vector<Quantity>& quantities) {
+                             const std::vector<PathColumn>& quantities) {
   const bool softened = is_softened(path);
   const auto place = [softened](const PathPoint& point) {
-    return softened ? point.penalty : point.parameter;
+    return softened ? point.place.penalty : point.place.parameter;
   };
-  const double last = place(path[path.size() - (softened ? 2 : 1)]);
+  const double last = place(path[path.size() - (softened && path.size() > 1 ? 2 : 1)]);
   const Axis axis{softened ? kPenaltyHeading : parameter,
                   last > 0 && last > 100 * place(path.front())};
   std::vector<Panel> panels;
-  for (const Quantity& quantity : quantities) {
+  for (const PathColumn& quantity : quantities) {
     Series series{"estimate, with a band of two standard errors", {}};
     for (const PathPoint& point : path) {
       if (const auto value = quantity.at(point); value && place(point) < INFINITY)
@@ -120,7 +112,7 @@ std::vector<Panel> panels_of(const std::string& parameter, const std::vector<Pat
 }  // namespace
 
 void add_path(Report& report, const Model& model, const std::vector<PathPoint>& path) {
-  const std::vector<Quantity> quantities = quantities_of(model, path);
+  const std::vector<PathColumn> quantities = quantities_of(model, path);
   const std::string parameter = model.is_graph() ? "λ" : "β";
   report.table = table_of(model, path, quantities);
   report.lists.push_back({"path", path.size(), [table = report.table](size_t index) {
@@ -130,7 +122,7 @@ void add_path(Report& report, const Model& model, const std::vector<PathPoint>& 
                               point[table.columns[column]] = std::get<double>(row[column]);
                             return point;
                           }});
-  report.text += text_of(parameter, path, quantities);
+  report.text += table_text(report, parameter, path, quantities);
   report.figure.panels = panels_of(parameter, path, quantities);
 }
 

@@ -51,33 +51,38 @@ Report model_report(const Model& model) {
   return report;
 }
 
-Report run_report(const Engine& engine) {
-  const Runtime& runtime = engine.runtime();
-  Report report = model_report(engine.model());
-  report.fields.update({{"seed", engine.seed()},
+Report run_report(const Target& target) {
+  const Runtime& runtime = target.context.runtime;
+  Report report = model_report(target.model);
+  report.fields.update({{"seed", target.context.seed},
                         {"backend", runtime.backend()},
                         {"device", runtime.description()},
-                        {"updates", engine.updates}});
-  report.text +=
-      fmt::format("seed {}, back end {} ({}), {:.3g} updates\n", engine.seed(), runtime.backend(),
-                  runtime.description(), static_cast<double>(engine.updates));
-  add_distinct(report.warnings, engine.warnings);
-  add_distinct(report.notes, engine.notes);
-  report.fields["partial"] = engine.monitor().partial();
-  if (engine.monitor().partial()) report.text += "this result is partial\n";
-  if (const auto step = engine.checkpoint().resumed_from_step()) {
+                        {"updates", target.context.updates}});
+  report.text += fmt::format("seed {}, back end {} ({}), {:.3g} updates\n", target.context.seed,
+                             runtime.backend(), runtime.description(),
+                             static_cast<double>(target.context.updates));
+  report.warnings.add(target.context.warnings);
+  add_distinct(report.notes, target.context.notes);
+  report.fields["partial"] = target.context.monitor.partial();
+  if (target.context.monitor.partial()) report.text += "this result is partial\n";
+  if (const auto step = target.context.checkpoint.resumed_from_step()) {
     report.fields["resumed_from_step"] = *step;
-    report.text +=
-        fmt::format("resumed from {}, at step {}\n", printable(engine.checkpoint().name()), *step);
+    report.text += fmt::format("resumed from {}, at step {}\n",
+                               printable(target.context.checkpoint.name()), *step);
   }
-  if (engine.proposed_moves != 0) {
-    const double rate =
-        static_cast<double>(engine.accepted_moves) / static_cast<double>(engine.proposed_moves);
+  if (target.context.proposed_moves != 0) {
+    const double rate = static_cast<double>(target.context.accepted_moves) /
+                        static_cast<double>(target.context.proposed_moves);
     report.fields["acceptance_rate"] = rate;
     report.text += fmt::format("{} accepted {:.3g}% of its orbit moves, the identity among them\n",
-                               engine.proposer(), 100 * rate);
+                               target.context.proposer, 100 * rate);
   }
   return report;
+}
+
+std::string text_of(const Report& report, Estimate estimate) {
+  return report.warnings.trusted() ? with_error(estimate.value, estimate.std_error)
+                                   : fmt::format("{:.6g}", estimate.value);
 }
 
 void add_settings(Report& report, const RunSettings& settings) {
@@ -92,8 +97,8 @@ void add_settings(Report& report, const RunSettings& settings) {
                              plain ? settings.start : excerpt(settings.start));
 }
 
-void add_orbit_draw(Report& report, Engine& engine, const Sampler& sampler) {
-  const OrbitPlan& plan = *engine.plan_for(sampler);
+void add_orbit_draw(Report& report, Target& target, const Sampler& sampler) {
+  const OrbitPlan& plan = *target.symmetries.plan_for(sampler);
   report.fields.update(
       {{"group_order", plan.group->order().get_str()}, {"orbit_draw", name_of(plan.draw)}});
   report.text += plan.group->order() == 1
@@ -156,7 +161,7 @@ void add_marginals(Report& report, const Model& model,
                      of_value(model.variable_of(shown[row]), model.value_of(shown[row]));
                  return std::vector<Cell>{
                      model.point_name(shown[row]),
-                     error == 0 ? fmt::format("{:#.10g}", value) : with_error(value, error)};
+                     error == 0 ? fmt::format("{:#.10g}", value) : text_of(report, {value, error})};
                }});
 }
 
@@ -212,8 +217,11 @@ void write_json(Writer& out, const Report& report, double seconds) {
     }
     out.write("\n  ],\n");
   }
-  out.write(fmt::format("  \"seconds\": {},\n  \"notes\": {},\n  \"warnings\": {}\n}}\n",
-                        dump(seconds), dump(report.notes), dump(report.warnings)));
+  out.write(
+      fmt::format("  \"seconds\": {},\n  \"notes\": {},\n  \"trusted\": {},\n  \"warning_codes\": "
+                  "{},\n  \"warnings\": {}\n}}\n",
+                  dump(seconds), dump(report.notes), report.warnings.trusted(),
+                  dump(report.warnings.names()), dump(report.warnings.messages())));
 }
 
 }  // namespace orbitmc

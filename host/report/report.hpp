@@ -28,7 +28,8 @@ struct Report {
   std::string text;
   Table table;
   Figure figure;
-  std::vector<std::string> warnings, notes;
+  Notices warnings;
+  std::vector<std::string> notes;
   /// What --out writes, by extension, besides CSV and JSON. An empty one stands for any other.
   std::map<std::string, std::function<void(Writer&)>> files;
 };
@@ -37,11 +38,14 @@ struct Report {
 Report model_report(const Model& model);
 
 /// As model_report, and adds the seed, the back end and the work done.
-Report run_report(const Engine& engine);
+Report run_report(const Target& target);
+
+/// An estimate as text. In a result that is in doubt its error means little, and is left out.
+std::string text_of(const Report& report, Estimate estimate);
 
 void add_settings(Report& report, const RunSettings& settings);
 /// The group, and how its elements were drawn.
-void add_orbit_draw(Report& report, Engine& engine, const Sampler& sampler);
+void add_orbit_draw(Report& report, Target& target, const Sampler& sampler);
 
 /// Adds the list, table, text and UAI file of marginals, from the chance of each point.
 void add_marginals(Report& report, const Model& model,

@@ -5,20 +5,55 @@
 
 namespace orbitmc {
 
+std::string Monitor::lateness(std::string_view phase) {
+  return "--max-seconds passed with nothing to give yet, while " + std::string(phase) +
+         "; allow more time";
+}
+
+void Monitor::start_deadline() {
+  // The rest of the allowance is for noticing the deadline, and for unwinding.
+  constexpr double kShareForWork = 0.7;
+  const double limit = std::max(max_seconds_, watch_.seconds());
+  const double allowance = std::max(1.0, max_seconds_ / 10);
+  deadline_ = limit + kShareForWork * allowance;
+  promised_end_ = limit + allowance;
+}
+
+bool Monitor::attempt(double share, const std::function<void()>& work) {
+  // Even at the limit there is time to check a tiny model.
+  constexpr double kLeastSeconds = 0.1;
+  if (team().size() != 1 || !has_deadline()) return work(), true;
+  agree();
+  const double outer = deadline_;
+  deadline_ = std::min(outer, seconds_ + std::max(kLeastSeconds, share * seconds_left()));
+  bool finished = true;
+  try {
+    work();
+  } catch (const OutOfTime&) {
+    finished = false;
+  }
+  deadline_ = outer;
+  agree();
+  return finished;
+}
+
 void Monitor::poll() {
   // Half of the two seconds after which the program ends regardless.
   constexpr double kGraceSeconds = 1;
-  if (!asked_to_stop()) return;
   const double now = watch_.seconds();
+  if (now > deadline_) give_up();
+  if (!asked_to_stop()) return;
   if (now < asked_at_) asked_at_ = now;
   if (!agreed_ || now > asked_at_ + kGraceSeconds) throw Interrupted();
 }
 
 void Monitor::agree() {
-  std::array<double, 2> state{watch_.seconds(), asked_to_stop() ? 1.0 : 0.0};
+  std::array<double, 3> state{watch_.seconds(), asked_to_stop() ? 1.0 : 0.0,
+                              watch_.seconds() > deadline_ ? 1.0 : 0.0};
   team().maximise(state);
   seconds_ = state[0];
   interrupted_ = state[1] != 0;
+  overdue_ = state[2] != 0;
   agreed_ = true;
 }
 
@@ -44,6 +79,7 @@ void Phase::add(double amount) {
   if (monitor_.interrupted()) monitor_.begin_saving();
   monitor_.checkpoint.offer(this, monitor_.seconds(), monitor_.out_of_time());
   if (monitor_.interrupted() && must_finish_) throw Interrupted();
+  if (monitor_.overdue() && must_finish_) monitor_.give_up();
   monitor_.progress(std::max((done_ + skipped_ - done_earlier_) / (total_ - done_earlier_),
                              must_finish_ ? 0 : elapsed() / max_seconds_));
 }

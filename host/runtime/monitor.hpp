@@ -7,6 +7,7 @@
 #include <cmath>
 #include <exception>
 #include <functional>
+#include <stdexcept>
 #include <string>
 
 #include "host/checkpoint/checkpoint.hpp"
@@ -28,6 +29,11 @@ struct Interrupted : std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "interrupted"; }
 };
 
+/// Work has run past its deadline, in a phase that has nothing to give until it ends.
+struct OutOfTime : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 /// How long work hears from its caller, and reports back. The base class stays silent.
 ///
 /// Ranks must decide alike, so the time and the wish to stop change only at `agree`.
@@ -40,13 +46,23 @@ class Monitor {
   /// Whether the user has asked to stop. Called many times a second, from any thread.
   virtual bool asked_to_stop() { return false; }
   /// Starts a phase; `progress` then runs from 0 to 1.
-  virtual void begin(std::string_view /*phase*/) {}
+  void begin(std::string_view phase) { show(phase_ = phase); }
   virtual void progress(double /*fraction*/) {}
   /// From here on results are being saved, which only a second request should stop.
-  virtual void begin_saving() {}
+  void begin_saving() {
+    deadline_ = INFINITY;
+    on_saving();
+  }
 
-  /// Throws Interrupted if the user has asked to stop: at once before any chain has run, and later
-  /// only if giving what there is has taken too long.
+  /// Sets the one deadline of all later work, a little after the time limit. Reading the model
+  /// comes before it, since nothing can be given without that.
+  void start_deadline();
+  /// Runs work that the result can do without, and returns false if it was given up for taking more
+  /// than `share` of the time that is left. Ranks could not give up together, and so never do.
+  bool attempt(double share, const std::function<void()>& work);
+
+  /// Throws OutOfTime past the deadline. Throws Interrupted if the user has asked to stop: at once
+  /// before any chain has run, and later only if giving what there is has taken too long.
   void poll();
   std::function<void()> poller() {
     return [this] { poll(); };
@@ -67,8 +83,11 @@ class Monitor {
   [[nodiscard]] double seconds_left() const {
     return out_of_time() ? 0 : has_deadline() ? max_seconds_ - seconds_ : INFINITY;
   }
-  /// For work that is the same on no two ranks.
-  [[nodiscard]] bool past_limit() const { return watch_.seconds() >= max_seconds_; }
+  /// Whether the deadline has passed on any rank.
+  [[nodiscard]] bool overdue() const { return overdue_; }
+  /// The refusal of a run whose deadline has passed in that phase.
+  static std::string lateness(std::string_view phase);
+  [[noreturn]] void give_up() const { throw OutOfTime(lateness(phase_)); }
 
   /// The warning that `what` was cut short. Asking for one marks the result as partial.
   std::string stopped(const std::string& what);
@@ -78,10 +97,18 @@ class Monitor {
 
   Checkpoint checkpoint;
 
+ protected:
+  virtual void show(std::string_view /*phase*/) {}
+  virtual void on_saving() {}
+  /// The time by which the run has promised to end: its limit and a tenth, or a second, more.
+  [[nodiscard]] double promised_end() const { return promised_end_; }
+
  private:
   Stopwatch watch_;
+  std::string phase_;
+  std::atomic<double> deadline_ = INFINITY, promised_end_ = INFINITY;
   double max_seconds_, seconds_ = 0;
-  bool interrupted_ = false, partial_ = false, agreed_ = false;
+  bool interrupted_ = false, partial_ = false, agreed_ = false, overdue_ = false;
   std::atomic<double> asked_at_ = INFINITY;
   Team* team_;
   Team alone_;

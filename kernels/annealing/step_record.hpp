@@ -1,14 +1,21 @@
 // All that leaves a device during annealing.
 #pragma once
 
+#include <cstddef>
+
 namespace orbitmc::kernels {
 
-/// What the host learns of one step of one replica. All but the first are given at waypoints
-/// alone, and the means are weighted.
-struct StepRecord {
-  double gain_variance, ln_z, invariant;
-  double variance;                            ///< of the invariant
-  double order, order_squared, order_fourth;  ///< in magnitude, where there is an order parameter
+/// The numbers that the host learns of one step of one replica, in this order. Those from
+/// kInvariant on are given at waypoints alone, and are weighted means.
+enum StepField : size_t {
+  kGainVariance,
+  kLnZ,
+  kInvariant,
+  kInvariantVariance,
+  kFirstProbe,  ///< Each probe then has kProbeMoments: its mean, mean square and mean fourth power.
 };
+inline constexpr size_t kProbeMoments = 3;
+
+inline size_t record_size(size_t probes) { return kFirstProbe + kProbeMoments * probes; }
 
 }  // namespace orbitmc::kernels

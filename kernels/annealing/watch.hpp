@@ -6,19 +6,22 @@
 
 namespace orbitmc::kernels {
 
-/// The order parameter is linear in the number of Booleans that differ from a pattern.
-struct OrderJob {
+/// A probe is linear in the number of variables that differ from a pattern.
+struct ProbeJob {
   PackedStates states;
-  const uint64_t* pattern = nullptr;
+  const uint64_t *pattern = nullptr, *mask = nullptr;  ///< The mask has each variable's lowest bit.
   double offset = 0, scale = 1;
-  double* orders = nullptr;  ///< by chain, in magnitude
+  double* readings = nullptr;  ///< by chain, in magnitude
 
   [[nodiscard]] ORBITMC_INLINE Turns items() const { return {states.chains, states.words_each}; }
   ORBITMC_INLINE void run(size_t chain) const {
     uint32_t count = 0;
-    for (uint32_t word = 0; word < states.words_each; ++word)
-      count += member_count(states.of(chain)[word] ^ pattern[word]);
-    orders[chain] = times(count < offset ? offset - count : count - offset, scale);
+    for (uint32_t word = 0; word < states.words_each; ++word) {
+      uint64_t differing = states.of(chain)[word] ^ pattern[word];
+      for (uint32_t shift = 1; shift < states.bits; shift *= 2) differing |= differing >> shift;
+      count += member_count(differing & mask[word]);
+    }
+    readings[chain] = times(count < offset ? offset - count : count - offset, scale);
   }
 };
 

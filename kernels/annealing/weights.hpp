@@ -80,16 +80,20 @@ struct WeighJob {
   double extinction = 40;
   uint32_t replicas = 0, population = 0;
   ReplicaState* states = nullptr;
-  StepRecord* records = nullptr;  ///< [step][replica]
+  double* records = nullptr;  ///< [step][replica][StepField]
   uint32_t* copy_counts = nullptr;
   // By chain.
   double *log_weights = nullptr, *scratch = nullptr;
   int64_t* weights = nullptr;
-  const double* orders = nullptr;  ///< at waypoints, or null
+  const double* readings = nullptr;  ///< [probe][chain], at waypoints
+  uint32_t probes = 0;
   uint32_t* families = nullptr;
   ChainCopy* copies = nullptr;
 
   [[nodiscard]] ORBITMC_INLINE Turns crews() const { return {replicas, population}; }
+  [[nodiscard]] ORBITMC_INLINE size_t record_size() const {
+    return kFirstProbe + kProbeMoments * probes;
+  }
   [[nodiscard]] Copies listed_copies() const { return {copies, copy_counts, replicas, population}; }
 
   template <class Crew>
@@ -100,12 +104,12 @@ struct WeighJob {
     state.ln_z += gain.shared;
     const Survey survey = add_gains(first, gain, crew);
     // The first of the crew alone writes it.
-    StepRecord& record = records[size_t{*gains.cursor} * replicas + replica];
+    double* const record = records + (size_t{*gains.cursor} * replicas + replica) * record_size();
     double ln_z = 0;
     // Where hard constraints become absolute, the share of chains that break one is the variance.
     double gain_variance = static_cast<double>(survey.impossible) / population;
     const bool uneven = survey.impossible != 0 || is_uneven(first, survey, gain_variance, crew);
-    if (crew.rank() == 0) record = {gain_variance, 0, 0, 0, 0, 0, 0};
+    if (crew.rank() == 0) record[kGainVariance] = gain_variance;
     const bool resamples = uneven || gain.is_last;
     uint32_t copy_count = 0;
     if (resamples || is_waypoint) {
@@ -122,7 +126,7 @@ struct WeighJob {
     }
     if (crew.rank() != 0) return;
     states[replica] = state;
-    record.ln_z = ln_z;
+    record[kLnZ] = ln_z;
     copy_counts[replica] = copy_count;
   }
 
@@ -205,24 +209,21 @@ struct WeighJob {
   }
 
   template <class Crew>
-  ORBITMC_INLINE void take_means(uint32_t first, int64_t total, StepRecord& record,
-                                 Crew crew) const {
+  ORBITMC_INLINE void take_means(uint32_t first, int64_t total, double* record, Crew crew) const {
     // Each moment is made from the one before, which `scratch` holds.
     double mean = 0;
     ORBITMC_ROLLED
-    for (int moment = 0; moment < (orders == nullptr ? 2 : 5); ++moment) {
-      const double centre = moment == 1 ? mean : 0;
+    for (uint32_t field = kInvariant; field < record_size(); ++field) {
+      const double centre = field == kInvariantVariance ? mean : 0;
+      const uint32_t moment = field - kFirstProbe;
+      const bool reads_probe = field >= kFirstProbe && moment % kProbeMoments == 0;
       for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize)
-        scratch[chain] = moment == 0   ? invariant_of(chain)
-                         : moment == 2 ? orders[chain]
-                                       : times(scratch[chain] - centre, scratch[chain] - centre);
+        scratch[chain] = field == kInvariant ? invariant_of(chain)
+                         : reads_probe
+                             ? readings[moment / kProbeMoments * replicas * population + chain]
+                             : times(scratch[chain] - centre, scratch[chain] - centre);
       mean = mean_of_scratch(first, total, crew);
-      if (crew.rank() != 0) continue;
-      if (moment == 0) record.invariant = mean;
-      if (moment == 1) record.variance = mean;
-      if (moment == 2) record.order = mean;
-      if (moment == 3) record.order_squared = mean;
-      if (moment == 4) record.order_fourth = mean;
+      if (crew.rank() == 0) record[field] = mean;
     }
   }
 

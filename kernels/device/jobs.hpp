@@ -40,7 +40,7 @@ struct Job : std::variant<TickJob, IdleDrawJob, WordJob,
                           // Cluster moves.
                           BondChanceJob, ClusterJob<SlicedSites>, ClusterJob<CellSites>,
                           // On either.
-                          WeighJob, OrderJob, KeepBestJob, SizeSumJob, MeetingJob, ReplacementJob,
+                          WeighJob, ProbeJob, KeepBestJob, SizeSumJob, MeetingJob, ReplacementJob,
                           OrbitMoveJob> {
   using variant::variant;
 };

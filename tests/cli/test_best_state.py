@@ -49,7 +49,7 @@ def test_a_random_model_with_zeros_and_evidence(orbitmc, seed, search):
     [
         ("grid:9", 41, True),
         ("torus:5 --lambda 3 --steps 100", 10, True),
-        ("grid:3 --evidence 1=1 --steps 50", 4, False),
+        ("grid:3 --evidence 1=1 --steps 50", 4, True),
         ("grid:3 --lambda 0.5", 0, True),
         ("hypercube:8", 128, False),
     ],

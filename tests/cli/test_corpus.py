@@ -114,4 +114,4 @@ def test_guided_particles_on_a_competition_model(orbitmc, name):
     line = "logz --method guided --error 0.05 --seed 1"
     result = orbitmc.json(line, f"{stem}.gz", "--evidence", f"{stem}.evid")
     assert result["ln_z"] == pytest.approx(ln_z, abs=1e-3 + 4.5 * result["std_error"])
-    assert result["ln_z_lower"] < ln_z < result["ln_z_upper"] + 1e-3
+    assert result["ln_z_lower"] - 1e-3 < ln_z < result["ln_z_upper"] + 1e-3

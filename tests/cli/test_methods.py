@@ -1,6 +1,9 @@
 """logz, marginals and --start annealed choose among methods, and check one against another."""
 
+import json
 import math
+import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -40,6 +43,7 @@ def test_annealing_that_misses_it_says_so_and_widens_its_error(orbitmc, needle):
     assert "missed some of the weight" in result["warnings"][0]
     assert abs(result["ln_z"]) <= 3 * result["std_error"]
     text = orbitmc.run(line).stdout
+    assert ("±" in text, result["trusted"]) == (False, False)
     assert text.index("ln Z is at least") < text.index("the estimate is in doubt")
     result = orbitmc.json(f"marginals {needle} --chains 2048 --seed 1")
     assert "missed some of the weight" in result["warnings"][0]
@@ -76,7 +80,12 @@ def test_guided_particles_resume(orbitmc, command):
     line = f"{command} ising:24 --beta 0.3 --method guided --chains 200000"
     saving = f"{line} --checkpoint run.ck --seed 7 --checkpoint-seconds 0.01"
     limit = 0.1
-    while orbitmc.json(f"{saving} --max-seconds {limit}")["partial"]:
+    while True:
+        # A run that has nothing to give yet says so, and has saved its work all the same.
+        cut = orbitmc.run(f"{saving} --max-seconds {limit} --json")
+        assert cut.returncode == 0 or "nothing to give yet" in cut.stderr
+        if cut.returncode == 0 and not json.loads(cut.stdout)["partial"]:
+            break
         limit *= 1.6
     assert orbitmc.outcome(line, "--checkpoint", "run.ck") == orbitmc.outcome(line)
 
@@ -95,15 +104,24 @@ def ln_z_of_ordered_squares(orbitmc, side, fugacity):
 
 # In the last, a lucky replica of the test itself finds the other phase.
 @pytest.mark.parametrize("options", ["--seed 1", "--seed 2", "--seed 7 --memory 40M"])
-def test_particles_that_keep_to_one_phase_say_so(orbitmc, options):
+def test_particles_are_right_about_the_phases_or_say_that_they_may_not_be(orbitmc, options):
     result = orbitmc.json(f"logz torus:24 --lambda 12 --method guided --error 0.1 {options}")
-    assert "keep to one phase" in result["warnings"][0]
-    truth = ln_z_of_ordered_squares(orbitmc, 24, 12)
-    assert truth - 3 * result["std_error"] < result["ln_z"] < truth - 0.5
+    error = result["ln_z"] - ln_z_of_ordered_squares(orbitmc, 24, 12)
+    assert abs(error) < 4.5 * result["std_error"]
+    assert result["trusted"] or {"phase-missed", "weight-missed"} & set(result["warning_codes"])
 
 
-def test_the_search_for_a_phase_is_stored(orbitmc):
-    line = "logz torus:24 --lambda 12 --method guided --error 0.1"
+def test_the_search_for_a_phase_is_killed_and_resumed(orbitmc):
+    line = "logz torus:32 --lambda 12 --method guided --error 0.3 --seed 7"
+    path = orbitmc.folder / "run.ck"
+    for census in (b"phases/found/run/", b"phases/pushed/run/"):
+        saving = [orbitmc.path, *line.split(), "--checkpoint", path, "--checkpoint-seconds", "1e-3"]
+        with subprocess.Popen(saving, stdout=subprocess.DEVNULL) as process:
+            while process.poll() is None and not (path.exists() and census in path.read_bytes()):
+                time.sleep(0.001)
+            assert process.poll() is None, "the search was over before it could be killed"
+            process.kill()
+    line = line.removesuffix(" --seed 7")
     assert orbitmc.outcome(f"{line} --checkpoint run.ck") == orbitmc.outcome(line)
 
 
@@ -126,9 +144,10 @@ def test_both_phases_are_counted(orbitmc, model):
     assert (result["ln_z"], result["warnings"]) == (pytest.approx(truth, abs=0.45), [])
 
 
-def test_marginals_from_one_phase_say_so(orbitmc):
+def test_marginals_have_both_phases_or_say_that_they_may_not(orbitmc):
     result = orbitmc.json("marginals --method guided --error 0.05 --seed 1", write_squares(orbitmc))
-    assert "keep to one phase" in " ".join(result["warnings"])
+    # The phases weigh nearly the same, and in each one sublattice is 92% full.
+    assert not result["trusted"] or result["marginals"][0]["p"][1] == pytest.approx(0.46, abs=0.25)
 
 
 @pytest.mark.parametrize("seed", [1, 2])

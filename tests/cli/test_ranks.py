@@ -1,5 +1,5 @@
 import pytest
-from conftest import MPIEXEC, ranks
+from conftest import MPIEXEC, ranks, second_rank
 
 pytestmark = pytest.mark.skipif(not MPIEXEC, reason="this build was made without MPI")
 
@@ -32,6 +32,5 @@ def test_bad_input_is_reported_once(orbitmc):
 
 
 def test_one_failing_rank_ends_the_job(orbitmc):
-    second = [":", "-n", 1, orbitmc.path, "logz", "missing.col"]
-    result = orbitmc.run("logz grid:3", *second, launcher=ranks(1))
+    result = orbitmc.run("logz grid:3", launcher=second_rank('"$1" logz missing.col'))
     assert (result.returncode, "rank 1: there is no file" in result.stderr) == (2, True)

@@ -19,7 +19,8 @@ def test_a_million_vertices_with_512_chains_fit_in_a_gigabyte(orbitmc):
 def test_memory_is_flat_in_the_steps(orbitmc):
     line = "sample grid:3 --chains 1000 --out draws.npy --steps"
     short, long = (peak_megabytes(orbitmc, f"{line} {steps}") for steps in (5000, 20000))
-    assert long < 1.1 * short
+    # The further draws are 120 MB. How many wait for the disk, up to 17 MB, depends on timing.
+    assert long < short + 20
 
 
 def test_a_million_nodes_of_smokers(orbitmc):

@@ -5,7 +5,7 @@ import os
 import subprocess
 
 import pytest
-from conftest import MPIEXEC, ranks
+from conftest import MPIEXEC, second_rank
 
 LONG = "sample torus:300 --sampler sweep --steps 200 --thin 200 --threads 1"
 
@@ -31,10 +31,8 @@ def test_an_old_driver_is_told_from_none(orbitmc):
 @pytest.mark.parametrize(("second_sees", "each"), [(0, ""), (2, "2 × ")])
 def test_ranks_take_all_the_gpus_that_they_see(orbitmc, second_sees, each):
     line = "sample grid:3 --steps 1 --backend cuda --json"
-    second = [":", "-n", 1, "env", f"PTXRUN_FIRST_DEVICE={second_sees}", orbitmc.path]
-    result = orbitmc.run(
-        line, *second, *line.split(), env={"PTXRUN_DEVICES": "2"}, launcher=ranks(1)
-    )
+    launcher = second_rank(f'env PTXRUN_FIRST_DEVICE={second_sees} "$@"')
+    result = orbitmc.run(line, env={"PTXRUN_DEVICES": "2"}, launcher=launcher)
     assert json.loads(result.stdout)["device"].startswith(f"2 ranks of {each}ptxrun")
 
 

@@ -1,5 +1,7 @@
 import _thread
 import dataclasses
+import inspect
+import re
 import itertools
 import math
 import runpy
@@ -70,9 +72,11 @@ def test_results_are_the_programs(orbitmc, command, model, options, line):
 
 
 def test_every_command_has_a_function(orbitmc):
-    listed = orbitmc.run("--help").stdout.split("Subcommands:")[1].split("Examples:")[0]
-    commands = {line.split()[0] for line in listed.splitlines() if line.strip()}
-    assert commands == {name for name in om.__all__ if name.islower()} | {om.map.__name__}
+    listed = re.split("(?i)subcommands:|examples:", orbitmc.run("--help").stdout)[1]
+    commands = set(re.findall(r"^  (\w+)", listed, re.M))
+    assert commands == {name for name in om.__all__ if inspect.isfunction(getattr(om, name))} | {
+        om.map.__name__
+    }
 
 
 def test_big_integers():
@@ -159,3 +163,11 @@ def test_example(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(path))
     assert capsys.readouterr().out
+
+
+def test_each_kind_of_warning_has_its_category():
+    with pytest.warns(om.OrbitmcWarning) as caught:
+        result = om.logz("torus:32", fugacity=8, chains=512, steps=10, seed=1)
+    assert om.categories.WeightsDegenerate in {warning.category for warning in caught}
+    assert issubclass(om.categories.WeightsDegenerate, om.categories.Doubt)
+    assert ("weights-degenerate" in result.warning_codes, result.trusted) == (True, False)

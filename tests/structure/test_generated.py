@@ -19,8 +19,9 @@ PAGES = [sys.executable, ROOT / "host/reference/pages.py"]
     [
         ([REFERENCE, "manual"], "docs/options.md"),
         ([REFERENCE, "python"], "host/python/orbitmc/_options.py"),
-        ([*PAGES, "warnings"], "docs/warnings.md"),
-        ([*PAGES, "python"], "docs/python-reference.md"),
+        ([REFERENCE, "warnings"], "docs/warnings.md"),
+        ([REFERENCE, "categories"], "host/python/orbitmc/categories.py"),
+        (PAGES, "docs/python-reference.md"),
     ],
 )
 def test_it_is_what_the_source_gives(command, path):

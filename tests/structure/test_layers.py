@@ -35,3 +35,21 @@ def test_only_the_samplers_know_their_names():
         # The converter describes a release that is past.
         if not {"samplers", "version1"} & set(path.parts):
             assert not re.search(rf'"({"|".join(names)})"|\.(key|name\(\)) [=!]=', text), path
+
+
+def test_unit_tests_lie_where_their_subjects_do():
+    for path in (ROOT / "tests").glob("*/**/*_test.cpp"):
+        folder = path.parent.relative_to(ROOT / "tests")
+        assert folder.name == "released" or (ROOT / folder).is_dir(), path
+
+
+def test_every_kind_of_warning_is_raised_somewhere():
+    texts = "".join((ROOT / path).read_text() for path in SOURCES if "notices" not in path.parts)
+    for code in re.findall(r"^  (k\w+),", (ROOT / "host/notices/codes.hpp").read_text(), re.M):
+        assert f"Code::{code}" in texts, code
+
+
+def test_the_judge_knows_nothing_of_models_devices_or_checkpoints():
+    for path in (ROOT / "host/analysis/judge").iterdir():
+        for included in re.findall(r'#include "(.*)"', path.read_text()):
+            assert re.search("judge|notices|replica_statistics", included), included

@@ -51,7 +51,7 @@ std::string rejection(const std::function<void()>& action) {
 
 State Rig::draw(const Sampler& sampler, uint32_t chains, uint32_t draws, uint32_t thin,
                 const State& start) {
-  const auto batch = engine.make_chains(sampler, {{engine.seed()}, 0, chains});
+  const auto batch = target.make_chains(sampler, {{target.context.seed}, 0, chains});
   if (!start.empty()) batch->start_at(start);
   const size_t words = chains * model.layout().words();
   State states(draws * words);

@@ -3,8 +3,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "host/engine/engine.hpp"
 #include "host/model/error.hpp"
+#include "host/target/target.hpp"
 #include "tests/support/graphs.hpp"
 
 namespace orbitmc::test {
@@ -31,13 +31,14 @@ void for_all_seeds(int cases, const std::function<bool(std::mt19937&)>& property
 /// The message of the InputError that `action` throws; empty if it throws none.
 std::string rejection(const std::function<void()>& action);
 
-/// An engine with all that it refers to.
+/// A target with all that it refers to.
 struct Rig {
   explicit Rig(Model given, const RuntimeOptions& machine = {"cpu", "auto", 1},
                SymmetryOptions symmetry = {}, uint64_t seed = 1)
       : model(std::move(given)),
         runtime(machine, monitor),
-        engine(model, runtime, std::move(symmetry), seed) {}
+        context(runtime, seed),
+        target(model, context, std::move(symmetry)) {}
 
   /// [draw][chain][word], from `start`.
   State draw(const Sampler& sampler, uint32_t chains, uint32_t draws, uint32_t thin,
@@ -46,7 +47,8 @@ struct Rig {
   Monitor monitor;
   Model model;
   Runtime runtime;
-  Engine engine;
+  Context context;
+  Target target;
 };
 
 }  // namespace orbitmc::test

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "host/analysis/annealing/annealer.hpp"
+#include "host/analysis/guided/guides.hpp"
 #include "host/analysis/guided/mini_buckets.hpp"
-#include "host/analysis/guided/reduction.hpp"
 #include "tests/support/checks.hpp"
 
 namespace orbitmc::test {
@@ -26,18 +26,20 @@ inline AnnealPlan site_by_site(const Guide& guide, uint32_t replicas, uint32_t p
 /// Each replica's ln Z, and then the states of all the particles.
 inline std::pair<std::vector<double>, State> run_particles(Rig& rig, bool looks_ahead,
                                                            uint32_t replicas, uint32_t population) {
-  Guided guided(poor_guide(rig.model, looks_ahead), 4, rig.engine, "guided");
+  Particles guided(poor_guide(rig.model, looks_ahead), 4, rig.context);
   const AnnealPlan plan = site_by_site(guided.guide, replicas, population);
   const ChainRange range{
-      .streams = {rig.engine.seed()}, .count = replicas * population, .unit = population};
-  const auto particles = guided.engine.make_population(kSweep, range);
+      .streams = {rig.target.context.seed}, .count = replicas * population, .unit = population};
+  const auto particles = guided.make_population(kSweep, range);
   Phase phase(rig.monitor, "", 1);
-  Annealer annealer(guided.engine, plan, 1, false);
+  Annealer annealer(guided, plan, {}, false);
   annealer.anneal(*particles, range, phase);
   particles->advance(1);
   State states(range.count * guided.sites.layout().words());
   particles->read(states);
-  return {annealer.result().ln_z(), Reduction(rig.engine, "", true).lifted_states(guided, states)};
+  SimplifiedModel tables(rig.model, [] {});
+  return {annealer.result().ln_z(),
+          Guides(rig.target, tables, "", true).lifted_states(guided, states)};
 }
 
 }  // namespace orbitmc::test

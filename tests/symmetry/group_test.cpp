@@ -17,7 +17,7 @@ using symmetry::Group;
 using symmetry::Permutation;
 
 Group group_of(const Model& model, uint64_t search_nodes = 0) {
-  std::vector<std::string> warnings;
+  Notices warnings;
   Group group = find_group(model, {SymmetryKind::kValues, search_nodes}, {}, warnings);
   EXPECT_EQ(warnings.empty(), group.complete());
   return group;
@@ -215,7 +215,7 @@ TEST(GeneratingSet, GeneratesTheWholeGroupWithFewElements) {
 // Under the sanitizers, work space that nauty left behind in the thread would be a leak.
 TEST(Group, CanBeFoundOnAThreadThatEnds) {
   mpz_class order;
-  std::thread([&] { order = Rig(model_of("torus:5")).engine.group().order(); }).join();
+  std::thread([&] { order = Rig(model_of("torus:5")).target.symmetries.group().order(); }).join();
   EXPECT_EQ(order, 200);
 }
 

@@ -6,30 +6,38 @@
 
 namespace orbitmc {
 
-/// For the annealing that gives chains starts with the right weights of the modes.
-TuningOptions tuning_for_starts(std::optional<uint64_t> chains = {});
+/// Modes whose weights are right to about 6% serve as starts. The budget is a few seconds.
+inline constexpr Goal kGoalOfStarts{0.06, 4e10, false, 0.25};
 
-/// A warning for each of the problems of such an annealing.
-void warn_about_starts(Engine& engine, const std::vector<std::string>& problems);
+/// This follows each doubt about the run that the starts come from.
+inline constexpr const char* kStartsAdvice =
+    "; if the model has modes that chains do not cross, their weights may be wrong";
 
-/// Starts drawn from annealed populations. Chains may share a start, and so are not independent.
-class AnnealedStart {
+/// Chains may share a start, and so are not independent.
+class StartSource {
  public:
-  /// `name` is that of its records in a checkpoint.
-  AnnealedStart(Engine& engine, uint64_t chains, const std::string& name = "starts");
-  /// From a run that is tuned already, whose states `lift` makes those of the model, if they are
-  /// not.
-  AnnealedStart(Engine& engine, const AnnealPlan& tuned, uint64_t chains, const std::string& name,
+  virtual ~StartSource() = default;
+  /// The starts of chains [first, first + count), end to end.
+  virtual State states(uint64_t first, uint64_t count) = 0;
+  virtual void transfer(Archive& archive) = 0;
+};
+
+/// Starts drawn from populations that have followed a path to its end.
+class AnnealedStart final : public StartSource {
+ public:
+  /// Tunes the annealing first. `name` is that of its records in a checkpoint.
+  AnnealedStart(Target& target, uint64_t chains, const std::string& name = "starts");
+  /// If the path's states are not the model's, `lift` makes them so, after one more step.
+  AnnealedStart(Path& path, const AnnealPlan& tuned, uint64_t chains, const std::string& name,
                 std::function<State(const State&)> lift = {});
 
-  /// The starts of chains [first, first + count), end to end.
-  State states(uint64_t first, uint64_t count);
-  void transfer(Archive& archive) { archive("group", group_, "states", group_states_); }
+  State states(uint64_t first, uint64_t count) override;
+  void transfer(Archive& archive) override { archive("group", group_, "states", group_states_); }
 
  private:
   void anneal_group(uint64_t group);
 
-  Engine& engine_;
+  Path& path_;
   std::function<State(const State&)> lift_;
   AnnealPlan plan_;  ///< one replica, which serves as many consecutive chains as it has
   kernels::StreamFamily streams_;

@@ -4,11 +4,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/engine/batches.hpp"
 #include "host/model/error.hpp"
+#include "host/target/batches.hpp"
 
-#include "host/engine/pacer.hpp"
-#include "host/engine/sizing.hpp"
+#include "host/target/pacer.hpp"
 
 namespace orbitmc {
 namespace {
@@ -36,47 +35,55 @@ double effective_families(const Replica& replica) {
   return 1 / std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0);
 }
 
-/// The chains of an extinct replica all break a constraint, and could not go on from there.
-void revive(Engine& engine, Population& chains, const std::vector<Replica>& replicas) {
-  const State& feasible = engine.feasible_state();
-  const size_t population = replicas[0].families.size();
-  State states(replicas.size() * population * feasible.size());
-  chains.read(states);
-  for (size_t chain = 0; chain < replicas.size() * population; ++chain) {
-    if (replicas[chain / population].extinct)
-      std::ranges::copy(feasible, &states[chain * feasible.size()]);
-  }
-  chains.start_at(states);
-}
-
 }  // namespace
 
-std::vector<std::string> AnnealRun::problems() const {
+void Waypoint::add(std::span<const double> record, const Watch& watch) {
+  ln_z.push_back(record[kernels::kLnZ]);
+  invariant.push_back(record[kernels::kInvariant]);
+  variance.push_back(record[kernels::kInvariantVariance]);
+  const double* value = record.data() + kernels::kFirstProbe;
+  for (const Probe& probe : watch.probes) {
+    const auto known = std::ranges::find(probes, probe.name, &ProbeMoments::name);
+    ProbeMoments& own =
+        known != probes.end() ? *known : probes.emplace_back(ProbeMoments{probe.name});
+    for (std::vector<double>& moment : own.moments) moment.push_back(*value++);
+  }
+}
+
+void Waypoint::transfer(Archive& archive) {
+  archive("position", position, "ln_z", ln_z, "invariant", invariant);
+  if (archive.has("variance")) archive("variance", variance);
+  if (archive.has("probes")) {
+    archive("probes", probes);
+  } else if (archive.has("order")) {  // A release that had only this probe stored it by its name.
+    auto& moments = (probes = {{"order"}})[0].moments;
+    archive("order", moments[0], "order_squared", moments[1], "order_fourth", moments[2]);
+  }
+}
+
+Notices AnnealRun::problems() const {
   // With fewer ancestors, a replica is in effect a single chain.
   constexpr double kFewestFamilies = 2.5;
   // Beyond this the mean of the replicas rests on rare ones, which a run may not have seen.
   constexpr double kWidestSpread = 1;
-  std::vector<std::string> found;
+  Notices found;
   if (2 * extinct > ln_z().size()) {
-    // Warning: The hard constraints leave too few states for annealing to find.
-    // Remedy: Use --method auto or exact.
-    found.push_back(
-        fmt::format("in {} of the {} replicas no chain came to meet all the hard constraints",
-                    extinct, ln_z().size()));
+    found.add(Code::kReplicasExtinct,
+              fmt::format("in {} of the {} replicas no chain came to meet all the hard constraints",
+                          extinct, ln_z().size()));
   }
   if (families < kFewestFamilies) {
-    // Warning: The path is too coarse, so resampling copied a few chains over all the rest.
-    // Remedy: Give more --steps and --chains, or leave both out.
-    found.push_back(fmt::format(
-        "the weights degenerated: a replica descends from about {:.1f} of its chains", families));
+    found.add(
+        Code::kWeightsDegenerate,
+        fmt::format("the weights degenerated: a replica descends from about {:.1f} of its chains",
+                    families));
   }
   const double spread = std::sqrt(variance_of(ln_z()));
   const ReplicaWeights weights(ln_z());
   if (spread > kWidestSpread ||
       weights.effective_count() < static_cast<double>(weights.size()) / 3) {
-    // Warning: A few replicas carry nearly all the weight.
-    // Remedy: Give more --steps and --chains, or leave both out.
-    found.push_back(
+    found.add(
+        Code::kReplicasDisagree,
         fmt::format("the replicas disagree: their ln Z has a standard deviation of {:.2g}, and the "
                     "{} are worth {:.1f}",
                     spread, weights.size(), weights.effective_count()));
@@ -84,13 +91,14 @@ std::vector<std::string> AnnealRun::problems() const {
   return found;
 }
 
-Annealer::Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints, bool resumable)
-    : engine_(engine), plan_(plan), resumable_(resumable), variance_sums_(plan.steps()) {
-  waypoints = std::min(waypoints, plan.steps());
-  for (size_t index = 1; index <= waypoints; ++index) {
-    waypoint_steps_.push_back(plan.steps() * index / waypoints);
-    waypoints_.push_back({plan.path[waypoint_steps_.back()], {}, {}});
-  }
+Annealer::Annealer(Path& path, const AnnealPlan& plan, const Stops& stops, bool resumable)
+    : path_(path), plan_(plan), resumable_(resumable), variance_sums_(plan.steps()) {
+  const size_t count = stops.positions.empty() ? std::min(stops.count, plan.steps()) : 0;
+  for (size_t index = 1; index <= count; ++index)
+    waypoint_steps_.push_back(plan.steps() * index / count);
+  for (const double position : stops.positions)
+    waypoint_steps_.push_back(std::ranges::lower_bound(plan.path, position) - plan.path.begin());
+  for (const size_t step : waypoint_steps_) waypoints_.push_back({plan.path[step]});
 }
 
 std::vector<size_t> Annealer::next_steps(size_t reached, size_t most, uint32_t chains,
@@ -119,21 +127,13 @@ void Annealer::take_steps(Population& chains, size_t reached, const std::vector<
     steps.push_back({plan_.path[std::exchange(reached, step)], plan_.path[step],
                      waypoint_at(step) != nullptr, step == plan_.steps()});
   }
-  const std::vector<kernels::StepRecord> records = chains.anneal(steps);
-  const size_t replicas = records.size() / steps.size();
-  for (size_t index = 0; index < ends.size(); ++index) {
-    Waypoint* const waypoint = waypoint_at(ends[index]);
-    for (const kernels::StepRecord& record :
-         std::span(records).subspan(index * replicas, replicas)) {
-      variance_sums_[ends[index] - 1] += record.gain_variance;
-      if (waypoint == nullptr) continue;
-      waypoint->ln_z.push_back(record.ln_z);
-      waypoint->invariant.push_back(record.invariant);
-      waypoint->variance.push_back(record.variance);
-      waypoint->order.push_back(record.order);
-      waypoint->order_squared.push_back(record.order_squared);
-      waypoint->order_fourth.push_back(record.order_fourth);
-    }
+  const std::vector<double> records = chains.anneal(steps);
+  const size_t size = kernels::record_size(path_.watch.probes.size());
+  for (size_t at = 0; at < records.size(); at += size) {
+    const size_t step = ends[at / (records.size() / steps.size())];
+    variance_sums_[step - 1] += records[at + kernels::kGainVariance];
+    if (Waypoint* const waypoint = waypoint_at(step))
+      waypoint->add({&records[at], size}, path_.watch);
   }
 }
 
@@ -153,16 +153,17 @@ bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase)
       resumable_ ? new auto(phase.frame("replicas", transfer)) : nullptr);
   chains.begin_annealing(replicas);
 
-  for (Pace pace(sure_steps(engine_, plan_.sampler(), range.count, false));
-       reached < plan_.steps();) {
+  for (Pace pace(path_.sure_steps(plan_.sampler(), range.count, false)); reached < plan_.steps();) {
     if (phase.out_of_time()) return false;
     const std::vector<size_t> ends =
         next_steps(reached, std::min(pace.amount(), most_annealing_steps(replicas.size())),
                    range.count, phase);
-    pace.run(engine_.monitor().team(), ends.size(), [&] { take_steps(chains, reached, ends); });
-    engine_.count_annealing(range.count, plan_.path[reached], plan_.path[ends.back()], ends.size());
+    pace.run(path_.context.monitor.team(), ends.size(), [&] { take_steps(chains, reached, ends); });
+    path_.context.updates +=
+        range.count *
+        path_.updates_between(plan_.path[reached], plan_.path[ends.back()], ends.size());
     reached = ends.back();
-    if (resumable_) engine_.checkpoint().set_step(reached);
+    if (resumable_) path_.context.checkpoint.set_step(reached);
     phase.add(static_cast<double>(ends.size() * range.count));
   }
   replicas = chains.replicas();
@@ -170,8 +171,7 @@ bool Annealer::anneal(Population& chains, const ChainRange& range, Phase& phase)
     family_sum_ += effective_families(replica);
     extinct_ += replica.extinct ? 1 : 0;
   }
-  if (engine_.guide() == nullptr && std::ranges::any_of(replicas, &Replica::extinct))
-    revive(engine_, chains, replicas);
+  path_.arrive(chains, replicas);
   return true;
 }
 
@@ -182,21 +182,21 @@ AnnealRun Annealer::result() const {
   return run;
 }
 
-bool for_each_population(Engine& engine, const AnnealPlan& plan, const Sampler& sampler,
-                         size_t classes, const kernels::StreamFamily& streams, Phase& phase,
+bool for_each_population(Path& path, const AnnealPlan& plan, const Sampler& sampler, size_t classes,
+                         const kernels::StreamFamily& streams, Phase& phase,
                          const std::function<bool(Population&, const ChainRange&)>& visit) {
   const auto footprint = [&](double chains) {
     // One tally per replica is in the making.
     const double tallies = 8 * static_cast<double>(classes) / plan.population;
-    return engine.population_footprint(sampler, chains, static_cast<double>(classes)) +
+    return path.population_footprint(sampler, chains, static_cast<double>(classes)) +
            Footprint{tallies, 0} * chains;
   };
   const Batches batches{{.streams = streams, .unit = plan.population},
                         plan.chains(),
-                        std::lcm<uint64_t>(plan.population, engine.granule()),
+                        std::lcm<uint64_t>(plan.population, path.granule()),
                         footprint};
-  return for_each_batch(engine, batches, phase, [&](const ChainRange& range) {
-    const auto chains = engine.make_population(sampler, range);
+  return for_each_batch(path.context, batches, phase, [&](const ChainRange& range) {
+    const auto chains = path.make_population(sampler, range);
     const auto frame =
         phase.frame("chains", [&](Archive& archive) { transfer_chains(archive, *chains, range); });
     return visit(*chains, range);

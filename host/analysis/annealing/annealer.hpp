@@ -7,7 +7,7 @@
 #pragma once
 
 #include "host/analysis/common/replica_statistics.hpp"
-#include "host/engine/engine.hpp"
+#include "host/target/path.hpp"
 
 namespace orbitmc {
 
@@ -30,19 +30,31 @@ struct AnnealPlan {
   }
 };
 
+/// What each replica had at one place of the path.
 struct Waypoint {
-  double position = 0;
-  std::vector<double> ln_z,
-      invariant;  ///< by replica; the latter is the weighted mean of the invariant
-  /// The same for the rest of kernels::StepRecord. An earlier release stored none of these.
-  std::vector<double> variance = {}, order = {}, order_squared = {}, order_fourth = {};
+  struct ProbeMoments {
+    std::string name;
+    std::array<std::vector<double>, kernels::kProbeMoments> moments = {};
 
-  void transfer(Archive& archive) {
-    archive("position", position, "ln_z", ln_z, "invariant", invariant);
-    if (archive.has("variance"))
-      archive("variance", variance, "order", order, "order_squared", order_squared, "order_fourth",
-              order_fourth);
-  }
+    void transfer(Archive& archive) { archive("name", name, "moments", moments); }
+  };
+
+  double position = 0;
+  /// The last two are the weighted mean and variance of Model::invariant. Version 1 stored no
+  /// variance.
+  std::vector<double> ln_z = {}, invariant = {}, variance = {};
+  std::vector<ProbeMoments> probes = {};
+
+  /// Takes the next replica's record, whose probes are those of `watch`.
+  void add(std::span<const double> record, const Watch& watch);
+  void transfer(Archive& archive);
+};
+
+/// The steps at whose ends waypoints are taken: so many, evenly spaced, or else those at
+/// `positions`.
+struct Stops {
+  size_t count = 1;
+  std::vector<double> positions = {};
 };
 
 struct AnnealRun {
@@ -61,15 +73,14 @@ struct AnnealRun {
   }
   [[nodiscard]] const std::vector<double>& ln_z() const { return waypoints.back().ln_z; }
   /// The reasons not to trust it, if any.
-  [[nodiscard]] std::vector<std::string> problems() const;
+  [[nodiscard]] Notices problems() const;
 };
 
 /// Anneals the replicas of one batch after another, and gathers their results.
 class Annealer {
  public:
-  /// Records `waypoints` places along the path, evenly spaced in steps. Unless `resumable`, a
-  /// checkpoint leaves it out.
-  Annealer(Engine& engine, const AnnealPlan& plan, size_t waypoints, bool resumable = true);
+  /// Unless it is `resumable`, a checkpoint leaves it out.
+  Annealer(Path& path, const AnnealPlan& plan, const Stops& stops = {}, bool resumable = true);
 
   /// Leaves the chains equally weighted within each replica. False if the phase's time ran out.
   /// Each step of each chain is one unit of `phase`.
@@ -88,7 +99,7 @@ class Annealer {
   /// Null where there is none.
   Waypoint* waypoint_at(size_t step);
 
-  Engine& engine_;
+  Path& path_;
   const AnnealPlan& plan_;
   bool resumable_;
   std::vector<size_t> waypoint_steps_;
@@ -101,8 +112,8 @@ class Annealer {
 
 /// Calls `visit(chains, range)` on batches of whole replicas until it returns false, and says
 /// whether it never did. `classes` is the number of classes of points that will be tallied.
-bool for_each_population(Engine& engine, const AnnealPlan& plan, const Sampler& sampler,
-                         size_t classes, const kernels::StreamFamily& streams, Phase& phase,
+bool for_each_population(Path& path, const AnnealPlan& plan, const Sampler& sampler, size_t classes,
+                         const kernels::StreamFamily& streams, Phase& phase,
                          const std::function<bool(Population&, const ChainRange&)>& visit);
 
 }  // namespace orbitmc

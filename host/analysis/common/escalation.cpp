@@ -10,6 +10,14 @@ constexpr double kTimeUsed = 0.9;
 /// The error of a run with problems says little, so the next is at least this much larger.
 constexpr double kUnhealthyGrowth = 4;
 
+double Escalation::work_to_goal(const Outcome& outcome, bool last) const {
+  // A run with problems has not yet seen all of its variance.
+  constexpr double kDoubt = 10;
+  const double ratio = outcome.error / goal_.error;
+  if (!outcome.healthy) return kDoubt * outcome.work * std::max(1.0, ratio * ratio);
+  return last && ratio <= 1 ? 0 : outcome.work * ratio * ratio;
+}
+
 std::optional<double> Escalation::growth_after(const Outcome& outcome) {
   // Aiming this far below the goal lets nearly every run that was sized for it meet it.
   constexpr double kMargin = 0.8;

@@ -42,6 +42,9 @@ class Escalation {
   /// By what factor the next run should do more work than this one, or nothing to stop.
   std::optional<double> growth_after(const Outcome& outcome);
 
+  /// The work that a run which meets the goal is likely to take, or 0 if the `last` has met it.
+  [[nodiscard]] double work_to_goal(const Outcome& outcome, bool last) const;
+
   /// Pins the size of the next run, or that there is none, in the checkpoint.
   template <class Plan>
   void pin(const std::string& name, std::optional<Plan>& next) {

@@ -26,14 +26,17 @@ Estimate ReplicaWeights::ln_z() const {
 
 Estimate ReplicaWeights::mean(std::span<const double> values) const {
   const double centre = std::inner_product(weights_.begin(), weights_.end(), values.begin(), 0.0);
-  // A heavy replica pulls the mean towards itself and so hides its own deviation. Dividing by
-  // 1 - weight undoes that; with equal weights it is the familiar n / (n - 1).
-  double variance = 0;
-  for (size_t replica = 0; replica < size(); ++replica) {
-    const double deviation = weights_[replica] * (values[replica] - centre);
-    variance += deviation * deviation / std::max(1 - weights_[replica], 1e-12);
-  }
-  return {centre, std::sqrt(variance)};
+  // Each is how far the mean moves when that replica is left out.
+  std::vector<double> shifts(size());
+  for (size_t replica = 0; replica < size(); ++replica)
+    shifts[replica] =
+        weights_[replica] * (centre - values[replica]) / std::max(1 - weights_[replica], 1e-12);
+  return {centre, jackknife_error(shifts)};
+}
+
+double jackknife_error(std::span<const double> left_out) {
+  const auto groups = static_cast<double>(left_out.size());
+  return groups < 2 ? 0 : (groups - 1) * std::sqrt(variance_of(left_out) / groups);
 }
 
 double mean_of(std::span<const double> values) {

@@ -11,6 +11,10 @@ struct Estimate {
   double std_error = 0;
 };
 
+/// The error of a quantity, from its values with each of the independent groups left out in turn.
+/// Every error of a derived quantity comes from here.
+double jackknife_error(std::span<const double> left_out);
+
 /// Independent replicas, each weighted by its own unbiased estimate of Z.
 class ReplicaWeights {
  public:
@@ -22,7 +26,7 @@ class ReplicaWeights {
 
   /// The logarithm of the mean estimate.
   [[nodiscard]] Estimate ln_z() const;
-  /// The weighted mean of one value per replica, with the error of a ratio estimate.
+  /// The weighted mean of one value per replica, with its jackknife error.
   [[nodiscard]] Estimate mean(std::span<const double> values) const;
 
  private:

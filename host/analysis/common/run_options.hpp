@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "host/engine/engine.hpp"
+#include "host/target/target.hpp"
 
 namespace orbitmc {
 

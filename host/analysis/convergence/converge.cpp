@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/analysis/answers/starts.hpp"
 #include "host/analysis/convergence/coupling.hpp"
 #include "host/analysis/convergence/histogram_meter.hpp"
-#include "host/analysis/methods/starts.hpp"
 #include "host/chains/split_chains.hpp"
 
-#include "host/engine/pacer.hpp"
 #include "host/model/error.hpp"
+#include "host/target/pacer.hpp"
 #include "kernels/histogram/host_histogram.hpp"
 #include "kernels/util/parallel.hpp"
 
@@ -28,7 +28,7 @@ constexpr std::string_view kHistogramAdvice =
     "use fewer --chains or --steps, a larger --thin, or --estimator ensemble or bounds";
 
 RunSettings choose_settings(const Model& model, const ConvergeOptions& options) {
-  const bool pooled = options.estimator == Estimator::kPooled;
+  const bool pooled = options.estimator == DistanceEstimator::kPooled;
   // Larger states take longer to count, so the default run has fewer of them.
   const uint64_t thrift = model.factors || model.variables() > 64 ? 8 : 1;
   const uint64_t usual_steps =
@@ -51,26 +51,27 @@ RunSettings choose_settings(const Model& model, const ConvergeOptions& options) 
 
 class Study {
  public:
-  Study(Engine& engine, const RunSettings& settings, Estimator estimator, HistogramMeter& meter)
-      : engine_(engine),
+  Study(Target& target, const RunSettings& settings, DistanceEstimator estimator,
+        HistogramMeter& meter)
+      : target_(target),
         settings_(settings),
-        pooled_(estimator == Estimator::kPooled),
+        pooled_(estimator == DistanceEstimator::kPooled),
         meter_(meter),
         targets_(log_spaced(settings.steps / settings.thin)) {
-    engine.checkpoint().pin("schedule", targets_);
+    target.context.checkpoint.pin("schedule", targets_);
   }
 
   /// Throws InputError if the sampler's chains and histogram would not fit. Otherwise returns the
   /// bytes that the histogram may take.
   [[nodiscard]] double histogram_budget(const Sampler& sampler) const {
-    const Model& model = engine_.model();
+    const Model& model = target_.model;
     const auto chains = static_cast<double>(settings_.chains);
-    const Footprint fixed = engine_.chains_footprint(sampler, chains);
-    const Runtime& runtime = engine_.runtime();
+    const Footprint fixed = target_.chains_footprint(sampler, chains);
+    const Runtime& runtime = target_.context.runtime;
     runtime.require(fixed, counted(settings_.chains, "chain"), "use fewer --chains");
     const Footprint byte{0, 1};
     // A run with a time limit ends long before its last step, and is stopped if it does fill up.
-    const bool all_steps = pooled_ && !engine_.monitor().has_deadline();
+    const bool all_steps = pooled_ && !target_.context.monitor.has_deadline();
     const uint64_t draws = settings_.chains * (all_steps ? settings_.steps / settings_.thin : 1);
     const double states = meter_.distinct_states(static_cast<double>(draws));
     runtime.require(
@@ -82,24 +83,25 @@ class Study {
   /// `seconds` is this sampler's share of the time limit.
   std::vector<CurvePoint> run(const Sampler& sampler, const State& start, double seconds) {
     const auto budget = static_cast<size_t>(histogram_budget(sampler));
-    Phase phase(engine_.monitor(), sampler.name(),
+    Phase phase(target_.context.monitor, sampler.name(),
                 static_cast<double>(settings_.chains * (settings_.burn_in + settings_.steps)),
                 seconds);
     double spent =
-        sampler.uses_group() || sampler.moves_clusters() ? engine_.symmetry_seconds() : 0;
+        sampler.uses_group() || sampler.moves_clusters() ? target_.symmetries.seconds : 0;
     Stopwatch watch;
-    const ChainRange range{engine_.main_streams(), 0, static_cast<uint32_t>(settings_.chains)};
-    const auto chains = engine_.make_chains(sampler, range);
+    const ChainRange range{target_.context.main_streams(), 0,
+                           static_cast<uint32_t>(settings_.chains)};
+    const auto chains = target_.make_chains(sampler, range);
     chains->start_at(start);
     const auto histogram = chains->make_histogram(budget);
     const Pacer::Keep count = [&](uint32_t draws, uint32_t thin) {
       chains->count(draws, thin, *histogram);
     };
-    Pacer pacer(engine_, *chains, sampler, settings_.chains, phase);
+    Pacer pacer(target_, *chains, sampler, settings_.chains, phase);
     std::vector<CurvePoint> points;
     const auto frame = phase.frame("chains", [&](Archive& archive) {
       spent += watch.seconds();
-      std::vector<uint64_t> entries = entries_of(*histogram, engine_.model().layout().words());
+      std::vector<uint64_t> entries = entries_of(*histogram, target_.model.layout().words());
       archive("pacer", pacer, "points", points, "seconds", spent, "histogram", entries);
       if (archive.loading()) histogram->add_visits(entries);
       transfer_chains(archive, *chains, range);
@@ -123,16 +125,15 @@ class Study {
     }
     const uint64_t reached = points.empty() ? 0 : points.back().step;
     if (reached < settings_.steps) {
-      // Warning: A time limit or a signal ended the curve early.
-      // Remedy: Allow more time, or resume from a --checkpoint.
-      engine_.warnings.push_back(engine_.monitor().stopped(
-          fmt::format("{} at step {} of {}", sampler.name(), reached, settings_.steps)));
+      target_.context.warnings.add(
+          Code::kTimeLimit, target_.context.monitor.stopped(fmt::format(
+                                "{} at step {} of {}", sampler.name(), reached, settings_.steps)));
     }
     return points;
   }
 
  private:
-  Engine& engine_;
+  Target& target_;
   const RunSettings& settings_;
   bool pooled_;
   HistogramMeter& meter_;
@@ -141,65 +142,65 @@ class Study {
 
 }  // namespace
 
-ConvergeResult converge(Engine& engine, const ConvergeOptions& options) {
-  for (const Sampler& sampler : options.samplers) engine.check_sampler(sampler);
-  if (options.estimator == Estimator::kBounds) return bound_distance(engine, options);
+ConvergeResult converge(Target& target, const ConvergeOptions& options) {
+  for (const Sampler& sampler : options.samplers) target.check_sampler(sampler);
+  if (options.estimator == DistanceEstimator::kBounds) return bound_distance(target, options);
   if (options.lag || options.meeting_steps)
     reject("--lag and --meeting-steps belong to --estimator bounds; add that, or leave them out");
   ConvergeResult result{
-      choose_settings(engine.model(), options), options.estimator, options.by_orbits, {}, {}};
-  engine.checkpoint().pin("settings", result.settings);
+      choose_settings(target.model, options), options.estimator, options.by_orbits, {}, {}};
+  target.context.checkpoint.pin("settings", result.settings);
   const RunSettings& settings = result.settings;
   const bool annealed = settings.start == kAnnealedStart;
-  State start = annealed ? State{} : engine.start_state(settings.start);
+  State start = annealed ? State{} : target.start_state(settings.start);
   const uint64_t draws = settings.steps / settings.thin;
   const uint64_t counted_draws =
-      options.estimator == Estimator::kPooled ? draws : log_spaced(draws).size();
+      options.estimator == DistanceEstimator::kPooled ? draws : log_spaced(draws).size();
   for (const Sampler& sampler : options.samplers)
-    engine.expect(settings.load(sampler, counted_draws));
-  HistogramMeter meter(engine, options.by_orbits,
+    target.expect(settings.load(sampler, counted_draws));
+  HistogramMeter meter(target, options.by_orbits,
                        static_cast<double>(settings.chains * options.samplers.size()) *
                            static_cast<double>(counted_draws));
   result.ln_z = meter.ln_z();
-  Study study(engine, settings, options.estimator, meter);
+  Study study(target, settings, options.estimator, meter);
   for (const Sampler& sampler : options.samplers)
     static_cast<void>(study.histogram_budget(sampler));
   if (annealed)
-    start = Starts(engine, settings.chains, meter.annealed() ? "more-starts" : "starts")
+    start = Starts(target, settings.chains, meter.annealed() ? "more-starts" : "starts")
                 .states(0, settings.chains);
   // Starting the threads takes milliseconds, which would count against the first sampler alone.
-  kernels::on_each_thread(engine.runtime().threads(), [](unsigned /*thread*/) {});
+  kernels::on_each_thread(target.context.runtime.threads(), [](unsigned /*thread*/) {});
 
   double least_floor = 1;
   for (const Sampler& sampler : options.samplers) {
     const auto samplers_left = static_cast<double>(options.samplers.size() - result.curves.size());
     try {
       const auto run = [&] {
-        return study.run(sampler, start, engine.monitor().seconds_left() / samplers_left);
+        return study.run(sampler, start, target.context.monitor.seconds_left() / samplers_left);
       };
-      result.curves.push_back({sampler, engine.checkpoint().stage(
+      result.curves.push_back({sampler, target.context.checkpoint.stage(
                                             fmt::format("curves/{}", result.curves.size()), run)});
     } catch (const kernels::HistogramFull& full) {
-      engine.runtime().leave_gpus(full.what());
+      target.context.runtime.leave_gpus(full.what());
       reject("{}; {}", full.what(), kHistogramAdvice);
     }
-    const OrbitPlan* plan = engine.plan_for(sampler);
-    const bool fills_orbits =
-        sampler.moves_draws() && plan->slots.empty() && options.estimator == Estimator::kEnsemble;
+    const OrbitPlan* plan = target.symmetries.plan_for(sampler);
+    const bool fills_orbits = sampler.moves_draws() && plan->slots.empty() &&
+                              options.estimator == DistanceEstimator::kEnsemble;
     result.curves.back().is_lower_bound =
-        options.by_orbits && !fills_orbits && engine.group().order() != 1;
+        options.by_orbits && !fills_orbits && target.symmetries.group().order() != 1;
     for (const CurvePoint& point : result.curves.back().points)
       least_floor = std::min(least_floor, point.noise_floor);
   }
-  if (least_floor > kUselessFloor && !engine.monitor().partial()) {
-    // Warning: The noise floor hides the distance.
-    // Remedy: Use more --chains, --space orbits or --estimator bounds.
-    engine.warnings.push_back(
-        fmt::format("there are too few draws for so many {}: even exact ones would give a TV of "
-                    "{:.2f}, so the curves say little about mixing; "
-                    "use more {}, or --estimator bounds",
-                    options.by_orbits ? "orbits" : "states", least_floor,
-                    options.estimator == Estimator::kPooled ? "--chains or --steps" : "--chains"));
+  if (least_floor > kUselessFloor && !target.context.monitor.partial()) {
+    target.context.warnings.add(
+        Code::kNoiseFloor,
+        fmt::format(
+            "there are too few draws for so many {}: even exact ones would give a TV of "
+            "{:.2f}, so the curves say little about mixing; "
+            "use more {}, or --estimator bounds",
+            options.by_orbits ? "orbits" : "states", least_floor,
+            options.estimator == DistanceEstimator::kPooled ? "--chains or --steps" : "--chains"));
   }
   return result;
 }

@@ -3,11 +3,11 @@
 #pragma once
 
 #include "host/analysis/common/run_options.hpp"
-#include "host/engine/engine.hpp"
+#include "host/target/target.hpp"
 
 namespace orbitmc {
 
-enum class Estimator {
+enum class DistanceEstimator {
   kPooled,    ///< every kept state of every chain so far
   kEnsemble,  ///< the chains' states at one step
   kBounds,    ///< from coupled pairs of chains, and from a statistic
@@ -16,7 +16,7 @@ enum class Estimator {
 struct ConvergeOptions {
   RunOptions run;
   std::vector<Sampler> samplers;
-  Estimator estimator = Estimator::kPooled;
+  DistanceEstimator estimator = DistanceEstimator::kPooled;
   bool by_orbits = false;
   std::optional<uint64_t> lag = std::nullopt, meeting_steps = std::nullopt;  ///< of kBounds
 };
@@ -48,13 +48,13 @@ struct Curve {
 
 struct ConvergeResult {
   RunSettings settings;
-  Estimator estimator;
+  DistanceEstimator estimator;
   bool by_orbits = false;
   std::optional<double> ln_z;
   std::vector<Curve> curves;
 };
 
 /// The total variation distance to the stationary law, at log-spaced steps.
-ConvergeResult converge(Engine& engine, const ConvergeOptions& options);
+ConvergeResult converge(Target& target, const ConvergeOptions& options);
 
 }  // namespace orbitmc

@@ -5,8 +5,8 @@
 #include "host/analysis/annealing/annealed_start.hpp"
 #include "host/analysis/convergence/distance_bounds.hpp"
 #include "host/analysis/orbits/state_orbits.hpp"
-#include "host/engine/pacer.hpp"
 #include "host/model/error.hpp"
+#include "host/target/pacer.hpp"
 
 namespace orbitmc {
 namespace {
@@ -27,12 +27,12 @@ constexpr uint32_t kPilotPairs = 256;
 /// Chains whose states can be looked at after any step.
 class WatchedChains {
  public:
-  WatchedChains(Engine& engine, const Sampler& sampler, const ChainRange& range, const State& start,
+  WatchedChains(Target& target, const Sampler& sampler, const ChainRange& range, const State& start,
                 Phase& phase)
-      : chains(engine.make_chains(sampler, range)),
-        pacer(engine, *chains, sampler, range.count, phase),
+      : chains(target.make_chains(sampler, range)),
+        pacer(target, *chains, sampler, range.count, phase),
         range_(range),
-        batch_words_(range.count * engine.model().layout().words()) {
+        batch_words_(range.count * target.model.layout().words()) {
     chains->start_at(start);
   }
 
@@ -88,8 +88,8 @@ struct PairRun {
 class Coupling {
  public:
   /// With `orbits`, a pair has met once it lies in one.
-  Coupling(Engine& engine, const Sampler& sampler, const StateOrbits* orbits, const State& start)
-      : engine_(engine),
+  Coupling(Target& target, const Sampler& sampler, const StateOrbits* orbits, const State& start)
+      : target_(target),
         sampler_(sampler.plain()),
         orbits_(orbits),
         start_(start),
@@ -98,14 +98,15 @@ class Coupling {
   [[nodiscard]] std::vector<double> invariants(const State& states) const {
     std::vector<double> values;
     for (size_t at = 0; at < states.size(); at += words_)
-      values.push_back(engine_.model().invariant(&states[at]));
+      values.push_back(target_.model.invariant(&states[at]));
     return values;
   }
 
   /// Independent chains after `steps` steps from the start; empty if time ran out.
   State lead(const std::string& name, uint32_t count, uint64_t steps, Phase& phase) {
-    return engine_.checkpoint().stage(name, [&] {
-      WatchedChains chains(engine_, sampler_, {engine_.fresh_streams(), 0, count}, start_, phase);
+    return target_.context.checkpoint.stage(name, [&] {
+      WatchedChains chains(target_, sampler_, {target_.context.fresh_streams(), 0, count}, start_,
+                           phase);
       const auto frame = phase.frame("chains", [&](Archive& archive) { archive("ahead", chains); });
       return chains.pacer.advance_to(steps) ? chains.draw() : State{};
     });
@@ -115,21 +116,21 @@ class Coupling {
   /// have passed, and at least through all of `reported`.
   PairRun run(const std::string& name, const State& leaders, std::span<const uint64_t> reported,
               uint64_t budget, Phase& phase) {
-    return engine_.checkpoint().stage(name,
-                                      [&] { return couple(leaders, reported, budget, phase); });
+    return target_.context.checkpoint.stage(
+        name, [&] { return couple(leaders, reported, budget, phase); });
   }
 
  private:
   PairRun couple(const State& leaders, std::span<const uint64_t> reported, uint64_t budget,
                  Phase& phase) {
-    const ChainRange range{engine_.fresh_streams(), 0,
+    const ChainRange range{target_.context.fresh_streams(), 0,
                            static_cast<uint32_t>(leaders.size() / words_), true};
-    WatchedChains ahead(engine_, sampler_, range, leaders, phase);
-    WatchedChains behind(engine_, sampler_, range, start_, phase);
+    WatchedChains ahead(target_, sampler_, range, leaders, phase);
+    WatchedChains behind(target_, sampler_, range, start_, phase);
     PairRun result{std::vector<uint64_t>(range.count, kNotMet), {}, {}, {}};
     double seconds = 0;
     const auto still_seeking = [&] { return result.steps < budget && result.apart() != 0; };
-    const bool resumed = engine_.checkpoint().has("chains");
+    const bool resumed = target_.context.checkpoint.has("chains");
     const auto frame = phase.frame("chains", [&](Archive& archive) {
       archive("pairs", result, "seconds", seconds, "ahead", ahead, "behind", behind);
     });
@@ -189,7 +190,7 @@ class Coupling {
     return std::equal(a, a + words_, b) || (*orbits_)(a).name == (*orbits_)(b).name;
   }
 
-  Engine& engine_;
+  Target& target_;
   Sampler sampler_;
   const StateOrbits* orbits_;
   const State& start_;
@@ -198,31 +199,31 @@ class Coupling {
 
 class BoundStudy {
  public:
-  BoundStudy(Engine& engine, const ConvergeOptions& options, RunSettings& settings)
-      : engine_(engine),
+  BoundStudy(Target& target, const ConvergeOptions& options, RunSettings& settings)
+      : target_(target),
         options_(options),
         settings_(settings),
-        start_(engine.start_state(settings.start)) {
+        start_(target.start_state(settings.start)) {
     for (const Sampler& sampler : options.samplers) {
       const auto chains = static_cast<double>(settings.chains);
-      engine.runtime().require(
-          engine.chains_footprint(sampler.plain(), chains) * 2 +
+      target.context.runtime.require(
+          target.chains_footprint(sampler.plain(), chains) * 2 +
               Footprint{40.0 * static_cast<double>(start_.size()) + 800, 0} * chains,
           counted(settings.chains, "pair"), "use fewer --chains");
       if (lumps(sampler) && !orbits_) {
-        space_ = StateSpace::enumerate(engine.model(), engine.monitor().poller());
-        orbits_.emplace(engine, space_ ? &*space_ : nullptr);
+        space_ = StateSpace::enumerate(target.model, target.context.monitor.poller());
+        orbits_.emplace(target, space_ ? &*space_ : nullptr);
       }
     }
     const uint64_t count = std::max<uint64_t>(settings.chains, kPilotPairs);
-    annealed_ = AnnealedStart(engine, count).states(0, count);
+    annealed_ = AnnealedStart(target, count).states(0, count);
   }
 
   /// The steps that pairs from the start and from annealed states take to meet. It sets the lag;
   /// and it alone can see a mode that no chain from the start ever reaches.
   PairRun pilot(size_t index, double seconds) {
     const Sampler& sampler = options_.samplers[index];
-    Phase phase(engine_.monitor(), sampler.name() + ": pilot pairs",
+    Phase phase(target_.context.monitor, sampler.name() + ": pilot pairs",
                 2.0 * kPilotPairs * static_cast<double>(budget(sampler)), seconds);
     return coupling(sampler).run(
         fmt::format("pilots/{}", index),
@@ -240,13 +241,13 @@ class BoundStudy {
                 false,
                 options_.lag.value_or(pilot.apart() == 0 ? pilot.steps : 1),
                 cheap_orbits(sampler) != nullptr};
-    engine_.checkpoint().pin(name + "/lag", curve.lag);
+    target_.context.checkpoint.pin(name + "/lag", curve.lag);
     std::vector<uint64_t> reported = schedule;
     for (uint64_t& step : reported) step = settings_.burn_in + step * settings_.thin;
     const uint64_t steps = reported.back() + curve.lag + pilot.steps;
-    engine_.expect(
+    target_.expect(
         {sampler.plain(), static_cast<double>(settings_.chains), static_cast<double>(steps)});
-    Phase phase(engine_.monitor(), sampler.name() + ": coupled pairs",
+    Phase phase(target_.context.monitor, sampler.name() + ": coupled pairs",
                 static_cast<double>(settings_.chains) * static_cast<double>(steps), seconds);
     Coupling pairs = coupling(sampler);
     const State leaders = pairs.lead(name + "/leaders", settings_.chains, curve.lag, phase);
@@ -268,25 +269,23 @@ class BoundStudy {
           met ? coupling_bound(found.meetings, curve.lag, reported[index]) : Interval{1, 1, 1};
     }
     const PairRun& failed = pilot.apart() != 0 ? pilot : found;
-    if (failed.apart() != 0 && engine_.monitor().out_of_time()) {
-      // Warning: A time limit or a signal came before the pairs met.
-      // Remedy: Allow more time, or resume from a --checkpoint.
-      engine_.warnings.push_back(engine_.monitor().stopped(
-          sampler.name() + " before its pairs had met, so the upper bound is 1"));
+    if (failed.apart() != 0 && target_.context.monitor.out_of_time()) {
+      target_.context.warnings.add(
+          Code::kTimeLimit,
+          target_.context.monitor.stopped(sampler.name() +
+                                          " before its pairs had met, so the upper bound is 1"));
     } else if (failed.apart() != 0) {
-      // Warning: The chain mixes more slowly than the pairs were run for.
-      // Remedy: Raise --meeting-steps, or use a faster sampler.
-      engine_.warnings.push_back(fmt::format(
-          "{}: {} of {} pairs had not met after {}, so the upper bound is 1; the chain may mix "
-          "slowly, or raise {}",
-          sampler.name(), failed.apart(), failed.meetings.size(), counted(failed.steps, "step"),
-          failed.steps < budget(sampler) ? "--max-seconds" : "--meeting-steps"));
+      target_.context.warnings.add(
+          Code::kPairsNotMet,
+          fmt::format(
+              "{}: {} of {} pairs had not met after {}, so the upper bound is 1; the chain may mix "
+              "slowly, or raise {}",
+              sampler.name(), failed.apart(), failed.meetings.size(), counted(failed.steps, "step"),
+              failed.steps < budget(sampler) ? "--max-seconds" : "--meeting-steps"));
     }
-    // Warning: A time limit or a signal ended the curve early.
-    // Remedy: Allow more time, or resume from a --checkpoint.
     if (curve.points.size() < reported.size())
-      engine_.warnings.push_back(
-          engine_.monitor().stopped(sampler.name() + " before its last step"));
+      target_.context.warnings.add(Code::kTimeLimit, target_.context.monitor.stopped(
+                                                         sampler.name() + " before its last step"));
     return curve;
   }
 
@@ -295,7 +294,8 @@ class BoundStudy {
   /// exact draw then leaves the orbital chain as far from its law as that one is.
   bool lumps(const Sampler& sampler) {
     return sampler.moves_draws() && sampler.guarantees.commutes &&
-           engine_.plan_for(sampler)->slots.empty() && engine_.group().order() != 1;
+           target_.symmetries.plan_for(sampler)->slots.empty() &&
+           target_.symmetries.group().order() != 1;
   }
 
   const StateOrbits* cheap_orbits(const Sampler& sampler) {
@@ -305,20 +305,20 @@ class BoundStudy {
   }
 
   Coupling coupling(const Sampler& sampler) {
-    return {engine_, sampler, cheap_orbits(sampler), start_};
+    return {target_, sampler, cheap_orbits(sampler), start_};
   }
 
   /// Some ten seconds of the pilot's, but never less than the run itself.
   uint64_t budget(const Sampler& sampler) {
-    const Model& model = engine_.model();
+    const Model& model = target_.model;
     const double passes = std::max(
-        64.0, kPilotWork / (2.0 * kPilotPairs * engine_.sweep_work() * sampler.pass_cost(model)));
+        64.0, kPilotWork / (2.0 * kPilotPairs * target_.sweep_work() * sampler.pass_cost(model)));
     return options_.meeting_steps.value_or(
         std::max(static_cast<uint64_t>(passes) * sampler.steps_per_pass(model),
                  settings_.burn_in + options_.run.steps.value_or(0)));
   }
 
-  Engine& engine_;
+  Target& target_;
   const ConvergeOptions& options_;
   const RunSettings& settings_;
   State start_, annealed_;
@@ -328,17 +328,17 @@ class BoundStudy {
 
 }  // namespace
 
-ConvergeResult bound_distance(Engine& engine, const ConvergeOptions& options) {
+ConvergeResult bound_distance(Target& target, const ConvergeOptions& options) {
   const RunOptions& given = options.run;
   ConvergeResult result{
       {given.chains.value_or(1024), given.steps.value_or(given.thin.value_or(1)),
        given.burn_in.value_or(0), given.thin.value_or(1), given.start.value_or("empty")},
-      Estimator::kBounds,
+      DistanceEstimator::kBounds,
       false,
       {},
       {}};
   RunSettings& settings = result.settings;
-  engine.checkpoint().pin("settings", settings);
+  target.context.checkpoint.pin("settings", settings);
   if (options.by_orbits)
     reject("--space orbits is for histograms, and --estimator bounds makes none; leave one out");
   if (settings.start == kAnnealedStart)
@@ -352,11 +352,12 @@ ConvergeResult bound_distance(Engine& engine, const ConvergeOptions& options) {
       refuse_sampler(sampler,
                      "in the coupled pairs of --estimator bounds, since two of its chains that "
                      "have met would part again");
-    check_settings(settings, 3 * sampler.updates_per_step(engine.model()));
+    check_settings(settings, 3 * sampler.updates_per_step(target.model));
   }
-  BoundStudy study(engine, options, settings);
+  BoundStudy study(target, options, settings);
   const auto share = [&](size_t done) {
-    return engine.monitor().seconds_left() / static_cast<double>(options.samplers.size() - done);
+    return target.context.monitor.seconds_left() /
+           static_cast<double>(options.samplers.size() - done);
   };
   std::vector<PairRun> pilots;
   while (pilots.size() < options.samplers.size()) {
@@ -366,7 +367,7 @@ ConvergeResult bound_distance(Engine& engine, const ConvergeOptions& options) {
           std::max(settings.steps, pilot.apart() == 0 ? 2 * pilot.steps : pilot.steps / 8);
   }
   std::vector<uint64_t> schedule = log_spaced(settings.steps / settings.thin);
-  engine.checkpoint().pin("schedule", schedule);
+  target.context.checkpoint.pin("schedule", schedule);
   settings.steps = schedule.back() * settings.thin;
   for (size_t index = 0; index < pilots.size(); ++index)
     result.curves.push_back(study.run(index, pilots[index], schedule, share(index)));

@@ -7,7 +7,8 @@
 
 namespace orbitmc {
 
-/// `converge` with Estimator::kBounds. Chains are coupled by giving them the same random numbers.
-ConvergeResult bound_distance(Engine& engine, const ConvergeOptions& options);
+/// `converge` with DistanceEstimator::kBounds. Chains are coupled by giving them the same random
+/// numbers.
+ConvergeResult bound_distance(Target& target, const ConvergeOptions& options);
 
 }  // namespace orbitmc

@@ -37,9 +37,9 @@ bool is_hopeless(const Model& model) {
 
 }  // namespace
 
-HistogramMeter::HistogramMeter(Engine& engine, bool by_orbits, double draws)
-    : engine_(engine), model_(engine.model()), orbit_numbers_(model_.layout().words()) {
-  Monitor& monitor = engine.monitor();
+HistogramMeter::HistogramMeter(Target& target, bool by_orbits, double draws)
+    : target_(target), model_(target.model), orbit_numbers_(model_.layout().words()) {
+  Monitor& monitor = target.context.monitor;
   if (model_.factors || by_orbits) space_ = StateSpace::enumerate(model_, monitor.poller());
   if (space_) {
     ln_z_ = space_->ln_z();
@@ -58,7 +58,7 @@ HistogramMeter::HistogramMeter(Engine& engine, bool by_orbits, double draws)
     ln_z_ = read_circuit(*circuit, model_, false).ln_z;
     state_law_.emplace(circuit->counts_by_size(monitor.poller()), model_.fugacity, ln_z_);
   }
-  if (by_orbits) orbits_.emplace(engine, space_ ? &*space_ : nullptr);
+  if (by_orbits) orbits_.emplace(target, space_ ? &*space_ : nullptr);
   if (orbits_ && orbits_->cost() > kMostOrbitWork / 1e4) {
     reject("the orbits of {} are too slow to tell apart; use --space states or --estimator bounds",
            model_.name);
@@ -93,7 +93,7 @@ void HistogramMeter::find_laws() {
   // These give the floor to a percent or two.
   constexpr size_t kDraws = 4096;
   const size_t words = model_.layout().words();
-  const State drawn = space_ ? State{} : AnnealedStart(engine_, kDraws).states(0, kDraws);
+  const State drawn = space_ ? State{} : AnnealedStart(target_, kDraws).states(0, kDraws);
   std::vector<double> of_states;
   std::vector<double> of_orbits(space_ && orbits_ ? orbits_->listed().count() : 0);
   for (size_t index = 0; index < (space_ ? space_->size() : kDraws); ++index) {
@@ -114,10 +114,10 @@ void HistogramMeter::name_orbits(const kernels::Histogram& histogram) {
     if (orbit_numbers_.find(state) == 0) fresh.insert(fresh.end(), state, state + words);
   });
   std::vector<StateOrbits::Orbit> found(fresh.size() / words);
-  kernels::parallel_for(orbits_->uses_nauty() ? 1 : engine_.runtime().threads(), found.size(),
+  kernels::parallel_for(orbits_->uses_nauty() ? 1 : target_.context.runtime.threads(), found.size(),
                         [&](size_t index) {
                           found[index] = (*orbits_)(&fresh[index * words]);
-                          if (index % 64 == 0) engine_.monitor().poll();
+                          if (index % 64 == 0) target_.context.monitor.poll();
                         });
   for (size_t index = 0; index < found.size(); ++index) {
     const uint64_t* const name = found[index].name.data();

@@ -18,7 +18,7 @@ class HistogramMeter {
 
   /// Throws InputError for a model without an exact Z, or whose orbits would take too long to tell
   /// apart in `draws` draws.
-  HistogramMeter(Engine& engine, bool by_orbits, double draws);
+  HistogramMeter(Target& target, bool by_orbits, double draws);
 
   [[nodiscard]] double ln_z() const { return ln_z_; }
   /// Whether the noise floor rests on annealed draws.
@@ -36,7 +36,7 @@ class HistogramMeter {
   /// Finds the orbits of the histogram's states that have not been met before.
   void name_orbits(const kernels::Histogram& histogram);
 
-  Engine& engine_;
+  Target& target_;
   const Model& model_;
   double ln_z_ = 0;
   std::optional<StateSpace> space_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/analysis/judge/judge.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -143,29 +144,25 @@ Diagnosis diagnose(const Model& model, const Occupancy& occupancy, const symmetr
       examiner.inverse_ess.value > 0 ? 1 / examiner.inverse_ess.value : examiner.all_draws();
   result.effective_replicas = examiner.effective_replicas();
   if (occupancy.draws[0] + occupancy.draws[1] < kFewestDraws) {
-    // Warning: The run cannot be cut into halves to compare.
-    // Remedy: Give more --steps, or a smaller --thin.
-    result.problems.emplace_back("there are too few draws per chain to test for drift");
+    result.problems.add(Code::kTooFewDraws, "there are too few draws per chain to test for drift");
   } else if (examiner.drift.value >
              alarm_threshold(result.effective_replicas, orbits.count() + 1)) {
-    // Warning: The chains have not forgotten their start.
-    // Remedy: Give a longer --burn-in, or --start annealed.
-    result.problems.push_back(fmt::format(
-        "{} is still drifting: the two halves of the run differ by {:.0f} standard errors",
-        examiner.drift.name(model), examiner.drift.value));
+    result.problems.add(
+        Code::kStartNotForgotten,
+        fmt::format(
+            "{} is still drifting: the two halves of the run differ by {:.0f} standard errors",
+            examiner.drift.name(model), examiner.drift.value));
   }
   if (result.rhat > kLargestRhat) {
-    // Warning: Independent groups of chains have settled in different places.
-    // Remedy: Give more --steps, or try --sampler cluster.
-    result.problems.push_back(
+    result.problems.add(
+        Code::kRhatHigh,
         fmt::format("the replicas disagree: nested R-hat is {:.3f} for {}, above {}", result.rhat,
                     examiner.rhat.name(model), kLargestRhat));
   }
   if (result.ess < kSmallestEss) {
-    // Warning: Successive draws are nearly the same.
-    // Remedy: Give more --chains and --steps, or try --sampler cluster.
-    result.problems.push_back(fmt::format("the effective sample size is only {:.0f} for {}",
-                                          result.ess, examiner.inverse_ess.name(model)));
+    result.problems.add(Code::kEssLow,
+                        fmt::format("the effective sample size is only {:.0f} for {}", result.ess,
+                                    examiner.inverse_ess.name(model)));
   }
   return result;
 }
@@ -174,11 +171,9 @@ std::optional<std::string> find_conflict(const Model& model, const Occupancy& oc
                                          const symmetry::Orbits& classes,
                                          const symmetry::Orbits& orbits,
                                          const Diagnosis& reference) {
-  // Rare events have errors that are themselves too uncertain to raise an alarm on.
-  constexpr double kSlack = 2e-3;
   Examiner examiner(occupancy);
-  const double threshold = alarm_threshold(
-      std::min(examiner.effective_replicas(), reference.effective_replicas), classes.count());
+  const Disagreement disagree(
+      classes.count(), std::min(examiner.effective_replicas(), reference.effective_replicas));
   const std::vector<uint32_t> least = classes.representatives();
   std::optional<std::string> conflict;
   double widest = 0;
@@ -187,12 +182,8 @@ std::optional<std::string> find_conflict(const Model& model, const Occupancy& oc
         examine_classes(examiner, {&index, 1}, classes.sizes[index], least[index]);
     const Estimate expected = reference.orbits[orbits.orbit_of[least[index]]];
     const double gap = std::abs(seen.value - expected.value);
-    if (gap <=
-        std::max(widest, kSlack + threshold * std::hypot(seen.std_error, expected.std_error)))
-      continue;
+    if (gap <= widest || !disagree(seen, expected)) continue;
     widest = gap;
-    // Warning: Chains from the given start disagree with annealed ones.
-    // Remedy: Give --start annealed, or a longer --burn-in.
     conflict =
         fmt::format("{} {} {:.3g} of the time, against {:.3g}", Worst{0, least[index]}.name(model),
                     model.factors ? "holds" : "is occupied", seen.value, expected.value);

@@ -14,7 +14,7 @@ struct Diagnosis {
   double rhat = 1;               ///< the largest
   double ess = 0;                ///< the smallest
   double effective_replicas = 0;
-  std::vector<std::string> problems;
+  Notices problems;
 
   [[nodiscard]] double largest_error() const;
 };

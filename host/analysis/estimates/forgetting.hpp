@@ -3,12 +3,12 @@
 // they began no longer matters.
 #pragma once
 
-#include "host/analysis/annealing/annealer.hpp"
+#include "host/analysis/annealing/anneal_tuning.hpp"
 
 namespace orbitmc {
 
 /// The sweeps after which chains from the ends of a brief annealing run have all met chains from
 /// the empty state. Nothing if that takes more than a moment.
-std::optional<uint64_t> forgetting_sweeps(Engine& engine, const AnnealPlan& brief);
+std::optional<uint64_t> forgetting_sweeps(Target& target, const AnnealPlan& brief);
 
 }  // namespace orbitmc

@@ -19,10 +19,10 @@ constexpr double kFirstDraws = 32;
 /// The size of the next run. Whatever the user fixed stays fixed, and the rest shares the growth.
 class Sizing {
  public:
-  Sizing(Engine& engine, const MarginalsOptions& options, const std::string& start,
+  Sizing(Target& target, const MarginalsOptions& options, const std::string& start,
          bool needs_weights)
-      : model_(engine.model()),
-        sweep_work_(engine.sweep_work()),
+      : model_(target.model),
+        sweep_work_(target.sweep_work()),
         options_(options.run),
         sampler_(options.sampler.plain()) {
     plan_.sampler = sampler_;
@@ -33,9 +33,9 @@ class Sizing {
     apply();
     check_settings(settings(start), sampler_.updates_per_step(model_));
     if (start != kAnnealedStart) {
-      plan_.start = engine.start_state(start);
+      plan_.start = target.start_state(start);
     } else {
-      plan_starts(engine, options.may_shorten_starts, needs_weights);
+      plan_starts(target, options.may_shorten_starts, needs_weights);
     }
     apply();
   }
@@ -81,23 +81,24 @@ class Sizing {
   }
 
  private:
-  void plan_starts(Engine& engine, bool may_shorten, bool needs_weights) {
+  void plan_starts(Target& target, bool may_shorten, bool needs_weights) {
     // A third of a second. Twice the longest meeting squares the small chance that a chain
     // remembers.
     constexpr double kBriefWork = 3e9;
     constexpr uint64_t kBurnInPerMeeting = 2;
-    Tuner tuner(engine, "tuning", tuning_for_starts(options_.chains));
+    AnnealTuner tuner(target, "tuning", {kGoalOfStarts, options_.chains});
     if (!tuner.run(may_shorten ? kBriefWork : INFINITY)) {
-      const auto sweeps =
-          !sampler_.updates_all() ? std::nullopt : engine.checkpoint().stage("forgetting", [&] {
-            return forgetting_sweeps(engine, tuner.latest().plan);
-          });
+      const auto sweeps = !sampler_.updates_all()
+                              ? std::nullopt
+                              : target.context.checkpoint.stage("forgetting", [&] {
+                                  return forgetting_sweeps(target, tuner.latest().plan);
+                                });
       if (sweeps) {
-        engine.notes.push_back(fmt::format(
+        target.context.notes.push_back(fmt::format(
             "coupled chains forgot their starts within {} sweeps, so a burn-in took the place "
             "of annealing",
             *sweeps));
-        plan_.start = model_.factors ? engine.feasible_state() : model_.empty_state();
+        plan_.start = model_.factors ? target.feasible_state() : model_.empty_state();
         least_burn_in_ = kBurnInPerMeeting * *sweeps;
         return;
       }
@@ -142,46 +143,42 @@ bool are_uniform_by_symmetry(const Model& model, const symmetry::Orbits& orbits)
   return model.factors.has_value();
 }
 
-void warn_of_marginal_error(Engine& engine, const MarginalsOptions& options, double error,
-                            bool cut_short) {
-  // With no aim given, a time limit is the way to size the run, and no fault unless the result is
-  // rough.
-  constexpr double kRough = 0.005;
-  if (cut_short &&
-      (options.error || options.run.steps || error > kRough || !engine.monitor().sizes_the_run())) {
-    // Warning: A time limit or a signal came before the error was small enough.
-    // Remedy: Allow more time, or resume from a --checkpoint.
-    engine.warnings.push_back(engine.monitor().stopped(
-        fmt::format("the run at a largest standard error of {:.2g}", error)));
-  } else if (options.error && error > *options.error) {
-    // Warning: The size that was given is too small for the error that was asked for.
-    // Remedy: Leave out --chains or --steps.
-    engine.warnings.push_back(
-        fmt::format("the largest standard error is {:.2g}, above --error; leave --chains or "
-                    "--steps open to reach it",
-                    error));
-  }
+MarginalsResult brief_marginals(Target& target, const AnnealPlan& annealed) {
+  constexpr uint64_t kChains = 512, kDraws = 32, kBurnIn = 4;
+  OccupancyPlan plan{{shape_replicas(kChains), kBurnIn, kDraws, 1}, {}};
+  plan.replicas.path = annealed.path;
+  target.context.checkpoint.pin("brief/plan", plan);
+  MarginalsResult result;
+  result.orbits = target.symmetries.orbits();
+  const Occupancy occupancy =
+      tally_occupancy(target, "brief/run", plan, result.orbits, true).value();
+  result.settings = {plan.replicas.chains(), occupancy.draws[0] + occupancy.draws[1], plan.burn_in,
+                     1, std::string(kAnnealedStart)};
+  result.replicas = plan.replicas.replicas;
+  result.annealing_steps = plan.replicas.steps();
+  result.diagnosis = diagnose(target.model, occupancy, result.orbits, result.orbits);
+  if (occupancy.annealing_problems.empty()) result.ln_z = ReplicaWeights(occupancy.ln_z).ln_z();
+  return result;
 }
 
-MarginalsResult estimate_marginals(Engine& engine, const MarginalsOptions& options) {
-  const Model& model = engine.model();
+MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& options) {
+  const Model& model = target.model;
   const std::string start = options.run.start.value_or(std::string(kAnnealedStart));
-  engine.check_sampler(options.sampler);
+  target.check_sampler(options.sampler);
   MarginalsResult result;
   result.sampler = options.sampler.plain();
-  result.orbits = symmetry::point_orbits(engine.group().generators(), model.points());
-  result.variable_orbits = variable_orbits(model, engine.group()).count();
-  Sizing sizing(engine, options, start, !are_uniform_by_symmetry(model, result.orbits));
+  result.orbits = target.symmetries.orbits();
+  Sizing sizing(target, options, start, !are_uniform_by_symmetry(model, result.orbits));
   std::optional<StartCheck> check;
-  if (start != kAnnealedStart) check.emplace(engine, result.orbits, sizing.plan().start, true);
+  if (start != kAnnealedStart) check.emplace(target, result.orbits, sizing.plan().start, true);
   const symmetry::Orbits& classes = check ? check->classes() : result.orbits;
 
   const Goal goal{options.error.value_or(kUsualMarginalError), kUsualMarginalWork,
                   options.error.has_value()};
   const bool fixed = options.run.steps && (options.run.chains || !options.error);
-  Escalation escalation(goal, engine.monitor());
-  std::vector<std::string> annealing_problems;
-  bool cut_short = false;
+  Escalation escalation(goal, target.context.monitor);
+  Notices annealing_problems;
+  bool& cut_short = result.cut_short;
   std::optional<OccupancySize> next = sizing.plan();
   for (size_t index = 0;; ++index) {
     escalation.pin(fmt::format("tallies/{}/plan", index), next);
@@ -189,20 +186,18 @@ MarginalsResult estimate_marginals(Engine& engine, const MarginalsOptions& optio
     if (!next) break;
     sizing.adopt(*next);
     const OccupancyPlan& plan = sizing.plan();
-    const double begun = engine.monitor().seconds();
+    const double begun = target.context.monitor.seconds();
     const std::optional<Occupancy> occupancy =
-        tally_occupancy(engine, fmt::format("tallies/{}/run", index), plan, classes, index == 0);
+        tally_occupancy(target, fmt::format("tallies/{}/run", index), plan, classes, index == 0);
     cut_short = !occupancy || occupancy->draws[0] + occupancy->draws[1] < plan.draws;
     if (!occupancy) break;
-    const double seconds = engine.monitor().seconds() - begun;
+    const double seconds = target.context.monitor.seconds() - begun;
     result.settings = sizing.settings(start);
     result.settings.steps = (occupancy->draws[0] + occupancy->draws[1]) * plan.thin;
     result.replicas = plan.replicas.replicas;
     result.annealing_steps = plan.start.empty() ? plan.replicas.steps() : 0;
     Diagnosis& diagnosis = result.diagnosis = diagnose(model, *occupancy, classes, result.orbits);
-    if (const auto problem = check ? check->problem(*occupancy, diagnosis) : std::nullopt) {
-      diagnosis.problems.push_back(*problem);
-    }
+    if (check) diagnosis.problems.add(check->problems(*occupancy, diagnosis));
     annealing_problems = occupancy->annealing_problems;
     result.ln_z = plan.start.empty() && annealing_problems.empty()
                       ? std::optional(ReplicaWeights(occupancy->ln_z).ln_z())
@@ -217,13 +212,10 @@ MarginalsResult estimate_marginals(Engine& engine, const MarginalsOptions& optio
     if (!growth || (*growth > 2 && sizing.work() <= work)) next.reset();
   }
 
-  warn_about_starts(engine, annealing_problems);
-  for (const std::string& problem : result.diagnosis.problems) {
-    engine.warnings.push_back(problem + (check ? "; use more --steps, or --start annealed"
-                                               : "; use more --chains and --steps"));
-  }
-  const double error = result.diagnosis.largest_error();
-  warn_of_marginal_error(engine, options, error, cut_short);
+  result.doubts.add(annealing_problems, "", kStartsAdvice);
+  result.doubts.add(
+      result.diagnosis.problems, "",
+      check ? "; use more --steps, or --start annealed" : "; use more --chains and --steps");
   return result;
 }
 

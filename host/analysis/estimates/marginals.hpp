@@ -22,10 +22,11 @@ struct MarginalsResult {
   Sampler sampler = kSweep;
   uint64_t replicas = 0;
   uint64_t annealing_steps = 0;
-  uint64_t variable_orbits = 0;
   symmetry::Orbits orbits;  ///< of points
   Diagnosis diagnosis;
   std::optional<Estimate> ln_z;  ///< of annealed starts that had no problems
+  Notices doubts;                ///< Each has its advice.
+  bool cut_short = false;        ///< by the time limit
 
   [[nodiscard]] Estimate occupied(uint32_t point) const {
     return diagnosis.orbits[orbits.orbit_of[point]];
@@ -40,10 +41,9 @@ inline constexpr double kUsualMarginalWork = 1e11;
 /// Whether each variable's values all lie in one orbit, and so are equally likely.
 bool are_uniform_by_symmetry(const Model& model, const symmetry::Orbits& orbits);
 
-/// Warns of a run that time cut short, or that missed the error asked for.
-void warn_of_marginal_error(Engine& engine, const MarginalsOptions& options, double error,
-                            bool cut_short);
+/// A short run of chains along that path: enough for the diagnostics, and to foretell a long one.
+MarginalsResult brief_marginals(Target& target, const AnnealPlan& annealed);
 
-MarginalsResult estimate_marginals(Engine& engine, const MarginalsOptions& options);
+MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& options);
 
 }  // namespace orbitmc

@@ -1,42 +1,44 @@
 #include "host/analysis/estimates/occupancy.hpp"
 
-#include "host/engine/pacer.hpp"
 #include "host/model/error.hpp"
+#include "host/target/pacer.hpp"
 
 namespace orbitmc {
 
 namespace {
 
-std::optional<Occupancy> run_occupancy(Engine& engine, const OccupancyPlan& plan,
+std::optional<Occupancy> run_occupancy(Path& path, const OccupancyPlan& plan,
                                        const symmetry::Orbits& classes, bool must_finish) {
   const AnnealPlan& replicas = plan.replicas;
   const bool annealed = plan.start.empty();
   const Sampler sampler = plan.sampler;
   const uint64_t steps = (annealed ? replicas.steps() : 0) + plan.burn_in + plan.draws * plan.thin;
-  engine.expect({sampler, static_cast<double>(replicas.chains()), static_cast<double>(steps),
-                 static_cast<double>(plan.draws), annealed});
-  engine.runtime().require({16.0 * replicas.replicas * classes.count(), 0},
-                           fmt::format("the tallies of {}", counted(replicas.replicas, "replica")),
-                           "use --chains 512, or more memory");
+  path.expect({sampler, static_cast<double>(replicas.chains()), static_cast<double>(steps),
+               static_cast<double>(plan.draws), annealed});
+  path.context.runtime.require(
+      {16.0 * replicas.replicas * classes.count(), 0},
+      fmt::format("the tallies of {}", counted(replicas.replicas, "replica")),
+      "use --chains 512, or more memory");
   Occupancy result;
   result.population = replicas.population;
   result.draws = {plan.draws / 2, plan.draws - plan.draws / 2};
   std::optional<Annealer> annealer;
-  if (annealed) annealer.emplace(engine, replicas, 1);
+  if (annealed) annealer.emplace(path, replicas);
   uint64_t burn_in = plan.burn_in;
 
-  Phase phase(engine.monitor(), fmt::format("tallying {}", counted(replicas.chains(), "chain")),
+  Phase phase(path.context.monitor, fmt::format("tallying {}", counted(replicas.chains(), "chain")),
               static_cast<double>(replicas.chains() * steps));
   // Later batches repeat what the first had time for, so it gets only its share of the time.
   const auto run_batch = [&](Population& chains, const ChainRange& range) {
     const double share = static_cast<double>(range.count) / static_cast<double>(replicas.chains());
-    const double stop_at = engine.monitor().seconds() + share * engine.monitor().seconds_left();
+    const double stop_at =
+        path.context.monitor.seconds() + share * path.context.monitor.seconds_left();
     const bool may_shorten = must_finish && range.first == 0;
     const auto limit_to = [&](double part) {
-      if (may_shorten) phase.allow_seconds(part * (stop_at - engine.monitor().seconds()));
+      if (may_shorten) phase.allow_seconds(part * (stop_at - path.context.monitor.seconds()));
     };
     if (must_finish) phase.ignore_deadline();
-    Pacer pacer(engine, chains, sampler, range.count, phase);
+    Pacer pacer(path, chains, sampler, range.count, phase);
     chains.begin_tallies(classes, replicas.population);
     bool started = false;
     const auto frame = phase.frame("tallying", [&](Archive& archive) {
@@ -71,12 +73,12 @@ std::optional<Occupancy> run_occupancy(Engine& engine, const OccupancyPlan& plan
     }
     return true;
   };
-  const kernels::StreamFamily streams = engine.fresh_streams();
+  const kernels::StreamFamily streams = path.context.fresh_streams();
   const auto frame = phase.frame("occupancy", [&](Archive& archive) {
     archive("occupancy", result);
     if (annealer) archive("annealer", *annealer);
   });
-  if (!for_each_population(engine, replicas, sampler, classes.count(), streams, phase, run_batch))
+  if (!for_each_population(path, replicas, sampler, classes.count(), streams, phase, run_batch))
     return std::nullopt;
   result.ln_z.resize(replicas.replicas);
   if (annealer) {
@@ -89,11 +91,11 @@ std::optional<Occupancy> run_occupancy(Engine& engine, const OccupancyPlan& plan
 
 }  // namespace
 
-std::optional<Occupancy> tally_occupancy(Engine& engine, const std::string& name,
+std::optional<Occupancy> tally_occupancy(Path& path, const std::string& name,
                                          const OccupancyPlan& plan, const symmetry::Orbits& classes,
                                          bool must_finish) {
-  return engine.checkpoint().stage(
-      name, [&] { return run_occupancy(engine, plan, classes, must_finish); });
+  return path.context.checkpoint.stage(
+      name, [&] { return run_occupancy(path, plan, classes, must_finish); });
 }
 
 }  // namespace orbitmc

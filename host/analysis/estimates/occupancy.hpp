@@ -25,15 +25,15 @@ struct OccupancyPlan : OccupancySize {
 
 struct Occupancy {
   std::vector<double> ln_z;  ///< by replica; all 0 from a given start
-  std::vector<std::string> annealing_problems;
+  Notices annealing_problems;
   /// The first and the second half of the draws, each by replica.
   std::array<std::vector<Tally>, 2> halves;
   std::array<uint64_t, 2> draws{};  ///< per chain
   uint32_t population = 0;
 
   void transfer(Archive& archive) {
-    archive("ln_z", ln_z, "annealing_problems", annealing_problems, "halves", halves, "draws",
-            draws, "population", population);
+    archive("ln_z", ln_z, "halves", halves, "draws", draws, "population", population);
+    transfer_notices(archive, "annealing_problems", annealing_problems);
   }
   [[nodiscard]] double draws_per_replica() const {
     return static_cast<double>(population) * static_cast<double>(draws[0] + draws[1]);
@@ -42,7 +42,7 @@ struct Occupancy {
 
 /// At the time limit this gives fewer draws, or nothing unless `must_finish`. `name` is that of its
 /// stage in a checkpoint, and the size must have been pinned.
-std::optional<Occupancy> tally_occupancy(Engine& engine, const std::string& name,
+std::optional<Occupancy> tally_occupancy(Path& path, const std::string& name,
                                          const OccupancyPlan& plan, const symmetry::Orbits& classes,
                                          bool must_finish);
 

@@ -6,18 +6,18 @@
 
 namespace orbitmc {
 
-StartCheck::StartCheck(Engine& engine, const symmetry::Orbits& orbits, const State& start,
+StartCheck::StartCheck(Target& target, const symmetry::Orbits& orbits, const State& start,
                        bool within_orbits)
-    : engine_(engine), orbits_(orbits), classes_(orbits) {
+    : target_(target), orbits_(orbits), classes_(orbits) {
   if (!within_orbits) return;
   classes_.sizes.clear();
   std::unordered_map<uint64_t, uint32_t> numbers;
-  const Model& model = engine.model();
+  const Model& model = target.model;
   for (uint32_t point = 0; point < model.points(); ++point) {
     const uint32_t variable = model.variable_of(point);
     const bool at_start = model.layout().get(start.data(), variable) == model.value_of(point);
     const uint64_t key = uint64_t{orbits.orbit_of[point]} << 32 |
-                         engine.sweep_plan().colours[variable] << 1 | (at_start ? 1 : 0);
+                         target.sweep_plan().colours[variable] << 1 | (at_start ? 1 : 0);
     classes_.orbit_of[point] = numbers.try_emplace(key, numbers.size()).first->second;
     classes_.sizes.resize(numbers.size());
     ++classes_.sizes[classes_.orbit_of[point]];
@@ -30,30 +30,33 @@ const std::optional<Diagnosis>& StartCheck::annealed() {
   // Of each chain, and as many sweeps before them for copies to draw apart.
   constexpr uint64_t kDraws = 16;
 
-  if (std::exchange(tried_, true) || engine_.model().variables() > kMostCheckedVariables)
+  if (std::exchange(tried_, true) || target_.model.variables() > kMostCheckedVariables)
     return annealed_;
-  const TunedAnnealing tuned =
-      tune_annealing(engine_, "start-check/tuning", {kGoal, std::nullopt, std::nullopt, 1});
+  const TunedAnnealing tuned = tune_annealing(target_, "start-check/tuning", {kGoal});
   OccupancyPlan plan{{tuned.plan, kDraws, kDraws, 1}, {}, kSweep};
-  engine_.checkpoint().pin("start-check/plan", plan);
-  const auto occupancy = tally_occupancy(engine_, "start-check/run", plan, orbits_, false);
+  target_.context.checkpoint.pin("start-check/plan", plan);
+  const auto occupancy = tally_occupancy(target_, "start-check/run", plan, orbits_, false);
   if (occupancy && occupancy->annealing_problems.empty()) {
-    annealed_ = diagnose(engine_.model(), *occupancy, orbits_, orbits_);
+    annealed_ = diagnose(target_.model, *occupancy, orbits_, orbits_);
   }
   return annealed_;
 }
 
-std::optional<std::string> StartCheck::problem(const Occupancy& occupancy,
-                                               const Diagnosis& diagnosis) {
-  const std::string lead = "the chains have not forgotten their start: ";
-  if (const auto conflict =
-          find_conflict(engine_.model(), occupancy, classes_, orbits_, diagnosis)) {
-    return lead + *conflict + " for its whole orbit";
+Notices StartCheck::problems(const Occupancy& occupancy, const Diagnosis& diagnosis) {
+  Notices found;
+  const auto compare = [&](const Diagnosis& reference, const char* with) {
+    if (const auto conflict = find_conflict(target_.model, occupancy, classes_, orbits_, reference))
+      found.add(Code::kStartNotForgotten,
+                "the chains have not forgotten their start: " + *conflict + with);
+  };
+  compare(diagnosis, " for its whole orbit");
+  if (!found.empty()) return found;
+  if (const std::optional<Diagnosis>& reference = annealed()) {
+    compare(*reference, " from annealed starts");
+  } else if (target_.may_lock()) {
+    found.add(Code::kMayLock, std::string(kMayLock));
   }
-  const std::optional<Diagnosis>& reference = annealed();
-  if (!reference) return engine_.may_lock() ? std::optional(std::string(kMayLock)) : std::nullopt;
-  const auto conflict = find_conflict(engine_.model(), occupancy, classes_, orbits_, *reference);
-  return conflict ? std::optional(lead + *conflict + " from annealed starts") : std::nullopt;
+  return found;
 }
 
 }  // namespace orbitmc

@@ -3,14 +3,13 @@
 #pragma once
 
 #include "host/analysis/estimates/diagnostics.hpp"
+#include "host/target/target.hpp"
 
 namespace orbitmc {
 
 /// On a larger model a check's budget buys no annealing that could be trusted.
 inline constexpr uint32_t kMostCheckedVariables = 20'000;
 
-// Warning: Some states may be out of reach of the chains, and nothing has checked that.
-// Remedy: Give --start annealed.
 inline constexpr std::string_view kMayLock =
     "hard constraints may lock single-site moves in, and no annealed run was there to compare with";
 
@@ -19,19 +18,19 @@ inline constexpr std::string_view kMayLock =
 class StartCheck {
  public:
   /// With `within_orbits`, the variables of one orbit must agree among themselves too.
-  StartCheck(Engine& engine, const symmetry::Orbits& orbits, const State& start,
+  StartCheck(Target& target, const symmetry::Orbits& orbits, const State& start,
              bool within_orbits);
 
   /// What to tally: the orbits, split wherever the start or the order of a sweep breaks them.
   [[nodiscard]] const symmetry::Orbits& classes() const { return classes_; }
 
   /// `diagnosis` is that of `occupancy`.
-  std::optional<std::string> problem(const Occupancy& occupancy, const Diagnosis& diagnosis);
+  Notices problems(const Occupancy& occupancy, const Diagnosis& diagnosis);
 
  private:
   const std::optional<Diagnosis>& annealed();
 
-  Engine& engine_;
+  Target& target_;
   const symmetry::Orbits& orbits_;
   symmetry::Orbits classes_;
   bool tried_ = false;

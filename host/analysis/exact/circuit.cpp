@@ -23,12 +23,13 @@ Circuit::Gate Circuit::weighted(Gate family, double log) {
   return add(Kind::kWeight, family, weights_.size() - 1);
 }
 
-std::vector<double> Circuit::logarithms(std::span<const double> by_vertex) const {
+std::vector<double> Circuit::logarithms(std::span<const double> by_vertex, bool maximises) const {
   std::vector<double> logs(gates_.size());
   for (size_t index = 1; index < gates_.size(); ++index) {
     const auto [kind, a, b] = gates_[index];
     if (kind == Kind::kSum) {
-      logs[index] = std::max(logs[a], logs[b]) + std::log1p(std::exp(-std::abs(logs[a] - logs[b])));
+      logs[index] = std::max(logs[a], logs[b]) +
+                    (maximises ? 0 : std::log1p(std::exp(-std::abs(logs[a] - logs[b]))));
     } else {
       logs[index] = logs[a] + (kind == Kind::kProduct  ? logs[b]
                                : kind == Kind::kVertex ? (by_vertex.empty() ? 0 : by_vertex[b])
@@ -55,6 +56,20 @@ std::vector<double> Circuit::marginals(uint32_t vertices, std::span<const double
     }
   }
   return occupied;
+}
+
+std::vector<uint32_t> Circuit::heaviest(std::span<const double> by_vertex) const {
+  const std::vector<double> logs = logarithms(by_vertex, true);
+  std::vector<uint32_t> members;
+  for (std::vector<Gate> waiting{root_}; !waiting.empty();) {
+    const auto [kind, a, b] = gates_[waiting.back()];
+    waiting.pop_back();
+    if (kind == Kind::kUnit) continue;
+    waiting.push_back(kind == Kind::kSum && logs[b] > logs[a] ? b : a);
+    if (kind == Kind::kProduct) waiting.push_back(b);
+    if (kind == Kind::kVertex) members.push_back(b);
+  }
+  return members;
 }
 
 /// Values can be large, so each gives its storage to a later one after its last use.

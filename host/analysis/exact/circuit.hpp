@@ -41,6 +41,8 @@ class Circuit {
   }
   [[nodiscard]] std::vector<double> marginals(uint32_t vertices,
                                               std::span<const double> by_vertex = {}) const;
+  /// The members of a set of the greatest weight.
+  [[nodiscard]] std::vector<uint32_t> heaviest(std::span<const double> by_vertex = {}) const;
   /// The number of sets of a circuit without weights, or nothing if it would take too long to write
   /// out.
   [[nodiscard]] std::optional<mpz_class> count(const std::function<void()>& poll) const;
@@ -58,7 +60,8 @@ class Circuit {
     gates_.push_back({kind, a, b});
     return gates_.size() - 1;
   }
-  [[nodiscard]] std::vector<double> logarithms(std::span<const double> by_vertex) const;
+  [[nodiscard]] std::vector<double> logarithms(std::span<const double> by_vertex,
+                                               bool maximises = false) const;
   template <class Value, class Apply>
   Value evaluate(Value unit, const Apply& apply, const std::function<void()>& poll) const;
 

@@ -7,8 +7,8 @@
 namespace orbitmc {
 namespace {
 
-// In bit-sliced updates: a look at a factor in the search, and an entry in big integers.
-constexpr double kSearchWork = 700, kCountedEntryWork = 20 * kEntryWork;
+/// The work of one entry in big integers.
+constexpr double kCountedEntryWork = 20 * kEntryWork;
 /// The way back makes each table again, and sums it twice more.
 constexpr double kMarginalsFactor = 6;
 

@@ -2,11 +2,9 @@
 
 #include <algorithm>
 
-#include "host/analysis/exact/component_sums.hpp"
 #include "host/analysis/exact/counting.hpp"
 
 #include "host/model/error.hpp"
-#include "host/model/simplify/simplify.hpp"
 #include "host/runtime/runtime.hpp"
 #include "kernels/util/parallel.hpp"
 
@@ -17,8 +15,6 @@ namespace {
 constexpr double kUsualBudget = 2.5e7;
 /// Keeps the numbers of gates within 32 bits.
 constexpr double kLargestBudget = 1e9;
-// Warning: The number has too many digits to work out within the budget.
-// Remedy: Use ln_z, or raise --effort.
 constexpr const char* kCountTooLong =
     "the count would take too long to work out in full; ln Z is still exact";
 
@@ -46,58 +42,11 @@ bool every_weight_is_one(const FactorGraph& factors) {
   return factors.constant == 0 && factors.largest_log_weight() == 0;
 }
 
-void count_circuit(const Circuit& circuit, Monitor& monitor, ExactResult& result) {
-  result.count = circuit.count(monitor.poller());
-  if (!result.count) result.warnings.emplace_back(kCountTooLong);
-}
-
-std::optional<ExactResult> solve_factors(const Model& model, const ExactOptions& options,
-                                         Monitor& monitor) {
-  const bool counts = every_weight_is_one(*model.factors);
-  const std::function<void()> poll = monitor.poller();
-  const Simplified simplified = simplify(*model.factors, poll);
-  // Each is a few seconds of its method. Marginals may take longer, so that they reach as far.
-  const auto solves = [&](ComponentSums& sums) {
-    return std::ranges::any_of(std::array{options.effort / 10, options.effort}, [&](double effort) {
-      return sums.advance(
-          {2e10 * effort, 3e10 * effort, (options.marginals ? 36e10 : 6e10) * effort,
-           largest_table(options.marginals, options.effort, free_host_bytes()),
-           usable_threads(static_cast<double>(kernels::own_processors().size()))},
-          poll);
-    });
-  };
-  // Peeling leaves weights where there were counts, and no way to the marginals of what it took.
-  ComponentSums sums(
-      counts || options.marginals ? simplified.model : peel(simplified.model, poll).core,
-      options.marginals, counts);
-  if (!solves(sums)) {
-    if (!counts || options.marginals) return std::nullopt;
-    sums = ComponentSums(peel(simplified.model, poll).core, false, false);
-    if (!solves(sums)) return std::nullopt;
-  }
-  // Warning: No state meets the hard constraints and the evidence.
-  // Remedy: Check the evidence.
-  if (sums.ln_z() == kImpossible)
-    return ExactResult{kImpossible, 0, {}, {why_unsatisfiable(model) + ", so Z is 0"}};
-  ExactResult result{sums.ln_z(), sums.count(), {}, {}};
-  if (counts && !result.count) result.warnings.emplace_back(kCountTooLong);
-  if (options.marginals)
-    result.marginals = simplified.chances(*model.factors, [&](uint32_t variable, uint32_t value) {
-      return sums.chance(variable, value);
-    });
-  return result;
-}
-
-std::optional<ExactResult> solve_graph(const Model& model, const ExactOptions& options,
-                                       Monitor& monitor) {
-  const auto circuit = compile_independent_sets(model.graph, options.effort, monitor);
-  if (!circuit) return std::nullopt;
-  ExactResult result = read_circuit(*circuit, model, options.marginals);
-  if (model.factors
-          ? every_weight_is_one(*model.factors) && std::ranges::count(model.vertex_weights, 0) == 0
-          : model.fugacity == 1)
-    count_circuit(*circuit, monitor, result);
-  return result;
+std::optional<Model> as_factors(const Model& model) {
+  if (model.factors) return std::nullopt;
+  Model converted = model;
+  add_factors(converted);
+  return converted;
 }
 
 }  // namespace
@@ -111,12 +60,17 @@ bool has_countable_sets(const Model& model) {
                              std::ranges::none_of(model.factors->factors(), is_soft_evidence)));
 }
 
-ExactResult read_circuit(const Circuit& circuit, const Model& model, bool marginals) {
+std::vector<double> log_fugacities(const Model& model) {
   // A weight of 0, kept finite so that differences of logarithms are numbers.
   constexpr double kNegligible = -1e100;
   std::vector<double> logs(model.variables(), std::log(model.fugacity));
   for (uint32_t vertex = 0; vertex < model.vertex_weights.size(); ++vertex)
     logs[vertex] = std::max(kNegligible, logs[vertex] + std::log(model.vertex_weights[vertex]));
+  return logs;
+}
+
+ExactResult read_circuit(const Circuit& circuit, const Model& model, bool marginals) {
+  const std::vector<double> logs = log_fugacities(model);
   ExactResult result;
   result.ln_z = circuit.logarithm(logs);
   if (!marginals) return result;
@@ -147,16 +101,95 @@ std::optional<Circuit> compile_independent_sets(const Graph& graph, double effor
   return circuit;
 }
 
-// Half a gigabyte for the one table, and room for the others that exist beside it.
-double largest_table(bool marginals, double effort, double free_bytes) {
-  return std::min({effort * 0x1p26, 0x1p31, free_bytes / (marginals ? 160 : 24)});
+SimplifiedModel::SimplifiedModel(const Model& model, const std::function<void()>& poll)
+    : converted(as_factors(model)),
+      factors(*(converted ? *converted : model).factors),
+      simplified(simplify(factors, poll)),
+      peeled(peel(simplified.model, poll)),
+      core(peeled.core, false, false) {}
+
+std::vector<double> SimplifiedModel::chances(
+    const std::function<double(uint32_t, uint32_t)>& chance) const {
+  std::vector<double> by_value = simplified.chances(factors, chance);
+  if (!converted) return by_value;
+  std::vector<double> occupied;
+  for (size_t point = 1; point < by_value.size(); point += 2) occupied.push_back(by_value[point]);
+  return occupied;
+}
+
+double ExactSums::work_to_simplify() const {
+  if (tables_) return 0;
+  if (model_.factors)
+    return simplifying_work(static_cast<double>(model_.factors->factors().size()),
+                            static_cast<double>(model_.factors->item_count()));
+  const auto edges = static_cast<double>(model_.graph.edges());
+  return simplifying_work(edges + model_.variables(), 2 * edges + model_.variables());
+}
+
+SimplifiedModel& ExactSums::tables() {
+  return tables_ ? *tables_ : tables_.emplace(model_, monitor_.poller());
+}
+
+std::optional<ExactResult> ExactSums::count_sets(const ExactOptions& options, bool counts) {
+  const auto circuit = compile_independent_sets(model_.graph, options.effort, monitor_);
+  if (!circuit) return std::nullopt;
+  ExactResult result = read_circuit(*circuit, model_, options.marginals);
+  // The circuit has the sets with a vertex of weight 0 too.
+  if (counts && std::ranges::count(model_.vertex_weights, 0) == 0)
+    result.count = circuit->count(monitor_.poller());
+  return result;
+}
+
+std::optional<ExactResult> ExactSums::sum_tables(const ExactOptions& options, bool counts) {
+  // Half a gigabyte is for the one table, and the rest for the others that exist beside it.
+  const double largest_table = std::min({std::max(1.0, options.effort) * 0x1p26, 0x1p31,
+                                         free_bytes_ / (options.marginals ? 160 : 24)});
+  const auto solves = [&](ComponentSums& sums) {
+    return std::ranges::any_of(std::array{options.effort / 10, options.effort}, [&](double effort) {
+      // Marginals may take longer, so that they reach as far. Counting a graph's sets was its
+      // search.
+      const double work = kWorkOfUnitEffort * effort;
+      return sums.advance({work / 3, has_countable_sets(model_) ? 0 : work / 2,
+                           (options.marginals ? 6 : 1) * work, largest_table, threads_},
+                          monitor_.poller());
+    });
+  };
+  // Peeling leaves weights where there were counts, and no way to the marginals of what it took.
+  const bool needs_whole = counts || options.marginals;
+  if (needs_whole && !whole_) whole_.emplace(tables().simplified.model, options.marginals, counts);
+  const bool has_whole = needs_whole && solves(*whole_);
+  if (!has_whole && (options.marginals || !solves(tables().core))) return std::nullopt;
+  const ComponentSums& sums = has_whole ? *whole_ : tables().core;
+  if (sums.ln_z() == kImpossible) return ExactResult{kImpossible, 0, {}, {}};
+  ExactResult result{sums.ln_z(), sums.count(), {}, {}};
+  if (options.marginals)
+    result.marginals = tables().chances(
+        [&](uint32_t variable, uint32_t value) { return sums.chance(variable, value); });
+  return result;
+}
+
+std::optional<ExactResult> ExactSums::sum(const ExactOptions& options, bool counts) {
+  // Tables seldom succeed where counting a graph's sets has failed, so they get only this share.
+  constexpr double kShareAfterCounting = 0.05;
+  monitor_.begin("summing exactly");
+  counts = counts && (model_.factors ? every_weight_is_one(*model_.factors) : model_.fugacity == 1);
+  auto result = has_countable_sets(model_) ? count_sets(options, counts) : std::nullopt;
+  if (!result && (model_.factors ||
+                  work_to_simplify() <= kShareAfterCounting * kWorkOfUnitEffort * options.effort))
+    result = sum_tables(options, counts);
+  if (result && result->ln_z == kImpossible)
+    result->warnings.add(Code::kUnsatisfiable, why_unsatisfiable(model_) + ", so Z is 0");
+  if (result && counts && !result->count && std::ranges::count(model_.vertex_weights, 0) == 0)
+    result->warnings.add(Code::kCountLeftOut, kCountTooLong);
+  return result;
 }
 
 std::optional<ExactResult> try_exact(const Model& model, const ExactOptions& options,
                                      Monitor& monitor) {
-  monitor.begin("summing exactly");
-  auto result = has_countable_sets(model) ? solve_graph(model, options, monitor) : std::nullopt;
-  return result || !model.factors ? result : solve_factors(model, options, monitor);
+  return ExactSums(model, monitor,
+                   usable_threads(static_cast<double>(kernels::own_processors().size())),
+                   free_host_bytes())
+      .sum(options, true);
 }
 
 ExactResult exact(const Model& model, const ExactOptions& options, Monitor& monitor) {

@@ -3,7 +3,9 @@
 #pragma once
 
 #include "host/analysis/exact/circuit.hpp"
+#include "host/analysis/exact/component_sums.hpp"
 #include "host/model/model.hpp"
+#include "host/model/simplify/simplify.hpp"
 #include "host/runtime/monitor.hpp"
 
 namespace orbitmc {
@@ -22,11 +24,55 @@ struct ExactResult {
   double ln_z = 0;
   std::optional<mpz_class> count;  ///< where every weight is 1
   std::vector<double> marginals;   ///< by point, if asked for and Z is not 0
-  std::vector<std::string> warnings;
+  Notices warnings;
 };
 
-/// In entries.
-double largest_table(bool marginals, double effort, double free_bytes);
+/// The model as tables: simplified, and then with what is cheap summed out.
+struct SimplifiedModel {
+  SimplifiedModel(const Model& model, const std::function<void()>& poll);
+
+  /// Turns chances by point of the factors into chances by point of the model.
+  [[nodiscard]] std::vector<double> chances(
+      const std::function<double(uint32_t variable, uint32_t value)>& chance) const;
+
+  const std::optional<Model> converted;  ///< a graph, as factors
+  const FactorGraph& factors;
+  const Simplified simplified;
+  const Peeled peeled;
+  ComponentSums core;  ///< the sums of those parts of what is left that are within reach
+};
+
+/// The one driver of the exact methods. It can be asked again with more effort, and keeps the parts
+/// that it has summed. An effort of 1 is a few seconds of each method.
+class ExactSums {
+ public:
+  ExactSums(const Model& model, Monitor& monitor, unsigned threads, double free_bytes)
+      : model_(model), monitor_(monitor), threads_(threads), free_bytes_(free_bytes) {}
+
+  /// Returns nothing if that is too little effort. With `counts`, it also seeks the number of
+  /// states.
+  std::optional<ExactResult> sum(const ExactOptions& options, bool counts);
+
+  /// The work of simplifying the model, or 0 once that is done.
+  [[nodiscard]] double work_to_simplify() const;
+  SimplifiedModel& tables();
+
+ private:
+  std::optional<ExactResult> count_sets(const ExactOptions& options, bool counts);
+  std::optional<ExactResult> sum_tables(const ExactOptions& options, bool counts);
+
+  const Model& model_;
+  Monitor& monitor_;
+  unsigned threads_;
+  double free_bytes_;
+  std::optional<SimplifiedModel> tables_;
+  std::optional<ComponentSums> whole_;
+};
+
+/// The work of elimination that an effort of 1 allows, in bit-sliced updates.
+inline constexpr double kWorkOfUnitEffort = 6e10;
+/// About a second. Every command tries this much first, so that what is cheap stays cheap.
+inline constexpr double kPromptEffort = 1.0 / 3;
 
 /// Nothing beyond its budget.
 std::optional<ExactResult> try_exact(const Model& model, const ExactOptions& options,
@@ -37,6 +83,7 @@ ExactResult exact(const Model& model, const ExactOptions& options, Monitor& moni
 
 /// Whether it is a graph without evidence, whose Z a circuit of its independent sets gives.
 bool has_countable_sets(const Model& model);
+std::vector<double> log_fugacities(const Model& model);
 ExactResult read_circuit(const Circuit& circuit, const Model& model, bool marginals);
 
 }  // namespace orbitmc

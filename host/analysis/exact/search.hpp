@@ -9,6 +9,9 @@
 
 namespace orbitmc {
 
+/// The work of one look at a factor, in bit-sliced updates.
+inline constexpr double kSearchWork = 700;
+
 struct SearchOutcome {
   /// Of the states of positive weight, as sets of points; absent if there is none.
   std::optional<Circuit> circuit;

@@ -41,7 +41,7 @@ Estimate count_rho(const Model& model, const StateSpace& space, const StateOrbit
 }
 
 /// From uniform independent sets, each weighted by its number of shifts and judged by one of them.
-Estimate sample_rho(Engine& engine, const StateOrbits& orbits) {
+Estimate sample_rho(Target& target, const StateOrbits& orbits) {
   // In nanoseconds, for telling orbits apart.
   constexpr double kWork = 1e10;
   // At fugacity 1 this is far more than the copies need.
@@ -49,23 +49,22 @@ Estimate sample_rho(Engine& engine, const StateOrbits& orbits) {
   const auto count = static_cast<uint32_t>(std::min(4096.0, kWork / orbits.cost()));
   if (count < 64)
     reject("the orbits of {} are too slow to tell apart for ρ; use a smaller graph",
-           engine.model().name);
-  Model uniform = engine.model();
+           target.model.name);
+  Model uniform = target.model;
   uniform.fugacity = 1;
-  Engine sampler(uniform, engine.runtime(), {}, engine.seed());
+  Target sampler(uniform, target.context, {}, "uniform");
   State states = AnnealedStart(sampler, count).states(0, count);
   // Copies of one annealed chain must part, to count as independent.
-  const auto chains = sampler.make_chains(kSweep, {{engine.seed()}, 0, count});
+  const auto chains = sampler.make_chains(kSweep, {{target.context.seed}, 0, count});
   chains->start_at(states);
   chains->draw(1, kSweeps, states);
-  engine.updates += sampler.updates + uint64_t{kSweeps} * count * uniform.variables();
-  engine.warnings.insert(engine.warnings.end(), sampler.warnings.begin(), sampler.warnings.end());
+  target.context.updates += uint64_t{kSweeps} * count * uniform.variables();
 
-  auto random = kernels::make_stream({engine.seed()}, kernels::Purpose::kResampling, 0);
+  auto random = kernels::make_stream({target.context.seed}, kernels::Purpose::kResampling, 0);
   std::vector<double> ln_shifts;
   std::vector<double> leaves;
   for (size_t at = 0, words = uniform.layout().words(); at < states.size(); at += words) {
-    engine.monitor().poll();
+    target.context.monitor.poll();
     uint32_t shifts = 0;
     State chosen;
     for_each_shift(uniform, {&states[at], words}, [&](const State& other) {
@@ -83,16 +82,16 @@ Estimate sample_rho(Engine& engine, const StateOrbits& orbits) {
 
 }  // namespace
 
-Criteria paper_criteria(Engine& engine, const StateSpace* space, const StateOrbits& orbits,
+Criteria paper_criteria(Target& target, const StateSpace* space, const StateOrbits& orbits,
                         double epsilon) {
-  const Model& model = engine.model();
+  const Model& model = target.model;
   Criteria result;
   for (uint32_t vertex = 0; vertex < model.variables(); ++vertex)
     result.max_degree = std::max(result.max_degree, model.graph.degree(vertex));
   const double degree = result.max_degree;
   const auto inverse = [](double value) { return value > 0 ? 1 / value : INFINITY; };
   if (degree > 0) {
-    result.rho = space != nullptr ? count_rho(model, *space, orbits) : sample_rho(engine, orbits);
+    result.rho = space != nullptr ? count_rho(model, *space, orbits) : sample_rho(target, orbits);
     result.plain_threshold = inverse(degree - 1);
     result.orbital_threshold = inverse((2 * result.rho->value - 1) * degree - 1);
   }
@@ -103,7 +102,7 @@ Criteria paper_criteria(Engine& engine, const StateSpace* space, const StateOrbi
   if (contraction > 1e-12)
     result.orbital_steps = result.plain_steps = std::ceil(n * std::log(n / epsilon) / contraction);
   const bool complete = 2.0 * static_cast<double>(model.graph.edges()) == n * (n - 1);
-  if (complete && engine.group().order() == mpz_class::factorial(model.variables()))
+  if (complete && target.symmetries.group().order() == mpz_class::factorial(model.variables()))
     result.orbital_steps = std::ceil(n * std::log(n / epsilon));
   return result;
 }

@@ -19,7 +19,7 @@ struct Criteria {
 };
 
 /// `space` may be null; ρ is then estimated.
-Criteria paper_criteria(Engine& engine, const StateSpace* space, const StateOrbits& orbits,
+Criteria paper_criteria(Target& target, const StateSpace* space, const StateOrbits& orbits,
                         double epsilon);
 
 }  // namespace orbitmc

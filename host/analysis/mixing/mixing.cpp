@@ -61,9 +61,9 @@ class Evolver {
 };
 
 /// The distance never grows, so the first step within epsilon is found by halving.
-void trace(const Transitions& chain, const MixingOptions& options, Engine& engine,
+void trace(const Transitions& chain, const MixingOptions& options, Target& target,
            MixingCurve& curve) {
-  Evolver evolver(chain, options.effort * kUsualMixingWork, engine.monitor());
+  Evolver evolver(chain, options.effort * kUsualMixingWork, target.context.monitor);
   Laws laws = Laws::Zero(chain.stationary.size(), static_cast<Eigen::Index>(chain.starts.size()));
   for (Eigen::Index column = 0; column < laws.cols(); ++column)
     laws(chain.starts[column], column) = 1;
@@ -74,9 +74,8 @@ void trace(const Transitions& chain, const MixingOptions& options, Engine& engin
     const uint64_t step = within ? (above + *within) / 2 : grid[curve.distances.size()];
     Laws later = laws;
     if (!evolver.advance(later, step - above)) {
-      // Warning: The chain takes more steps to mix than could be multiplied out.
-      // Remedy: Raise --effort.
-      engine.warnings.push_back(
+      target.context.warnings.add(
+          Code::kMixingTooSlow,
           fmt::format("{}: the budget ran out with a mixing time of more than {}; raise --effort",
                       curve.sampler.name(), counted(above, "step")));
       return;
@@ -93,9 +92,8 @@ void trace(const Transitions& chain, const MixingOptions& options, Engine& engin
   }
   curve.mixing_time = within;
   if (within) return;
-  // Warning: Hard constraints or large weights cut the states apart.
-  // Remedy: Use an orbital sampler, if the parts are symmetric.
-  engine.warnings.push_back(
+  target.context.warnings.add(
+      Code::kNeverMixes,
       fmt::format("{} has not mixed after {:.0e} steps: single-site moves cannot reach every "
                   "state, or all but never do",
                   curve.sampler.name(), static_cast<double>(kLongestMixing)));
@@ -103,8 +101,8 @@ void trace(const Transitions& chain, const MixingOptions& options, Engine& engin
 
 }  // namespace
 
-MixingResult mixing(Engine& engine, const MixingOptions& options) {
-  const Model& model = engine.model();
+MixingResult mixing(Target& target, const MixingOptions& options) {
+  const Model& model = target.model;
   if (!(options.epsilon >= 1e-9 && options.epsilon < 1))
     reject("--epsilon is {}; give a number from 1e-9 to below 1", options.epsilon);
   if (options.criteria_only && model.factors)
@@ -114,15 +112,16 @@ MixingResult mixing(Engine& engine, const MixingOptions& options) {
     samplers = {kGibbs, kDrag, kOrbital};
     std::erase_if(samplers, [&](const Sampler& usual) { return !usual.suits(model); });
   }
-  for (const Sampler& sampler : samplers) engine.check_sampler(sampler);
+  for (const Sampler& sampler : samplers) target.check_sampler(sampler);
   const std::string advice =
       fmt::format("use 'orbitmc converge --estimator bounds'{}",
                   model.factors ? "" : ", or --criteria for the paper's criteria alone");
-  const std::optional<StateSpace> space = StateSpace::enumerate(model, engine.monitor().poller());
+  const std::optional<StateSpace> space =
+      StateSpace::enumerate(model, target.context.monitor.poller());
   if (!space && !options.criteria_only)
     reject("{} has too many states for exact matrices, which take {}; {}", model.name,
            fmt::group_digits(StateSpace::kMostStates), advice);
-  const StateOrbits orbits(engine, space ? &*space : nullptr);
+  const StateOrbits orbits(target, space ? &*space : nullptr);
   MixingResult result{options.epsilon, space ? space->size() : 0, orbits.listed().count(), {}, {}};
 
   for (const Sampler& sampler : samplers) {
@@ -131,30 +130,27 @@ MixingResult mixing(Engine& engine, const MixingOptions& options) {
     const auto pass = static_cast<double>(sampler.steps_per_pass(model));
     const double least_steps =
         sampler.uses_group() || space->size() <= 1000 ? 10 : 3 * pass * std::log(10 * pass);
-    const auto chain = transitions_of(engine, sampler, *space, orbits.listed(),
+    const auto chain = transitions_of(target, sampler, *space, orbits.listed(),
                                       options.effort * kUsualMixingWork / least_steps);
     const std::string refusal = fmt::format("{} on {} is beyond the budget of exact matrices",
                                             sampler.name(), counted(space->size(), "state"));
     if (!chain && (!options.samplers.empty() || (sampler.uses_group() && result.curves.empty())))
       reject("{}; {}", refusal, advice);
     if (!chain) {
-      // Warning: That matrix is too large for the budget.
-      // Remedy: Raise --effort, or use converge --estimator bounds.
-      engine.warnings.push_back(refusal + ", and was left out");
+      target.context.warnings.add(Code::kSamplerLeftOut, refusal + ", and was left out");
       continue;
     }
     MixingCurve& curve = result.curves.emplace_back(MixingCurve{
         sampler, static_cast<uint64_t>(chain->stationary.size()), chain->lumped, {}, {}, {}});
-    trace(*chain, options, engine, curve);
-    curve.spectral_gap = spectral_gap(*chain, engine.monitor().poller());
-    // Warning: The largest eigenvalues lie too close together.
-    // Remedy: Rely on the mixing time instead.
+    trace(*chain, options, target, curve);
+    curve.spectral_gap = spectral_gap(*chain, target.context.monitor.poller());
     if (!curve.spectral_gap)
-      engine.warnings.push_back(sampler.name() +
-                                ": the search for the spectral gap did not converge");
+      target.context.warnings.add(
+          Code::kGapNotFound,
+          sampler.name() + ": the search for the spectral gap did not converge");
   }
   if (!model.factors)
-    result.criteria = paper_criteria(engine, space ? &*space : nullptr, orbits, options.epsilon);
+    result.criteria = paper_criteria(target, space ? &*space : nullptr, orbits, options.epsilon);
   return result;
 }
 

@@ -30,6 +30,6 @@ struct MixingResult {
 };
 
 /// Exact, from transition matrices. Throws InputError for a model with too many states.
-MixingResult mixing(Engine& engine, const MixingOptions& options);
+MixingResult mixing(Target& target, const MixingOptions& options);
 
 }  // namespace orbitmc

@@ -58,10 +58,10 @@ class MoveLister {
 };
 
 /// Between classes, from the least state of each.
-Transitions::Sparse scan_matrix(Engine& engine, const StateSpace& space,
+Transitions::Sparse scan_matrix(Target& target, const StateSpace& space,
                                 const symmetry::Orbits& classes, bool drag) {
-  const std::vector<uint32_t>& variables = engine.sweep_plan().vertices;
-  MoveLister lister(engine.model(), space);
+  const std::vector<uint32_t>& variables = target.sweep_plan().vertices;
+  MoveLister lister(target.model, space);
   Entries entries;
   for (const uint32_t from : classes.representatives()) {
     const uint32_t own = classes.orbit_of[from];
@@ -77,14 +77,14 @@ Transitions::Sparse scan_matrix(Engine& engine, const StateSpace& space,
       });
     }
     entries.emplace_back(own, own, stays);
-    engine.monitor().poll();
+    target.context.monitor.poll();
   }
   return matrix_of(entries, classes.count(), classes.count());
 }
 
-void add_sweep(Engine& engine, const StateSpace& space, Transitions& result) {
-  MoveLister lister(engine.model(), space);
-  for (const uint32_t variable : engine.sweep_plan().vertices) {
+void add_sweep(Target& target, const StateSpace& space, Transitions& result) {
+  MoveLister lister(target.model, space);
+  for (const uint32_t variable : target.sweep_plan().vertices) {
     Entries entries;
     for (uint32_t from = 0; from < space.size(); ++from) {
       lister.update(from, variable, false,
@@ -145,12 +145,12 @@ double Transitions::cost() const {
 
 // A random scan commutes with the group. So all starts of one orbit are alike, and the orbital
 // chain's law is uniform within each orbit: it is as far from stationary as its law over orbits.
-std::optional<Transitions> transitions_of(Engine& engine, const Sampler& sampler,
+std::optional<Transitions> transitions_of(Target& target, const Sampler& sampler,
                                           const StateSpace& space, const symmetry::Orbits& orbits,
                                           double most_work) {
   // Each keeps its arrays to a few hundred megabytes.
   constexpr double kMostLawEntries = 4e7, kMostMatrixEntries = 3e7;
-  const Model& model = engine.model();
+  const Model& model = target.model;
   const bool commutes = sampler.guarantees.commutes;
   Transitions result;
   result.lumped = commutes && sampler.moves_draws();
@@ -159,7 +159,8 @@ std::optional<Transitions> transitions_of(Engine& engine, const Sampler& sampler
   const symmetry::Orbits& classes = result.lumped ? orbits : singles;
   result.starts =
       commutes && !result.lumped ? orbits.representatives() : symmetry::identity(classes.count());
-  const double elements = sampler.proposes() ? engine.plan_for(sampler)->group->order().get_d() : 0;
+  const double elements =
+      sampler.proposes() ? target.symmetries.plan_for(sampler)->group->order().get_d() : 0;
   const double size =
       static_cast<double>(classes.count()) * static_cast<double>(result.starts.size());
   if (size > std::min(kMostLawEntries, most_work / 4) ||
@@ -173,15 +174,16 @@ std::optional<Transitions> transitions_of(Engine& engine, const Sampler& sampler
     switch (pass) {
       case Pass::kScan:
       case Pass::kDragScan:
-        result.stages.push_back(scan_matrix(engine, space, classes, pass == Pass::kDragScan));
+        result.stages.push_back(scan_matrix(target, space, classes, pass == Pass::kDragScan));
         break;
       case Pass::kSweep:
-        add_sweep(engine, space, result);
+        add_sweep(target, space, result);
         break;
       case Pass::kCluster:
         refuse_sampler(sampler, "as one matrix, since its moves change from step to step");
       case Pass::kProposeImage:
-        result.stages.push_back(metropolis_matrix(model, space, *engine.plan_for(sampler)->group));
+        result.stages.push_back(
+            metropolis_matrix(model, space, *target.symmetries.plan_for(sampler)->group));
         break;
     }
   }

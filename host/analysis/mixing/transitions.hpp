@@ -24,7 +24,7 @@ struct Transitions {
 };
 
 /// Nothing if one step from all the starts would take more than `most_work` multiplications.
-std::optional<Transitions> transitions_of(Engine& engine, const Sampler& sampler,
+std::optional<Transitions> transitions_of(Target& target, const Sampler& sampler,
                                           const StateSpace& space, const symmetry::Orbits& orbits,
                                           double most_work);
 

@@ -1,6 +1,7 @@
 #include "host/analysis/optimum/best_state.hpp"
 
 #include <numeric>
+#include <ranges>
 
 #include "host/analysis/annealing/anneal_tuning.hpp"
 #include "host/analysis/exact/exact.hpp"
@@ -77,19 +78,19 @@ struct Round {
 
 class BestStateSearch {
  public:
-  BestStateSearch(Engine& engine, const FactorGraph& objective, const BestStateOptions& options)
+  BestStateSearch(Target& target, const FactorGraph& objective, const BestStateOptions& options)
       : objective_(objective),
         options_(options),
-        model_(cold_model(engine.model(), objective)),
-        engine_(model_, engine, "cold"),
-        monitor_(engine.monitor()) {
-    engine_.keep_best_states();
+        model_(cold_model(target.model, objective)),
+        target_(model_, target.context, {}, "cold"),
+        monitor_(target.context.monitor) {
+    target_.watch.incumbent = model_.factors ? target_.feasible_state() : model_.empty_state();
   }
 
   /// Improves `best` until it reaches the bound, the replicas agree, or the budget is spent.
   void run(double bound, BestState& best) {
     constexpr size_t kFirstSteps = 32;
-    const uint64_t usual = engine_.is_sliced(kSweep) ? 2 * kernels::kTileChains
+    const uint64_t usual = target_.is_sliced(kSweep) ? 2 * kernels::kTileChains
                                                      : kSearchReplicas * kernels::kColumnChains;
     const uint64_t population =
         round_up((options_.chains.value_or(usual) + kSearchReplicas - 1) / kSearchReplicas,
@@ -97,10 +98,11 @@ class BestStateSearch {
     std::optional<AnnealPlan> plan = AnnealPlan{respace_path({0, 1}, {1}, kFirstSteps),
                                                 kSearchReplicas, static_cast<uint32_t>(population)};
     for (size_t index = 0, agreed = 0;
-         engine_.checkpoint().pin(fmt::format("search/{}/plan", index), plan), plan; ++index) {
+         target_.context.checkpoint.pin(fmt::format("search/{}/plan", index), plan), plan;
+         ++index) {
       const double begun = monitor_.seconds();
-      const Round round = engine_.checkpoint().stage(fmt::format("search/{}/run", index),
-                                                     [&] { return anneal(*plan); });
+      const Round round = target_.context.checkpoint.stage(fmt::format("search/{}/run", index),
+                                                           [&] { return anneal(*plan); });
       const bool improves = !round.state.empty() && !reaches(score(best.state), score(round.state));
       if (improves) best.state = round.state;
       const double reached = score(best.state);
@@ -108,6 +110,7 @@ class BestStateSearch {
       if (improves || !round.spreads.empty()) {
         std::tie(best.chains, best.steps, best.replicas) =
             std::tuple(plan->chains(), plan->steps(), plan->replicas);
+        best.replica_bests = round.bests;
         best.hits =
             std::ranges::count_if(round.bests, [&](double own) { return reaches(own, reached); });
       }
@@ -136,7 +139,7 @@ class BestStateSearch {
   std::optional<AnnealPlan> next_plan(AnnealPlan plan, std::vector<double> spreads,
                                       double seconds) {
     constexpr double kGrowth = 4, kTimeShare = 0.92, kMostSteps = 1e7;
-    const double work = static_cast<double>(plan.chains()) * engine_.path_work(plan.steps());
+    const double work = target_.work_of(plan.load());
     work_done_ += work;
     const double room = monitor_.has_deadline()
                             ? kTimeShare * monitor_.seconds_left() / seconds
@@ -155,18 +158,16 @@ class BestStateSearch {
   }
 
   Round anneal(const AnnealPlan& plan) {
-    engine_.expect(plan.load());
-    Phase phase(
-        monitor_,
-        fmt::format("annealing {} in {} steps", counted(plan.chains(), "chain"), plan.steps()),
-        static_cast<double>(plan.chains() * plan.steps()));
-    Annealer annealer(engine_, plan, kLooks);
+    target_.expect(plan.load());
+    Phase phase(monitor_, target_.activity(plan.load()),
+                static_cast<double>(plan.chains() * plan.steps()));
+    Annealer annealer(target_, plan, {kLooks});
     Round round;
-    const kernels::StreamFamily streams = engine_.fresh_streams();
+    const kernels::StreamFamily streams = target_.context.fresh_streams();
     const auto frame = phase.frame(
         "annealer", [&](Archive& archive) { archive("annealer", annealer, "round", round); });
     const bool finished = for_each_population(
-        engine_, plan, kSweep, 0, streams, phase, [&](Population& chains, const ChainRange& range) {
+        target_, plan, kSweep, 0, streams, phase, [&](Population& chains, const ChainRange& range) {
           const bool is_whole = annealer.anneal(chains, range, phase);
           collect(chains, range, round);
           return is_whole;
@@ -195,55 +196,71 @@ class BestStateSearch {
   const FactorGraph& objective_;
   const BestStateOptions& options_;
   const Model model_;
-  Engine engine_;
+  Target target_;
   Monitor& monitor_;
   double work_done_ = 0;
   bool is_cut_short_ = false;
 };
 
-/// No state is better. A small graph's sets can often be counted by size, where elimination fails.
-double upper_bound(Engine& engine, const FactorGraph& objective, double effort) {
-  constexpr uint32_t kMostCountedVertices = 300;
-  constexpr double kCountingEffort = 0.05;
-  const Model& model = engine.model();
-  const double bound = sum_of_maxima(objective);
-  if (model.factors || model.fugacity < 1 || model.variables() > kMostCountedVertices) return bound;
-  const auto circuit =
-      compile_independent_sets(model.graph, kCountingEffort * effort, engine.monitor());
-  return circuit ? bound / model.variables() *
-                       static_cast<double>(
-                           circuit->counts_by_size(engine.monitor().poller()).size() - 1)
-                 : bound;
+/// The best state, if an exact method finds it with so much effort.
+std::optional<State> proved_best(Target& target, double effort) {
+  const Model& model = target.model;
+  Monitor& monitor = target.context.monitor;
+  const bool counts = has_countable_sets(model);
+  const auto circuit = counts
+                           ? compile_independent_sets(model.graph, effort * kPromptEffort, monitor)
+                           : std::nullopt;
+  if (!circuit)
+    return best_by_elimination(objective_of(model), effort * kProofWork, !counts, monitor.poller());
+  std::vector<double> logs = log_fugacities(model);
+  if (std::ranges::count(logs, 0) == model.variables()) std::ranges::fill(logs, 1);
+  State state = model.empty_state();
+  for (const uint32_t vertex : circuit->heaviest(logs)) insert(state.data(), vertex);
+  return state;
 }
 
 }  // namespace
 
-BestState find_best_state(Engine& engine, const BestStateOptions& options) {
+BestState find_best_state(Target& target, const BestStateOptions& options) {
   constexpr uint64_t kMostChains = uint64_t{kSearchReplicas} << 20, kMostSteps = 10'000'000;
   if (options.chains > kMostChains || options.steps > kMostSteps)
     reject("map takes at most {} --chains and {} --steps", fmt::group_digits(kMostChains),
            fmt::group_digits(kMostSteps));
-  const Model& model = engine.model();
-  Monitor& monitor = engine.monitor();
-  BestState best{model.factors ? engine.feasible_state() : model.empty_state()};
-  const FactorGraph objective = objective_of(model);
+  const Model& model = target.model;
+  Monitor& monitor = target.context.monitor;
   monitor.begin("seeking a proof");
   monitor.agree();
-  // A twentieth of a time limit at most.
-  const double effort = std::min(options.effort, monitor.seconds_left() / 20);
+  // A proof gets a twentieth of a time limit at most. A run of a stated size uses it only as a
+  // bound.
+  constexpr double kShare = 0.05;
   const bool anneals = options.chains || options.steps;
-  if (auto state = anneals ? std::nullopt
-                           : best_by_elimination(objective, effort * kProofWork, monitor.poller()))
-    return {std::move(*state), true};
-  const double bound = upper_bound(engine, objective, effort);
+  const double effort =
+      std::min(options.effort, kShare * monitor.seconds_left()) * (anneals ? kShare : 1);
+  BestState best{model.factors ? target.feasible_state() : model.empty_state()};
+  std::optional<State> proved;
+  if (!anneals || model.is_graph())
+    monitor.attempt(10 * kShare, [&] { proved = proved_best(target, effort); });
+  if (proved && !anneals) return {std::move(*proved), true};
+  const FactorGraph objective = objective_of(model);
+  const double bound = proved ? objective.log_weight(proved->data()) : sum_of_maxima(objective);
   best.proved = BestStateSearch::reaches(objective.log_weight(best.state.data()), bound);
   if (best.proved) return best;
-  BestStateSearch search(engine, objective, options);
+  BestStateSearch search(target, objective, options);
   search.run(bound, best);
-  // Warning: A time limit or a signal ended the search early.
-  // Remedy: Allow more time, or resume from a --checkpoint.
-  if (search.is_cut_short() && !best.proved && (options.steps || !monitor.sizes_the_run()))
-    engine.warnings.push_back(monitor.stopped("the search, and this is the best state so far"));
+  if (best.proved) return best;
+  if (search.is_cut_short() && (options.steps || !monitor.sizes_the_run()))
+    target.context.warnings.add(Code::kTimeLimit,
+                                monitor.stopped("the search, and this is the best state so far"));
+  // The best state is a finding that needs a witness, and the replicas but its finder are others.
+  std::vector<Finding> findings{{.ln_z = Estimate{objective.log_weight(best.state.data()), 0},
+                                 .ln_upper = bound,
+                                 .needs_witness = true}};
+  std::ranges::sort(best.replica_bests, std::greater());
+  for (const double own : best.replica_bests | std::views::drop(1))
+    findings.push_back({.ln_z = Estimate{own, 0}});
+  target.context.warnings.add(
+      judge(findings, 0, false).doubts, "",
+      "; a better state may well exist, so allow more --effort or --max-seconds");
   return best;
 }
 

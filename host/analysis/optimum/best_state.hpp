@@ -2,7 +2,7 @@
 // runs anneal towards a temperature of 0, and each chain keeps the best that it has had.
 #pragma once
 
-#include "host/engine/engine.hpp"
+#include "host/target/target.hpp"
 
 namespace orbitmc {
 
@@ -16,9 +16,10 @@ struct BestState {
   bool proved = false;
   uint64_t chains = 0, steps = 0;   ///< of the longest run; 0 if there was none
   uint64_t replicas = 0, hits = 0;  ///< of that run, and how many of them found a state as good
+  std::vector<double> replica_bests = {};
 };
 
 /// Among a graph's sets, where all weigh the same, the best is a largest one.
-BestState find_best_state(Engine& engine, const BestStateOptions& options);
+BestState find_best_state(Target& target, const BestStateOptions& options);
 
 }  // namespace orbitmc

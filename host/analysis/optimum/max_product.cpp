@@ -1,6 +1,7 @@
 #include "host/analysis/optimum/max_product.hpp"
 
 #include "host/analysis/exact/orders.hpp"
+#include "host/analysis/exact/search.hpp"
 #include "host/model/rewrites.hpp"
 #include "host/model/simplify/simplify.hpp"
 
@@ -65,7 +66,7 @@ std::vector<uint32_t> best_values(const TableModel& model, const VertexOrder& or
 
 }  // namespace
 
-std::optional<State> best_by_elimination(const FactorGraph& factors, double work,
+std::optional<State> best_by_elimination(const FactorGraph& factors, double work, bool may_search,
                                          const std::function<void()>& poll) {
   constexpr double kOrderingShare = 0.1;
   if (simplifying_work(static_cast<double>(factors.factors().size()),
@@ -73,17 +74,30 @@ std::optional<State> best_by_elimination(const FactorGraph& factors, double work
     return std::nullopt;
   const Simplified simplified = simplify(factors, poll);
   const TableModel& model = simplified.model;
-  VertexOrder order;
+  std::vector<uint32_t> values(model.domains.size());
   if (!model.open.empty()) {
-    OrderSearch search(model.split({model.open})[0]);
+    const FactorGraph tables = std::move(model.split({model.open})[0]);
+    OrderSearch search(tables);
     search.improve(kOrderingShare * work, poll);
     const OrderPlan& plan = search.best();
-    if (plan.entries > std::min(kMostChoices, work / kMaximisedEntryWork) ||
-        plan.largest > kLargestMaximised)
+    const bool is_hard = std::ranges::any_of(
+        tables.factors(), [&](const Factor& factor) { return tables.is_hard(factor); });
+    if (plan.entries <= std::min(kMostChoices, work / kMaximisedEntryWork) &&
+        plan.largest <= kLargestMaximised) {
+      VertexOrder order;
+      for (const uint32_t place : plan.order) order.push_back(model.open[place]);
+      values = best_values(model, order, poll);
+    } else if (const auto found = search_states(
+                   tables, is_hard && may_search ? static_cast<uint64_t>(work / kSearchWork) : 0,
+                   poll);
+               found && found->circuit) {
+      for (const uint32_t point : found->circuit->heaviest())
+        values[model.open[tables.variable_of(point)]] =
+            point - tables.point(tables.variable_of(point), 0);
+    } else {
       return std::nullopt;
-    for (const uint32_t place : plan.order) order.push_back(model.open[place]);
+    }
   }
-  const std::vector<uint32_t> values = best_values(model, order, poll);
   State state(factors.layout().words());
   for (uint32_t variable = 0; variable < factors.variables(); ++variable) {
     const Origin& origin = simplified.origins[variable];

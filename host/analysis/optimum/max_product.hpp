@@ -8,9 +8,10 @@
 
 namespace orbitmc {
 
-/// Nothing if that would take more than so much work, in bit-sliced updates. The factors must have
-/// a state of positive weight.
-std::optional<State> best_by_elimination(const FactorGraph& factors, double work,
+/// Nothing if that would take more than so much work, in bit-sliced updates. With `may_search`,
+/// constraints that leave few states are searched too. The factors must have a state of positive
+/// weight.
+std::optional<State> best_by_elimination(const FactorGraph& factors, double work, bool may_search,
                                          const std::function<void()>& poll);
 
 /// What the log-weight would be if every factor were at its best.

@@ -8,11 +8,11 @@
 
 namespace orbitmc {
 
-StateOrbits::StateOrbits(Engine& engine, const StateSpace* space)
-    : model_(engine.model()), space_(space), order_(engine.group().order().get_d()) {
-  const symmetry::Group& group = engine.group();
+StateOrbits::StateOrbits(Target& target, const StateSpace* space)
+    : model_(target.model), space_(space), order_(target.symmetries.group().order().get_d()) {
+  const symmetry::Group& group = target.symmetries.group();
   if (space != nullptr) {
-    listed_ = space->orbits(model_, group, engine.monitor().poller());
+    listed_ = space->orbits(model_, group, target.context.monitor.poller());
     cost_ = 50;
     return;
   }
@@ -21,17 +21,17 @@ StateOrbits::StateOrbits(Engine& engine, const StateSpace* space)
       model_.points() + static_cast<double>(model_.factors ? model_.factors->factors().size() : 0);
   const double arcs =
       static_cast<double>(model_.factors ? model_.factors->item_count() : model_.graph.edges());
-  const double searching = engine.has_whole_group() && order_ < 1e300
+  const double searching = target.symmetries.has_whole_group() && order_ < 1e300
                                ? 20 * (nodes + arcs) * (8 + std::log2(order_))
                                : INFINITY;
   if (listing <= std::min(searching, 1e8)) {
     if (order_ > 1) elements_ = symmetry::compile_tables(group, group.order().get_ui());
     cost_ = listing;
   } else if (searching < INFINITY) {
-    coloured_ =
-        model_.factors
-            ? colour_factors(*model_.factors, engine.symmetry_kind() == SymmetryKind::kValues).graph
-            : symmetry::ColouredGraph{model_.graph, model_.colours, {}};
+    coloured_ = model_.factors ? colour_factors(*model_.factors,
+                                                target.symmetries.kind() == SymmetryKind::kValues)
+                                     .graph
+                               : symmetry::ColouredGraph{model_.graph, model_.colours, {}};
     coloured_.colours.resize(coloured_.nodes());
     cost_ = searching;
   }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "host/analysis/orbits/state_space.hpp"
-#include "host/engine/engine.hpp"
+#include "host/target/target.hpp"
 
 namespace orbitmc {
 
@@ -17,7 +17,7 @@ class StateOrbits {
   };
 
   /// `space` may be null, and must otherwise outlive this.
-  StateOrbits(Engine& engine, const StateSpace* space);
+  StateOrbits(Target& target, const StateSpace* space);
 
   /// The work of one call, in units of about a nanosecond; infinite if there is no way.
   [[nodiscard]] double cost() const { return cost_; }

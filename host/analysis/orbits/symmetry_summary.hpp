@@ -20,7 +20,7 @@ struct SymmetrySummary {
   symmetry::Orbits variable_orbits;
   /// For each size, how many orbits on {0,1}^n have it.
   std::optional<std::map<uint64_t, uint64_t>> assignment_orbits;
-  std::vector<std::string> warnings;
+  Notices warnings;
 };
 
 SymmetrySummary summarise_symmetry(const Model& model, const SummaryOptions& options,

@@ -4,8 +4,8 @@
 
 #include "host/analysis/annealing/anneal_tuning.hpp"
 #include "host/analysis/estimates/start_check.hpp"
-#include "host/engine/pacer.hpp"
 #include "host/model/error.hpp"
+#include "host/target/pacer.hpp"
 
 namespace orbitmc {
 namespace {
@@ -35,24 +35,23 @@ struct Settling {
 };
 
 /// Doubles the run until it settles.
-Settling settle(Engine& engine, const Sampler& sampler, const State& start) {
-  const uint32_t variables = engine.model().variables();
+Settling settle(Target& target, const Sampler& sampler, const State& start) {
+  const uint32_t variables = target.model.variables();
 
   const uint32_t count =
       sampler.updates_all() || (variables <= kMostCheckedVariables && !sampler.costly_steps)
           ? kPilotChains
           : 64;
-  const double most_passes =
-      std::clamp(kSettlingWork / (count * engine.sweep_work() * sampler.pass_cost(engine.model())),
-                 8.0, 8192.0);
-  const uint64_t pass = sampler.steps_per_pass(engine.model());
-  engine.runtime().require(engine.population_footprint(sampler, count, 0), "the pilot run",
-                           "give --burn-in and --thin, or more memory");
-  const auto chains = engine.make_population(sampler, {engine.fresh_streams(), 0, count});
+  const double most_passes = std::clamp(
+      kSettlingWork / (count * target.sweep_work() * sampler.pass_cost(target.model)), 8.0, 8192.0);
+  const uint64_t pass = sampler.steps_per_pass(target.model);
+  target.context.runtime.require(target.population_footprint(sampler, count, 0), "the pilot run",
+                                 "give --burn-in and --thin, or more memory");
+  const auto chains = target.make_population(sampler, {target.context.fresh_streams(), 0, count});
   chains->start_at(start);
-  Phase phase(engine.monitor(), "pilot run", most_passes * static_cast<double>(pass * count),
-              engine.monitor().seconds_left() / 4);
-  Pacer pacer(engine, *chains, sampler, count, phase);
+  Phase phase(target.context.monitor, "pilot run", most_passes * static_cast<double>(pass * count),
+              target.context.monitor.seconds_left() / 4);
+  Pacer pacer(target, *chains, sampler, count, phase);
   pacer.advance_to(pass);
   std::vector<double> before = chains->invariants();
   uint64_t passes = 1;
@@ -67,48 +66,45 @@ Settling settle(Engine& engine, const Sampler& sampler, const State& start) {
   return {passes, settled};
 }
 
-RunLength measure_run_length(Engine& engine, const Sampler& sampler, const State& start) {
-  const uint32_t variables = engine.model().variables();
-  const uint64_t pass = sampler.steps_per_pass(engine.model());
+RunLength measure_run_length(Target& target, const Sampler& sampler, const State& start) {
+  const uint32_t variables = target.model.variables();
+  const uint64_t pass = sampler.steps_per_pass(target.model);
   const auto [passes, settled] =
-      engine.checkpoint().stage("settling", [&] { return settle(engine, sampler, start); });
+      target.context.checkpoint.stage("settling", [&] { return settle(target, sampler, start); });
   // Random scan needs ln n passes merely to visit every variable.
   const auto to_visit_all = static_cast<uint64_t>(std::ceil(std::log(static_cast<double>(pass))));
   const RunLength length{((settled ? 4 : 1) * passes + 2 * to_visit_all) * pass,
                          std::max<uint64_t>(1, passes / 2) * pass};
-  std::optional<std::string> problem;
+  Notices problems;
   if (!settled) {
-    // Warning: The chains were still moving away from their start when the pilot ended.
-    // Remedy: Give --start annealed, or a longer --burn-in.
-    problem = fmt::format("in a pilot run of {}, the mean {} did not settle",
-                          counted(passes * pass, "step"), engine.model().invariant_name());
+    problems.add(Code::kStartNotForgotten,
+                 fmt::format("in a pilot run of {}, the mean {} did not settle",
+                             counted(passes * pass, "step"), target.model.invariant_name()));
   } else if (variables <= kMostCheckedVariables) {
     const symmetry::Orbits orbits =
-        symmetry::point_orbits(sampler.moves_draws() ? engine.group().generators()
+        symmetry::point_orbits(sampler.moves_draws() ? target.symmetries.group().generators()
                                                      : std::vector<symmetry::SparsePermutation>{},
-                               engine.model().points());
-    StartCheck check(engine, orbits, start, false);
+                               target.model.points());
+    StartCheck check(target, orbits, start, false);
     OccupancyPlan plan{
         {shape_replicas(kPilotChains), length.burn_in, 2, length.thin}, start, sampler.plain()};
-    engine.checkpoint().pin("pilot/plan", plan);
-    if (const auto occupancy = tally_occupancy(engine, "pilot/run", plan, orbits, false)) {
-      problem = check.problem(*occupancy, diagnose(engine.model(), *occupancy, orbits, orbits));
+    target.context.checkpoint.pin("pilot/plan", plan);
+    if (const auto occupancy = tally_occupancy(target, "pilot/run", plan, orbits, false)) {
+      problems = check.problems(*occupancy, diagnose(target.model, *occupancy, orbits, orbits));
     }
   }
-  if (!problem && variables > kMostCheckedVariables && engine.may_lock())
-    problem = std::string(kMayLock);
-  if (problem) {
-    engine.warnings.push_back(
-        *problem + "; the draws may be biased, so try --start annealed, or a longer --burn-in");
-  }
+  if (problems.empty() && variables > kMostCheckedVariables && target.may_lock())
+    problems.add(Code::kMayLock, std::string(kMayLock));
+  target.context.warnings.add(
+      problems, "", "; the draws may be biased, so try --start annealed, or a longer --burn-in");
   return length;
 }
 
 }  // namespace
 
-RunLength choose_run_length(Engine& engine, const Sampler& sampler, const State& start) {
-  return engine.checkpoint().stage("run-length",
-                                   [&] { return measure_run_length(engine, sampler, start); });
+RunLength choose_run_length(Target& target, const Sampler& sampler, const State& start) {
+  return target.context.checkpoint.stage(
+      "run-length", [&] { return measure_run_length(target, sampler, start); });
 }
 
 }  // namespace orbitmc

@@ -1,7 +1,7 @@
 // Chooses the burn-in and the thinning for a user who gave neither.
 #pragma once
 
-#include "host/engine/engine.hpp"
+#include "host/target/target.hpp"
 
 namespace orbitmc {
 
@@ -13,6 +13,6 @@ struct RunLength {
 
 /// Measures, on pilot chains, how long the invariant takes to settle and to forget its past. Then
 /// checks that the chains agree with annealed ones. Warns if either fails within the budget.
-RunLength choose_run_length(Engine& engine, const Sampler& sampler, const State& start);
+RunLength choose_run_length(Target& target, const Sampler& sampler, const State& start);
 
 }  // namespace orbitmc

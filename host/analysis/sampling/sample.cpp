@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/analysis/answers/starts.hpp"
 #include "host/analysis/estimates/start_check.hpp"
-#include "host/analysis/methods/starts.hpp"
 #include "host/analysis/sampling/run_length.hpp"
-#include "host/engine/batches.hpp"
-#include "host/engine/pacer.hpp"
 #include "host/model/error.hpp"
+#include "host/target/batches.hpp"
+#include "host/target/pacer.hpp"
 
 namespace orbitmc {
 namespace {
@@ -16,11 +16,11 @@ namespace {
 /// The values in all the draws of a default run: a file of tens of megabytes, in about a second.
 constexpr uint64_t kUsualGraphValues = 64'000'000, kUsualFactorValues = 8'000'000;
 
-RunSettings choose_settings(Engine& engine, const SampleOptions& options, const State& start,
+RunSettings choose_settings(Target& target, const SampleOptions& options, const State& start,
                             bool stores_draws) {
-  const uint64_t values = engine.model().factors ? kUsualFactorValues : kUsualGraphValues;
+  const uint64_t values = target.model.factors ? kUsualFactorValues : kUsualGraphValues;
   const RunOptions& given = options.run;
-  const uint64_t variables = engine.model().variables();
+  const uint64_t variables = target.model.variables();
   RunSettings settings;
   settings.start = given.start.value_or("empty");
   settings.chains =
@@ -31,9 +31,9 @@ RunSettings choose_settings(Engine& engine, const SampleOptions& options, const 
     settings.burn_in = given.burn_in.value_or(0);
     settings.thin = given.thin.value_or(stores_draws ? 1 : settings.steps);
   } else {
-    const uint64_t pass = options.sampler.steps_per_pass(engine.model());
+    const uint64_t pass = options.sampler.steps_per_pass(target.model);
     const bool measure = !start.empty() && !(given.burn_in && given.thin);
-    const RunLength length = measure ? choose_run_length(engine, options.sampler, start)
+    const RunLength length = measure ? choose_run_length(target, options.sampler, start)
                                      : RunLength{16 * pass, 4 * pass};
     settings.burn_in = given.burn_in.value_or(length.burn_in);
     settings.thin = given.thin.value_or(length.thin);
@@ -42,13 +42,14 @@ RunSettings choose_settings(Engine& engine, const SampleOptions& options, const 
     settings.steps =
         settings.thin * std::clamp<uint64_t>(values / variables / settings.chains / passes, 1, 100);
   }
-  if (engine.may_lock() && !start.empty() && (given.steps || (given.burn_in && given.thin))) {
-    engine.warnings.push_back(
+  if (target.may_lock() && !start.empty() && (given.steps || (given.burn_in && given.thin))) {
+    target.context.warnings.add(
+        Code::kMayLock,
         std::string(kMayLock) +
-        "; use --start annealed, or leave out --steps and --burn-in to have it checked");
+            "; use --start annealed, or leave out --steps and --burn-in to have it checked");
   }
-  engine.checkpoint().pin("settings", settings);
-  check_settings(settings, options.sampler.updates_per_step(engine.model()));
+  target.context.checkpoint.pin("settings", settings);
+  check_settings(settings, options.sampler.updates_per_step(target.model));
   return settings;
 }
 
@@ -67,12 +68,12 @@ struct Moments {
 
 class Sampling {
  public:
-  Sampling(Engine& engine, const RunSettings& settings, const Sampler& sampler, DrawSink* sink)
-      : engine_(engine),
+  Sampling(Target& target, const RunSettings& settings, const Sampler& sampler, DrawSink* sink)
+      : target_(target),
         settings_(settings),
         sampler_(sampler),
         sink_(sink),
-        phase_(engine.monitor(), sampler.name(),
+        phase_(target.context.monitor, sampler.name(),
                static_cast<double>(settings.chains * (settings.burn_in + settings.steps))) {}
 
   /// Returns the chains and the draws of each that were completed.
@@ -87,20 +88,21 @@ class Sampling {
     const uint64_t wanted = settings_.steps / settings_.thin;
     std::pair completed{settings_.chains, wanted};
     const Batches batches{
-        {engine_.main_streams()}, settings_.chains, engine_.granule(), [&](double chains) {
-          return engine_.chains_footprint(sampler_, chains) + Footprint{24, 0} * chains;
+        {target_.context.main_streams()}, settings_.chains, target_.granule(), [&](double chains) {
+          return target_.chains_footprint(sampler_, chains) + Footprint{24, 0} * chains;
         }};
-    finished = finished || for_each_batch(engine_, batches, phase_, [&](const ChainRange& range) {
-                 const bool fresh = !engine_.checkpoint().has("chains");
-                 const uint64_t draws =
-                     run_batch(range, !fresh     ? State{}
-                                      : annealer ? annealer->states(range.first, range.count)
-                                                 : start);
-                 if (draws < wanted)
-                   completed = range.first == 0 ? std::pair<uint64_t, uint64_t>{range.count, draws}
-                                                : std::pair{range.first, wanted};
-                 return draws == wanted;
-               });
+    finished =
+        finished || for_each_batch(target_.context, batches, phase_, [&](const ChainRange& range) {
+          const bool fresh = !target_.context.checkpoint.has("chains");
+          const uint64_t draws =
+              run_batch(range, !fresh     ? State{}
+                               : annealer ? annealer->states(range.first, range.count)
+                                          : start);
+          if (draws < wanted)
+            completed = range.first == 0 ? std::pair<uint64_t, uint64_t>{range.count, draws}
+                                         : std::pair{range.first, wanted};
+          return draws == wanted;
+        });
     phase_.save_finished();
     return completed;
   }
@@ -117,11 +119,11 @@ class Sampling {
 
   /// Returns the draws made. A later batch that cannot make them all is left out of the mean.
   uint64_t run_batch(const ChainRange& range, const State& start) {
-    const size_t words = engine_.model().layout().words();
+    const size_t words = target_.model.layout().words();
     Stopwatch watch;
-    const auto chains = engine_.make_chains(sampler_, range);
+    const auto chains = target_.make_chains(sampler_, range);
     if (!start.empty()) chains->start_at(start);
-    Pacer pacer(engine_, *chains, sampler_, range.count, phase_);
+    Pacer pacer(target_, *chains, sampler_, range.count, phase_);
     std::vector<double> sums(range.count);
     double seconds = 0;
     const auto frame = phase_.frame("chains", [&](Archive& archive) {
@@ -148,7 +150,7 @@ class Sampling {
     const uint64_t draws =
         (pacer.step() - std::min(pacer.step(), settings_.burn_in)) / settings_.thin;
     seconds_ += seconds + watch.seconds();
-    updates_ += pacer.step() * range.count * sampler_.updates_per_step(engine_.model());
+    updates_ += pacer.step() * range.count * sampler_.updates_per_step(target_.model);
     if (draws == wanted || (range.first == 0 && draws != 0)) {
       for (const double sum : chains->invariant_sums())
         sizes_.add(sum / static_cast<double>(draws));
@@ -156,7 +158,7 @@ class Sampling {
     return draws;
   }
 
-  Engine& engine_;
+  Target& target_;
   const RunSettings& settings_;
   Sampler sampler_;
   DrawSink* sink_;
@@ -178,28 +180,28 @@ Sampler usual_sampler(const Model& model, const RunOptions& run) {
   return sweeps ? kOrbitalSweep : kOrbital;
 }
 
-SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink) {
+SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink) {
   const bool annealed = options.run.start == kAnnealedStart;
-  engine.check_sampler(options.sampler);
-  const State start = annealed ? State{} : engine.start_state(options.run.start.value_or("empty"));
-  const RunSettings settings = choose_settings(engine, options, start, sink != nullptr);
+  target.check_sampler(options.sampler);
+  const State start = annealed ? State{} : target.start_state(options.run.start.value_or("empty"));
+  const RunSettings settings = choose_settings(target, options, start, sink != nullptr);
   const uint64_t wanted = settings.steps / settings.thin;
-  if (sink != nullptr) sink->expect(settings.chains, engine.monitor().has_deadline() ? 1 : wanted);
-  engine.expect(settings.load(options.sampler, wanted));
+  if (sink != nullptr)
+    sink->expect(settings.chains, target.context.monitor.has_deadline() ? 1 : wanted);
+  target.expect(settings.load(options.sampler, wanted));
   std::optional<Starts> annealer;
-  if (annealed) annealer.emplace(engine, settings.chains);
+  if (annealed) annealer.emplace(target, settings.chains);
 
-  engine.plan_for(options.sampler);
+  target.symmetries.plan_for(options.sampler);
   SampleResult result{settings, options.sampler, wanted, 0, std::nullopt, 0};
-  Sampling sampling(engine, settings, options.sampler, sink);
+  Sampling sampling(target, settings, options.sampler, sink);
   std::tie(result.settings.chains, result.draws) = sampling.run(start, annealer);
   if (result.settings.chains < settings.chains || result.draws < wanted) {
     result.settings.steps = result.draws * settings.thin;
-    // Warning: A time limit or a signal came before all the draws were made.
-    // Remedy: Allow more time, or resume from a --checkpoint.
-    engine.warnings.push_back(engine.monitor().stopped(
-        fmt::format("the run with {} of {} each", counted(result.settings.chains, "chain"),
-                    counted(result.draws, "draw"))));
+    target.context.warnings.add(Code::kTimeLimit, target.context.monitor.stopped(fmt::format(
+                                                      "the run with {} of {} each",
+                                                      counted(result.settings.chains, "chain"),
+                                                      counted(result.draws, "draw"))));
   }
   const Moments& sizes = sampling.sizes();
   result.mean_size = sizes.count > 0 ? sizes.mean : NAN;

@@ -37,6 +37,6 @@ struct SampleResult {
 Sampler usual_sampler(const Model& model, const RunOptions& run);
 
 /// `sink` may be null. It may be given more draws than the result counts, if time ran out.
-SampleResult sample(Engine& engine, const SampleOptions& options, DrawSink* sink);
+SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink);
 
 }  // namespace orbitmc

@@ -185,8 +185,8 @@ class Compiler {
   void add_pair(Draft& draft, const Factor& factor, uint32_t own, bool hard,
                 bool with_coupling) const {
     const auto [scores, other] = pair_scores(factor, own, hard);
-    const auto at = [&scores = scores](size_t entry) {
-      return static_cast<uint32_t>(scores[entry]);
+    const auto at = [&entries = scores](size_t entry) {
+      return static_cast<uint32_t>(entries[entry]);
     };
     draft.bias += at(2) - at(0);
     if (with_coupling || other < own)

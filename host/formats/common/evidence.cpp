@@ -58,16 +58,14 @@ void read_uai_evidence(const Source& source, size_t words, Model& model) {
   if (!reader.peek().empty())
     reader.line().fail("found {} after the last observation; check the count before them",
                        excerpt(reader.peek()));
-  // Warning: The file holds several sets of evidence.
-  // Remedy: Give each a file of its own.
   if (samples > 1)
-    model.warnings.push_back(
-        fmt::format("{}: used the first of its {} samples", source.name, samples));
+    model.warnings.add(Code::kFirstEvidenceOnly,
+                       fmt::format("{}: used the first of its {} samples", source.name, samples));
 }
 
 }  // namespace
 
-Source evidence_source(const std::string& given, std::vector<std::string>& warnings) {
+Source evidence_source(const std::string& given, Notices& warnings) {
   std::error_code error;
   const bool has_point = given.find_first_of("=(!") != std::string::npos;
   if (given == "-" || std::filesystem::exists(given, error) ||

@@ -7,7 +7,7 @@
 namespace orbitmc {
 
 /// The file that `given` names, or else that text itself. Adds the warnings of reading it.
-Source evidence_source(const std::string& given, std::vector<std::string>& warnings);
+Source evidence_source(const std::string& given, Notices& warnings);
 
 /// UAI's two layouts for a UAI model, and for any model a list of points. The model has factors.
 void read_evidence(const Source& source, Model& model);

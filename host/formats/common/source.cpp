@@ -190,12 +190,11 @@ Source decode_source(std::string name, std::string bytes) {
                          [](char byte) { return (byte & 0x80) == 0; })) {
     source.text = std::move(bytes);
   } else if (!convert("UTF-8", bytes, source.text)) {
-    // Warning: The file is in some other encoding.
-    // Remedy: Save it as UTF-8.
-    source.warnings.push_back(fmt::format(
-        "{}:{}: this is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if labels look "
-        "wrong",
-        source.name, line_at(source.text, source.text.size())));
+    source.warnings.add(Code::kNotUtf8,
+                        fmt::format("{}:{}: this is not UTF-8, so it was read as Windows-1252; "
+                                    "save it as UTF-8 if labels look "
+                                    "wrong",
+                                    source.name, line_at(source.text, source.text.size())));
     if (!convert("WINDOWS-1252", bytes, source.text)) convert("ISO-8859-1", bytes, source.text);
   }
   // Zeros that fill a last block.
@@ -237,13 +236,11 @@ Source read_source(const std::string& path) {
   return decode_source(name, read_bytes(path, name, true));
 }
 
-Source read_side_file(const std::string& path, std::vector<std::string>& warnings) {
+Source read_side_file(const std::string& path, Notices& warnings) {
   Source source = read_source(path);
-  warnings.insert(warnings.end(), source.warnings.begin(), source.warnings.end());
-  // Warning: A file of evidence or generators has nothing in it.
-  // Remedy: Check its path and content.
+  warnings.add(source.warnings);
   if (source.text.find_first_not_of(" \t\n") == std::string::npos)
-    warnings.push_back(source.name + " is empty");
+    warnings.add(Code::kEmptyFile, source.name + " is empty");
   return source;
 }
 

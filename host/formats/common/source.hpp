@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "host/notices/notices.hpp"
+
 namespace orbitmc {
 
 inline constexpr size_t kMaxSourceBytes = 1'500'000'000;
@@ -12,7 +14,7 @@ inline constexpr size_t kMaxSourceBytes = 1'500'000'000;
 struct Source {
   std::string name;
   std::string text;  ///< UTF-8, with \n ending the lines
-  std::vector<std::string> warnings;
+  Notices warnings;
 
   /// In lower case, with its dot. A compressed file has that of its unpacked name.
   [[nodiscard]] std::string extension() const;
@@ -36,6 +38,6 @@ std::string read_bytes(const std::string& path, const std::string& name, bool li
 Source read_source(const std::string& path);
 
 /// For a file that goes with a model. Adds its warnings, and one if it is empty.
-Source read_side_file(const std::string& path, std::vector<std::string>& warnings);
+Source read_side_file(const std::string& path, Notices& warnings);
 
 }  // namespace orbitmc

@@ -217,10 +217,9 @@ class CnfReader {
       lines_.fail("the last clause does not end in 0; the file may be truncated");
     }
     if (in_clause_) {
-      // Warning: The file may be truncated.
-      // Remedy: End the clause with 0, or fetch the file again.
-      model_.warnings.push_back(lines_.place() +
-                                ": the last clause does not end in 0, so it may be cut short");
+      model_.warnings.add(
+          Code::kClauseCutShort,
+          lines_.place() + ": the last clause does not end in 0, so it may be cut short");
       return end_clause();
     }
     if (complete < stated_clauses_) {
@@ -229,11 +228,10 @@ class CnfReader {
           complete, stated_clauses_);
     }
     if (header_line_ != 0 && complete > stated_clauses_) {
-      // Warning: There are more clauses than the header says.
-      // Remedy: Correct the header.
-      model_.warnings.push_back(fmt::format("{}:{}: the header states {}, and all {} were read",
-                                            source_.name, header_line_,
-                                            counted(stated_clauses_, "clause"), complete));
+      model_.warnings.add(
+          Code::kClauseCount,
+          fmt::format("{}:{}: the header states {}, and all {} were read", source_.name,
+                      header_line_, counted(stated_clauses_, "clause"), complete));
     }
   }
 
@@ -264,12 +262,12 @@ class CnfReader {
   /// Those of the literals 1, -1, 2, -2 and so on.
   void read_all_weights(std::span<const std::string_view> words) {
     if (words.size() != 2 * variables_) {
-      // Warning: A line of weights must have one for each literal.
-      // Remedy: Complete the line, or reword the comment.
-      model_.warnings.push_back(fmt::format(
-          "{}: took this for a comment, since it has {} and the formula has {}; give one for each "
-          "if they are weights",
-          lines_.place(), counted(words.size(), "number"), counted(2 * variables_, "literal")));
+      model_.warnings.add(Code::kWeightsAsComment,
+                          fmt::format("{}: took this for a comment, since it has {} and the "
+                                      "formula has {}; give one for each "
+                                      "if they are weights",
+                                      lines_.place(), counted(words.size(), "number"),
+                                      counted(2 * variables_, "literal")));
       return;
     }
     for (size_t at = 0; at < words.size(); ++at) {

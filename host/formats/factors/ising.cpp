@@ -78,10 +78,9 @@ GraphFile read_qubo(const Source& source, std::vector<double>& couplings) {
   if (static_cast<double>(couplings.size()) != stated)
     lines.fail("the header states {} entries, and the file has {}; it may be truncated", stated,
                couplings.size());
-  // Warning: Some numbers are in no row, and each would double Z.
-  // Remedy: Give each that is meant a diagonal entry of 0.
   if (nodes.ids().size() < numbers)
-    file.warnings.push_back(
+    file.warnings.add(
+        Code::kUnusedVariables,
         fmt::format("its rows use {} of the {} numbers in its header, and only those are "
                     "variables; give another a row 'i i 0' to count it",
                     nodes.ids().size(), numbers));
@@ -167,8 +166,7 @@ Model read_ising(const Source& source, const ModelOptions& options) {
   model.notes = std::move(file.notes);
   model.has_energy = true;
   model.labels = std::move(file.labels);
-  for (const std::string& warning : file.warnings)
-    model.warnings.push_back(source.name + ": " + warning);
+  model.warnings.add(file.warnings, source.name + ": ");
   FactorGraph& factors = model.factors.emplace();
   factors.add_variables(model.variables(), 2);
   const double low = model.has_spins ? -1 : 0;

@@ -84,10 +84,9 @@ void NetworkBuilder::add_table(size_t line, std::span<const uint32_t> family,
   entries_ += logs.size();
   const size_t values = model_.factors->domain(child);
   if (const double sum = worst_row_sum(logs, values); std::abs(sum - 1) > kRowRounding) {
-    // Warning: The table is no conditional distribution.
-    // Remedy: Correct its entries or their order.
     if (model_.warnings.empty())
-      model_.warnings.push_back(
+      model_.warnings.add(
+          Code::kRowNotNormalised,
           fmt::format("{}:{}: a row of the table of {} sums to {:.4g} and not 1, and was taken as "
                       "it stands; check its entries and their order",
                       source_.name, line, name, sum));

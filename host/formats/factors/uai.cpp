@@ -73,8 +73,6 @@ std::optional<std::string> fault_in_rows(const FactorGraph::Table& logs,
   const auto fits_first = [&](size_t values) {
     return std::abs(worst_row_sum(logs, values, logs.size() / values) - 1) <= kRowRounding;
   };
-  // Warning: A table of a BAYES file is no conditional distribution of its last variable.
-  // Remedy: Reorder the scope, or write MARKOV.
   return fmt::format(
       "of this BAYES file has a row that sums to {:.4g} and not 1, and was taken as it stands; {}, "
       "or write MARKOV if "
@@ -147,7 +145,8 @@ Model read_uai(const Source& source, const ModelOptions& options) {
     if (const auto fault = is_bayes && model.warnings.empty()
                                ? fault_in_rows(logs, sizes, is_pruned)
                                : std::nullopt)
-      model.warnings.push_back(fmt::format("{}: table {} {}", words.line().place(), index, *fault));
+      model.warnings.add(Code::kBayesTableOrder,
+                         fmt::format("{}: table {} {}", words.line().place(), index, *fault));
     factors.add_table(scopes[index], std::move(logs));
   }
   if (const std::string_view extra = words.peek(); !extra.empty()) {

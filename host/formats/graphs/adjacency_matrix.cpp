@@ -107,10 +107,9 @@ Matrix read_matrix(RowReader rows, const MatrixShape& shape) {
     }
     check_graph_size(rows.line().place(), 0, static_cast<double>(file.edges.size()));
   }
-  // Warning: The margins of a table of counts would be one more vertex.
-  // Remedy: Remove the totals.
   if (ends_in_totals && file.has_weights)
-    file.warnings.emplace_back(
+    file.warnings.add(
+        Code::kTotalsAsVertex,
         "took its last row for a vertex, although it holds the sums of the others; if they are "
         "totals, remove them");
   file.directed = !is_symmetric(file.edges);
@@ -120,11 +119,10 @@ Matrix read_matrix(RowReader rows, const MatrixShape& shape) {
   const auto is_renamed = [&](const std::string& label) {
     return labels.find(label.substr(std::min<size_t>(1, label.size()))).has_value();
   };
-  // Warning: The table may be of a bipartite graph.
-  // Remedy: Label both sides alike, or give a list of edges.
   if (shape.has_row_labels && !matrix.labels_match &&
       !std::ranges::all_of(shape.column_labels, is_renamed) && !parse_count(labels.ids()[0]))
-    file.warnings.emplace_back(
+    file.warnings.add(
+        Code::kLabelsDiffer,
         "its rows and columns have different labels, and were matched by place; if it is a "
         "bipartite table, give it as a list of edges");
   if (shape.has_row_labels && !matrix.labels_match && parse_count(labels.ids()[0]) &&

@@ -174,9 +174,8 @@ class ColumnChooser {
     chosen_.leading_rows = rows;
     for (size_t row = 1; row <= rows && below_.next(); ++row) {
       if (header_ == Header::kYes || (row == rows && !warns)) continue;
-      // Warning: The first row does not look like the others.
-      // Remedy: Settle it with --header.
-      chosen_.warnings.push_back(
+      chosen_.warnings.add(
+          Code::kRowAsHeading,
           fmt::format("took line {} ({}) for a heading; --header no reads it as an edge",
                       below_.line().number(), excerpt(below_.line().text())));
     }
@@ -245,9 +244,8 @@ class ColumnChooser {
     if (seen.empty()) return false;
     if (is_numbered || has_row_names || (pair && !has_siblings)) return true;
     if (has_path && !(pair && has_siblings)) {
-      // Warning: A header of unknown words looks like an edge.
-      // Remedy: Settle it with --header.
-      chosen_.warnings.push_back(
+      chosen_.warnings.add(
+          Code::kHeadingAsEdge,
           fmt::format("read line {} ({}) as an edge, but it could be a header, since its ends are "
                       "in no other row; --header yes or no settles that",
                       first.line().number(), excerpt(first.line().text())));
@@ -257,9 +255,8 @@ class ColumnChooser {
 
   void doubt_index() {
     if (!asked_.empty()) return;
-    // Warning: An index looks like the ends of edges along a path.
-    // Remedy: Settle it with --columns.
-    chosen_.warnings.push_back(
+    chosen_.warnings.add(
+        Code::kIndexColumn,
         fmt::format("its first column counts the rows, and was taken for {}; --columns 2,3 or "
                     "--columns 1,2 settles that",
                     chosen_.index != 0 ? "an index" : "an end of the edges"));
@@ -304,9 +301,8 @@ class ColumnChooser {
     chosen_.is_certain = pair.has_value() || (!names_.empty() && chosen_.index != 0);
     if (pair || names_.size() <= chosen_.index + 2 || names_value(names_[chosen_.index + 2]))
       return;
-    // Warning: There are several columns with unknown names.
-    // Remedy: Settle it with --columns.
-    chosen_.warnings.push_back(
+    chosen_.warnings.add(
+        Code::kColumnsGuessed,
         fmt::format("its header does not say which columns are the ends of the edges, so {} and {} "
                     "were taken; --columns A,B settles that",
                     title(chosen_.source), title(chosen_.target)));

@@ -15,7 +15,8 @@ struct Columns {
   size_t index = 0;         ///< how many at the left only number the rows
   size_t width = 3;         ///< of a row with a coupling
   bool is_certain = false;  ///< the user or the header has named the two
-  std::vector<std::string> warnings, notes;
+  Notices warnings;
+  std::vector<std::string> notes;
 };
 
 Columns choose_columns(const RowReader& start, const ModelOptions& options);

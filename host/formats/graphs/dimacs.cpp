@@ -25,9 +25,8 @@ void check_edge_count(const LineReader& lines, uint64_t promised, GraphFile& fil
         "the header",
         found, counted(promised, "edge"));
   }
-  // Warning: The header and the edges disagree.
-  // Remedy: Check that the file is whole.
-  file.warnings.push_back(
+  file.warnings.add(
+      Code::kEdgeCount,
       fmt::format("its header gives {}, but it lists {}; {}", counted(promised, "edge"), found,
                   found < promised ? "the header may count both ends, or the file is cut short"
                                    : "all were read"));
@@ -47,9 +46,7 @@ void find_header(LineReader& lines, GraphFile& file) {
       return;
     }
     if (words[0].size() == 1 || parse_count(words[0])) break;
-    // Warning: There is text above the header.
-    // Remedy: Make it a comment.
-    file.warnings.push_back(fmt::format("took line {} for a title", lines.number()));
+    file.warnings.add(Code::kTitleLine, fmt::format("took line {} for a title", lines.number()));
   }
   lines.fail("the header is missing; put {} before the edges", kShape);
 }
@@ -103,11 +100,10 @@ GraphFile read_dimacs(const Source& source, const ModelOptions& options) {
   }
   check_edge_count(lines, edges, file);
   if (vertex_lines != 0 && !options.vertex_colours && !options.vertex_weights) {
-    // Warning: The file does not say what its n lines mean.
-    // Remedy: Give --vertex-weights or --vertex-colours.
-    file.warnings.push_back(fmt::format(
-        "ignored {} (vertex weights or colours); --vertex-weights or --vertex-colours reads them",
-        counted(vertex_lines, "'n' line")));
+    file.warnings.add(Code::kVertexLinesIgnored,
+                      fmt::format("ignored {} (vertex weights or colours); --vertex-weights or "
+                                  "--vertex-colours reads them",
+                                  counted(vertex_lines, "'n' line")));
   }
   return file;
 }

@@ -31,17 +31,16 @@ uint64_t vertices_in_size_row(RowReader rows) {
 
 void name_vertices(const Source& source, const NodeTable& nodes, GraphFile& file) {
   std::vector<std::string> names = nodes.ids();
-  // Warning: One name is spelled with composed and with combining letters.
-  // Remedy: If they are two vertices, rename one.
   if (!nodes.respelled().empty())
-    file.warnings.push_back(
+    file.warnings.add(
+        Code::kSpellingsMerged,
         fmt::format("took two Unicode forms of {} for one vertex", excerpt(nodes.respelled())));
   for (const char* missing : {"NA", "NaN", "<NA>", "NULL"}) {
-    // Warning: The word often stands for an empty cell.
-    // Remedy: Remove those rows, unless it is a name.
     if (nodes.find(missing))
-      file.warnings.push_back(fmt::format(
-          "took '{}' for a vertex; if it marks a missing value, remove its rows", missing));
+      file.warnings.add(
+          Code::kMissingValue,
+          fmt::format("took '{}' for a vertex; if it marks a missing value, remove its rows",
+                      missing));
   }
   std::vector<double> values;
   for (const std::string& name : names) {
@@ -52,10 +51,9 @@ void name_vertices(const Source& source, const NodeTable& nodes, GraphFile& file
     if (values.size() > 2 * (names.size() - values.size())) {
       const auto odd = std::find_if(names.begin(), names.end(),
                                     [](const auto& name) { return !parse_real(name); });
-      // Warning: A label may be a damaged number or a stray heading.
-      // Remedy: Correct or remove its row.
-      file.warnings.push_back(fmt::format("took {} for a vertex, although most are numbers",
-                                          excerpt(odd == names.end() ? "nan" : *odd)));
+      file.warnings.add(Code::kOddLabel,
+                        fmt::format("took {} for a vertex, although most are numbers",
+                                    excerpt(odd == names.end() ? "nan" : *odd)));
     }
     file.labels = Labels(std::move(names));
     return;
@@ -99,9 +97,8 @@ GraphFile read_edge_rows(const Source& source, const ModelOptions& options,
   const size_t skipped = layout.leading_rows + (sized && options.header != Header::kYes ? 1 : 0);
   for (size_t row = 1; row <= skipped && rows.next(); ++row) {
     if (options.header == Header::kYes || row <= layout.leading_rows) continue;
-    // Warning: The first row fits the numbers of vertices and edges.
-    // Remedy: Settle it with --header.
-    file.warnings.push_back(
+    file.warnings.add(
+        Code::kSizesAsHeading,
         fmt::format("took line {} ({}) for a heading; --header no reads it as an edge",
                     rows.line().number(), excerpt(rows.line().text())));
   }
@@ -141,9 +138,8 @@ GraphFile read_edge_rows(const Source& source, const ModelOptions& options,
       nodes.declare(std::to_string(number));
   }
   if (rows.doubtful_comment() != 0) {
-    // Warning: A line begins with # or %, and has the shape of a row.
-    // Remedy: Quote its first label.
-    file.warnings.push_back(
+    file.warnings.add(
+        Code::kRowAsComment,
         fmt::format("took line {} for a comment; if it is an edge, put its first label in quotes",
                     rows.doubtful_comment()));
   }

@@ -186,9 +186,8 @@ class GmlParser {
     }
     const bool labelled = labels.ids().size() == nodes.ids().size();
     if (!labelled && !labels.ids().empty()) {
-      // Warning: The labels cannot tell the vertices apart.
-      // Remedy: Give each node its own label.
-      file.warnings.emplace_back("named the vertices by id, since labels are missing or repeated");
+      file.warnings.add(Code::kNamedById,
+                        "named the vertices by id, since labels are missing or repeated");
     }
     file.labels = Labels(labelled ? labels.ids() : nodes.ids());
     return file;

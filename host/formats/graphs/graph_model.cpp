@@ -45,10 +45,10 @@ Model make_graph_model(const Source& source, GraphFile file, const ModelOptions&
     model.vertex_weights = std::move(file.vertex_weights);
     model.vertex_weights.resize(model.variables(), 1);
   }
-  const auto warn = [&](const std::string& text) {
-    model.warnings.push_back(fmt::format("{}: {}", source.name, text));
+  const auto warn = [&](Code code, const std::string& text) {
+    model.warnings.add(code, source.name + ": " + text);
   };
-  std::for_each(file.warnings.begin(), file.warnings.end(), warn);
+  model.warnings.add(file.warnings, source.name + ": ");
 
   std::vector<bool> looped(model.variables());
   const size_t loops = std::erase_if(file.edges, [&](Edge edge) {
@@ -63,26 +63,20 @@ Model make_graph_model(const Source& source, GraphFile file, const ModelOptions&
   }
 
   if (loops != 0 && !options.exclude_looped) {
-    // Warning: A loop has no meaning in a simple graph.
-    // Remedy: Give --loops exclude if it forbids its vertex.
-    warn(fmt::format("dropped {}; --loops exclude removes their vertices instead",
+    warn(Code::kLoopsDropped,
+         fmt::format("dropped {}; --loops exclude removes their vertices instead",
                      counted(loops, "self-loop")));
   }
-  // Warning: The hard-core model has no use for values on edges.
-  // Remedy: Give --format coo if they are couplings.
-  if (file.has_weights) warn("ignored the weights or other values that it gives");
-  // Warning: Weights of vertices count only on request.
-  // Remedy: Give --vertex-weights.
+  if (file.has_weights)
+    warn(Code::kEdgeWeightsIgnored, "ignored the weights or other values that it gives");
   if (file.has_vertex_weights)
-    warn("ignored the weights of its vertices; --vertex-weights reads them");
-  // Warning: An edge forbids its two ends together, whichever way it points.
-  // Remedy: None is needed.
-  if (file.directed) warn("ignored the directions of its edges");
+    warn(Code::kVertexWeightsIgnored,
+         "ignored the weights of its vertices; --vertex-weights reads them");
+  if (file.directed) warn(Code::kDirectionsIgnored, "ignored the directions of its edges");
   chosen_graph(source, options, file.graphs);
   if (file.graphs > 1 && options.graph_index == 0) {
-    // Warning: The file holds several graphs.
-    // Remedy: Give --graph-index.
-    warn(fmt::format("read the first of its {} graphs; choose another with --graph-index",
+    warn(Code::kFirstGraphOnly,
+         fmt::format("read the first of its {} graphs; choose another with --graph-index",
                      file.graphs));
   }
   return model;

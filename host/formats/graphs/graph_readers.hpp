@@ -19,7 +19,8 @@ struct GraphFile {
   uint64_t graphs = 1;                                   ///< in the whole file
   bool has_weights = false, has_vertex_weights = false;  ///< that were not read
   bool directed = false;
-  std::vector<std::string> warnings, notes;
+  Notices warnings;
+  std::vector<std::string> notes;
 
   /// One that has none has the weight 1. `place` is asked for only by an error.
   void weigh(uint32_t vertex, std::string_view weight, const ModelOptions& options,

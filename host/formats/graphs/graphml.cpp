@@ -93,9 +93,7 @@ GraphFile read_graphml(const Source& source, const ModelOptions& options) {
         file.has_weights ||
         std::any_of(edge.begin(), edge.end(), [](const auto& child) { return is(child, "data"); });
   }
-  // Warning: A node holds a graph of its own.
-  // Remedy: Flatten the file, if the outer nodes are no vertices.
-  if (found.nested) file.warnings.emplace_back("merged its nested graphs into one");
+  if (found.nested) file.warnings.add(Code::kGraphsMerged, "merged its nested graphs into one");
   file.labels = Labels(nodes.ids());
   return file;
 }

@@ -58,10 +58,8 @@ GraphFile read_matrix_market(const Source& source, const ModelOptions& /*options
                file.edges.size(), counted(entries, "entry", "entries"));
   }
   if (zeros != 0) {
-    // Warning: The pattern of the matrix is its graph.
-    // Remedy: Remove the zeros.
-    file.warnings.push_back(
-        fmt::format("took {} for edges, as for any stored entry", counted(zeros, "stored zero")));
+    file.warnings.add(Code::kZerosAsEdges, fmt::format("took {} for edges, as for any stored entry",
+                                                       counted(zeros, "stored zero")));
   }
   file.directed = equals_ignoring_case(banner[4], "general") && !is_symmetric(file.edges);
   return file;

@@ -71,9 +71,8 @@ GraphFile read_rows(const Source& source, LineReader lines, const MetisLayout& l
   file.has_weights =
       layout.edge_weights || layout.leading_values > std::min<uint64_t>(layout.vertex_weights, 1);
   if (all_pairs && options.format != "metis") {
-    // Warning: The file is valid both as METIS and as a list of edges.
-    // Remedy: Settle it with --format.
-    file.warnings.emplace_back("read as METIS; if its rows are edges, use --format edgelist");
+    file.warnings.add(Code::kFormatGuessed,
+                      "read as METIS; if its rows are edges, use --format edgelist");
   }
   return file;
 }

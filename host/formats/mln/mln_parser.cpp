@@ -162,16 +162,15 @@ std::string read_value(MlnTokens& tokens) {
 }
 
 /// In Alchemy's syntax a name in lower case is a variable, whatever a type declares.
-void warn_of_shadowed_constants(const MlnNetwork& network, std::vector<std::string>& warnings) {
+void warn_of_shadowed_constants(const MlnNetwork& network, Notices& warnings) {
   for (const MlnRule& rule : network.rules) {
     for (const uint32_t variable : rule.free_variables) {
       const std::string& name = rule.variable_names[variable];
       const auto constant = network.constants.find(name);
       if (!constant || !network.types[rule.variable_types[variable]].place_of.contains(*constant))
         continue;
-      // Warning: A constant has the form of a variable.
-      // Remedy: Quote the constant.
-      warnings.push_back(
+      warnings.add(
+          Code::kConstantAsVariable,
           fmt::format("{0}: {1} begins in lower case, so it was read as a variable, although there "
                       "is a constant of that name; write \"{1}\" in quotes for the constant",
                       rule.place, name));
@@ -261,7 +260,7 @@ void parse_mln_query(const Source& source, MlnNetwork& network) {
 }
 
 Model read_mln(const Source& source, const ModelOptions& options) {
-  std::vector<std::string> warnings;
+  Notices warnings;
   MlnNetwork network;
   parse_mln(source, network);
   const Source evidence =

@@ -12,7 +12,7 @@ quadratic model, or a `Model`. Bad input raises `ValueError`, and a result that 
 trusted comes with an `OrbitmcWarning`.
 """
 
-from . import _core
+from . import _core, categories
 from ._commands import converge, exact, logz, marginals, mixing, sample, symmetry
 from ._commands import map as map  # not in __all__, where it would hide the built-in
 from ._models import Model
@@ -26,7 +26,7 @@ from ._results import (
     SampleResult,
     SymmetryResult,
 )
-from ._running import OrbitmcWarning
+from .categories import OrbitmcWarning
 
 __version__: str = _core.version()
 
@@ -41,6 +41,7 @@ __all__ = [
     "OrbitmcWarning",
     "SampleResult",
     "SymmetryResult",
+    "categories",
     "converge",
     "exact",
     "logz",

@@ -91,6 +91,9 @@ class Result(Record):
     beta: float | None
     seconds: float
     warnings: list[str]
+    warning_codes: list[str]
+    trusted: bool
+    """False if any warning doubts the result."""
     notes: list[str]
     remarks: list[str]
     """Notes on this machine, such as why the run was on the CPU."""

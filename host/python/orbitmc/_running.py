@@ -17,12 +17,9 @@ import numpy as np
 from . import _core
 from ._models import Model, as_model
 from ._options import RENAMED
+from .categories import BY_CODE
 
 SECONDS_TO_SAVE = 60
-
-
-class OrbitmcWarning(UserWarning):
-    """A result should not be trusted, or input was read in a way that may be unexpected."""
 
 
 def _quoted(text: str) -> str:
@@ -103,8 +100,8 @@ def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, An
         _await(done, control, options.get("quiet", False))
     result = done.result()
     fields: dict[str, Any] = json.loads(result.json)
-    for message in fields["warnings"]:
-        warnings.warn(message, OrbitmcWarning, stacklevel=3)
+    for code, message in zip(fields["warning_codes"], fields["warnings"], strict=True):
+        warnings.warn(message, BY_CODE[code], stacklevel=3)
     fields["remarks"] = result.remarks()
     for remark in fields["remarks"]:
         if remark.startswith("CUDA failed"):

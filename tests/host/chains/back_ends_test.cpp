@@ -39,10 +39,8 @@ std::vector<double> anneal_briefly(Population& chains, uint32_t count, uint32_t 
     replicas.push_back(
         {std::vector<double>(population), symmetry::identity(population), {1, 2, 3, index}});
   chains.begin_annealing(replicas);
-  std::vector<double> results;
-  for (const kernels::StepRecord& record : chains.anneal(std::vector<AnnealStep>{
-           {0, 0.5, false, false}, {0.5, 0.9, true, false}, {0.9, 1, true, true}}))
-    results.insert(results.end(), {record.gain_variance, record.ln_z, record.invariant});
+  std::vector<double> results = chains.anneal(std::vector<AnnealStep>{
+      {0, 0.5, false, false}, {0.5, 0.9, true, false}, {0.9, 1, true, true}});
   for (const Replica& replica : chains.replicas())
     results.insert(results.end(), replica.families.begin(), replica.families.end());
   return results;
@@ -115,7 +113,7 @@ TEST_P(BackEnd, HubsAndDenseGraphsMatch) {
     expect_same(model_of(91, wheel, 0.02), [&](Rig& rig) { return rig.draw(sampler, 64, 4, 300); });
   std::mt19937 random(1);
   expect_same(random_graph(random, 150, 0.6, 0.3), [](Rig& rig) {
-    const auto chains = rig.engine.make_population(kSweep, {{1}, 0, 64});
+    const auto chains = rig.target.make_population(kSweep, {{1}, 0, 64});
     return std::pair(anneal_briefly(*chains, 64, 32), rig.draw(kSweep, 64, 2, 2));
   });
   // Hubs of two and of three values, with pairs, tables and hard constraints.
@@ -129,7 +127,7 @@ TEST_P(BackEnd, HubsAndDenseGraphsMatch) {
     factors.add_clause({literal_of(1, leaf % 2 == 0), literal_of(leaf, true)}, {0.01 * leaf, 0});
   }
   for (const Model& model : {stars, model_of("smokers:12")}) {
-    EXPECT_TRUE(Rig(model).engine.compiled().has_hubs);
+    EXPECT_TRUE(Rig(model).target.compiled().has_hubs);
     expect_same(model, [](Rig& rig) { return rig.draw(kGibbs, 40, 3, 200); });
   }
 }
@@ -157,7 +155,7 @@ TEST_P(BackEnd, CoupledChainsMeetWhereTheirDrawsAreFirstEqual) {
     Rig rig(model_of(name), GetParam());
     const size_t words = rig.model.layout().words();
     const auto make = [&](uint64_t start) {
-      auto chains = rig.engine.make_chains(kGibbs, {{1}, 0, kChains, true});
+      auto chains = rig.target.make_chains(kGibbs, {{1}, 0, kChains, true});
       State state(words);
       state[0] = start;
       chains->start_at(state);
@@ -181,7 +179,7 @@ TEST_P(BackEnd, InvariantSumsAreThoseOfTheDraws) {
   for (const char* name : {"grid:3", "grid:60", "smokers:3"}) {
     Rig rig(model_of(name), GetParam());
     const size_t words = rig.model.layout().words();
-    const auto chains = rig.engine.make_chains(kOrbital, {{1}, 0, 35});
+    const auto chains = rig.target.make_chains(kOrbital, {{1}, 0, 35});
     std::vector<double> expected(35, 2);
     chains->sum_invariants(expected);
     State states(words * 35 * 7);
@@ -194,7 +192,7 @@ TEST_P(BackEnd, InvariantSumsAreThoseOfTheDraws) {
 
 TEST_P(BackEnd, AHistogramGrowsAndKeepsEveryVisit) {
   Rig rig(model_of("grid:9"), GetParam());
-  const auto chains = rig.engine.make_chains(kSweep, {{1}, 0, 2048});
+  const auto chains = rig.target.make_chains(kSweep, {{1}, 0, 2048});
   const auto histogram = chains->make_histogram(SIZE_MAX);
   for (int call = 0; call < 3; ++call) chains->count(8, 1, *histogram);
   uint64_t visits = 0;
@@ -207,7 +205,7 @@ TEST_P(BackEnd, AHistogramGrowsAndKeepsEveryVisit) {
 TEST(Cuda, ASweepInManyLaunchesIsTheSameSweep) {
   const auto swept = [](uint32_t longest_block) {
     Rig rig(model_of("torus:400"), {"cuda"});
-    DeviceGraph graph(rig.runtime.device(), rig.model, rig.engine.sweep_plan());
+    DeviceGraph graph(rig.runtime.device(), rig.model, rig.target.sweep_plan());
     graph.sweep.order.longest_block = longest_block;
     const kernels::Buffer<uint32_t> words(rig.runtime.device(),
                                           size_t{400} * 400 * kernels::kRowWords);
@@ -236,8 +234,8 @@ TEST_P(BackEnd, AnnealingAndTalliesMatch) {
   for (const auto& [name, count] : {std::pair("cliques:5", 1600U), std::pair("grid:130", 512U)}) {
     expect_same(model_of(name, 1.5), [count = count](Rig& rig) {
       const auto orbits =
-          symmetry::point_orbits(rig.engine.group().generators(), rig.model.variables());
-      const auto chains = rig.engine.make_population(kSweep, {{1}, 512, count});
+          symmetry::point_orbits(rig.target.symmetries.group().generators(), rig.model.variables());
+      const auto chains = rig.target.make_population(kSweep, {{1}, 512, count});
       std::vector<double> results = anneal_briefly(*chains, count, count == 512 ? 512 : 160);
       chains->begin_tallies(orbits, 64);
       chains->tally(2, 1);
@@ -271,12 +269,12 @@ TEST_P(BackEnd, FactorChainsMatch) {
   for (const Model& model : models) {
     for (const char* sampler : {"gibbs", "orbital-sweep", "lifted-mh"}) {
       expect_same(model, [&](Rig& rig) {
-        return rig.draw(sampler_named(sampler), 45, 2, 3, rig.engine.start_state("empty"));
+        return rig.draw(sampler_named(sampler), 45, 2, 3, rig.target.start_state("empty"));
       });
     }
     expect_same(model, [](Rig& rig) {
       const symmetry::Orbits points = symmetry::point_orbits({}, rig.model.points());
-      const auto chains = rig.engine.make_population(kSweep, {{1}, 32, 64});
+      const auto chains = rig.target.make_population(kSweep, {{1}, 32, 64});
       std::vector<double> results = anneal_briefly(*chains, 64, 32);
       chains->begin_tallies(points, 32);
       chains->tally(2, 1);
@@ -305,7 +303,7 @@ TEST_P(BackEnd, HistogramMatchesAnOrderedMap) {
       ++expected.states_by_size[member_count(state)];
       expected.visits += count;
     }
-    const auto chains = rig.engine.make_chains(kOrbital, {{1}, 0, kChains});
+    const auto chains = rig.target.make_chains(kOrbital, {{1}, 0, kChains});
     const auto histogram = chains->make_histogram(SIZE_MAX);
     for (const uint32_t draws : {1, 15, 8}) chains->count(draws, 2, *histogram);
     EXPECT_EQ(histogram->distinct_states(), visits.size());
@@ -325,7 +323,7 @@ TEST_P(BackEnd, HistogramCountsPastSixteenBits) {
   constexpr uint32_t kChains = 1 << 14;
   constexpr uint64_t kDraws = 20;
   Rig rig(model_of("grid:1"), GetParam());
-  const auto chains = rig.engine.make_chains(kOrbital, {{1}, 0, kChains});
+  const auto chains = rig.target.make_chains(kOrbital, {{1}, 0, kChains});
   const auto histogram = chains->make_histogram(SIZE_MAX);
   for (uint64_t draw = 0; draw < kDraws; ++draw) chains->count(1, 1, *histogram);
   const State draws = Rig(rig.model, kReference).draw(kOrbital, kChains, kDraws, 1);
@@ -346,7 +344,7 @@ TEST(InstructionSets, EachHasKernelsOfItsOwn) {
 
 TEST_P(BackEnd, IdleDrawsMatch) {
   expect_same(model_of("grid:1"), [](Rig& rig) {
-    const Runtime& runtime = rig.engine.runtime();
+    const Runtime& runtime = rig.target.context.runtime;
     const auto streams = make_chain_streams(runtime, {{1}}, kernels::Purpose::kStep, 1120);
     const std::vector<uint32_t> before = streams.to_host();
     runtime.device().run(kernels::IdleDrawJob{streams.data(), 35, 9});
@@ -360,7 +358,7 @@ TEST_P(BackEnd, BatchesAndPiecesChangeNoChain) {
     Rig rig(model_of("grid:4", 2), GetParam());
     const Sampler sampler = sampler_named(name);
     const State whole = rig.draw(sampler, 600, 1, 12);
-    const auto batch = rig.engine.make_chains(sampler, {{1}, 512, 88});
+    const auto batch = rig.target.make_chains(sampler, {{1}, 512, 88});
     batch->advance(5);
     batch->advance(4);
     State part(88);

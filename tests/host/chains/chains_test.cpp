@@ -120,7 +120,7 @@ TEST(Chains, RandomScanTakesTheSameStepsInWordsAndInColumns) {
   for_all_seeds(40, [](std::mt19937& random) {
     Rig rig(random_graph(random, 1 + random() % 64, 0.1, random() % 2 == 0 ? 1.3 : 100));
     const Sampler sampler = random() % 2 == 0 ? kGibbs : kDrag;
-    const auto columns = rig.engine.make_population(sampler, {{1}, 0, 70});
+    const auto columns = rig.target.make_population(sampler, {{1}, 0, 70});
     State states(70);
     columns->draw(1, 300, states);
     return states == rig.draw(sampler, 70, 1, 300);
@@ -193,8 +193,8 @@ TEST(Population, TalliesAndCopiesAgreeWithTheStates) {
   constexpr uint32_t kChains = 1152;
   constexpr uint32_t kReplica = 96;
   Rig rig(model_of("grid:9", 2));
-  const auto orbits = symmetry::point_orbits(rig.engine.group().generators(), 81);
-  const auto chains = rig.engine.make_population(kSweep, {{1}, 0, kChains});
+  const auto orbits = symmetry::point_orbits(rig.target.symmetries.group().generators(), 81);
+  const auto chains = rig.target.make_population(kSweep, {{1}, 0, kChains});
   chains->begin_tallies(orbits, kReplica);
   std::vector<Tally> expected(kChains / kReplica, {std::vector<double>(orbits.count())});
   State states(size_t{2} * kChains);

@@ -1,10 +1,10 @@
 // A later release is played by a run that plans otherwise, or by records that are altered.
+#include "host/analysis/answers/logz.hpp"
 #include "host/analysis/convergence/converge.hpp"
 #include "host/analysis/estimates/marginals.hpp"
-#include "host/analysis/methods/logz.hpp"
 #include "host/analysis/sampling/sample.hpp"
 #include "host/checkpoint/bytes.hpp"
-#include "host/engine/pinned.hpp"
+#include "host/target/pinned.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/kept_draws.hpp"
 
@@ -18,7 +18,7 @@ struct SavedRig : Rig {
       : Rig(given, {"cpu", "auto", 1}, std::move(symmetry)) {
     const auto store = [this](const std::string& bytes) { saves.push_back(bytes); };
     monitor.checkpoint = {{"run.ck", {"a test"}, 1, 0, -1, store}, saved, model};
-    monitor.checkpoint.shared = [this](Archive& archive) { archive("engine", engine); };
+    monitor.checkpoint.shared = [this](Archive& archive) { archive("engine", context); };
   }
 
   [[nodiscard]] Records records(const std::string& bytes) const {
@@ -48,13 +48,13 @@ std::string with_older_chains(Records records) {
 TEST(Checkpoint, AStoredPlanOverrulesThePlanner) {
   const Model model = model_of("torus:6", 2);
   SavedRig first(model);
-  const LogzResult unbroken = estimate_logz(first.engine, {1024, 40, {}});
+  const LogzResult unbroken = estimate_logz(first.target, {1024, 40, {}});
   const auto halfway = [](Fields& fields) { return number_in(fields["reached"]) <= 20; };
   SavedRig second(model, encode_checkpoint(first.last_with("tuning/1/run/replicas", halfway)));
-  const LogzResult resumed = estimate_logz(second.engine, {4096, 77, {}});
-  EXPECT_EQ(std::tuple(resumed.chains, resumed.steps, resumed.path.back().ln_z.value,
-                       second.engine.updates),
-            std::tuple(1024U, 40U, unbroken.path.back().ln_z.value, first.engine.updates));
+  const LogzResult resumed = estimate_logz(second.target, {4096, 77, {}});
+  EXPECT_EQ(std::tuple(resumed.size.chains, resumed.size.steps, resumed.path.back().ln_z.value,
+                       second.target.context.updates),
+            std::tuple(1024U, 40U, unbroken.path.back().ln_z.value, first.target.context.updates));
 }
 
 TEST(Checkpoint, StoredSizesAndSamplersOverruleOtherDefaults) {
@@ -62,8 +62,8 @@ TEST(Checkpoint, StoredSizesAndSamplersOverruleOtherDefaults) {
   const auto run = [](SavedRig& rig, const Sampler& usual, uint64_t scale) {
     const std::vector<Sampler> samplers = pinned_samplers(rig.monitor.checkpoint, {usual});
     const RunOptions size{512 * scale, 60 * scale, 7 * scale, scale, "empty"};
-    return std::array{estimate_marginals(rig.engine, {size, samplers[0]}).occupied(0).value,
-                      converge(rig.engine, {size, samplers}).curves[0].points.back().tv};
+    return std::array{estimate_marginals(rig.target, {size, samplers[0]}).occupied(0).value,
+                      converge(rig.target, {size, samplers}).curves[0].points.back().tv};
   };
   SavedRig first(model);
   const auto unbroken = run(first, kDrag, 1);
@@ -77,15 +77,15 @@ TEST(Checkpoint, TheStoredOrderOfASweepAndSubgroupStayInForce) {
   const Model model = model_of("grid:3");
   const std::vector<Generator> mirror{{{{0, 2}, {2, 0}, {3, 5}, {5, 3}, {6, 8}, {8, 6}}, ""}};
   SavedRig first(model, {}, {{.generators = mirror}, OrbitDraw::kTransversal});
-  sample(first.engine, {{32, 5}, kOrbitalSweep}, nullptr);
+  sample(first.target, {{32, 5}, kOrbitalSweep}, nullptr);
   Records records = first.last_with("sweep-order");
   records["sweep-order"]["plan"] = bytes_of(symmetry::identity(9));
   records["group"]["plan/complete"] = bytes_of(false);
   SavedRig second(model, encode_checkpoint(records));
-  EXPECT_EQ(second.engine.sweep_plan().vertices, symmetry::identity(9));
-  EXPECT_EQ(second.engine.group().order(), 2);
-  EXPECT_FALSE(second.engine.has_whole_group());
-  EXPECT_EQ(second.engine.plan_for(kOrbital)->draw, OrbitDraw::kTransversal);
+  EXPECT_EQ(second.target.sweep_plan().vertices, symmetry::identity(9));
+  EXPECT_EQ(second.target.symmetries.group().order(), 2);
+  EXPECT_FALSE(second.target.symmetries.has_whole_group());
+  EXPECT_EQ(second.target.symmetries.plan_for(kOrbital)->draw, OrbitDraw::kTransversal);
 }
 
 // Were the old streams begun again, the second step would repeat the choices of the first.
@@ -95,12 +95,12 @@ TEST(Checkpoint, ChainsOfAnOlderRevisionKeepTheirStatesAndTheRightLaw) {
   for (const Sampler& sampler : {kGibbs, kOrbital, kSweep, kOrbitalSweep}) {
     SavedRig first(model);
     KeptDraws before;
-    sample(first.engine, {{kChains, 2}, sampler}, &before);
+    sample(first.target, {{kChains, 2}, sampler}, &before);
     SavedRig second(model, with_older_chains(first.last_with("chains", [](Fields& fields) {
                       return number_in(fields["pacer/step"]) == 1;
                     })));
     KeptDraws after;
-    sample(second.engine, {{kChains, 2}, sampler}, &after);
+    sample(second.target, {{kChains, 2}, sampler}, &after);
     EXPECT_TRUE(
         std::equal(after.states.begin(), after.states.begin() + kChains, before.states.begin()));
     EXPECT_NE(after.states, before.states);
@@ -117,10 +117,11 @@ TEST(Checkpoint, ChainsOfAnOlderRevisionKeepTheirStatesAndTheRightLaw) {
 }
 
 TEST(Checkpoint, PairsThatWereStoredAtDifferentStepsStillMeetWithNewStreams) {
-  const ConvergeOptions options{{64}, {kGibbs}, Estimator::kBounds, false, std::nullopt, 2000};
+  const ConvergeOptions options{{64},  {kGibbs},     DistanceEstimator::kBounds,
+                                false, std::nullopt, 2000};
   const Model model = model_of("grid:7", 0.5);
   SavedRig first(model);
-  converge(first.engine, options);
+  converge(first.target, options);
   const std::string name = "curves/0/pairs/chains";
   const auto before = [&](uint64_t step) {
     return first.last_with(
@@ -132,42 +133,42 @@ TEST(Checkpoint, PairsThatWereStoredAtDifferentStepsStillMeetWithNewStreams) {
     if (!field.starts_with("behind/")) records[name][field] = bytes;
   }
   SavedRig second(model, with_older_chains(records));
-  EXPECT_LT(converge(second.engine, options).curves[0].points.back().upper.value, 0.1);
-  EXPECT_THAT(second.engine.warnings, testing::IsEmpty());
+  EXPECT_LT(converge(second.target, options).curves[0].points.back().upper.value, 0.1);
+  EXPECT_THAT(second.target.context.warnings.messages(), testing::IsEmpty());
 }
 
 TEST(Checkpoint, EverySaveOfCoupledPairsAndOfTalliesEndsAsTheUnbrokenRun) {
   const auto check = [](const Model& model, const auto& run) {
     SavedRig first(model);
-    const auto unbroken = run(first.engine);
+    const auto unbroken = run(first.target);
     for (size_t save = 0; save < first.saves.size(); save += 3) {
       SavedRig second(model, first.saves[first.saves.size() - 1 - save]);
-      ASSERT_EQ(run(second.engine), unbroken) << save;
+      ASSERT_EQ(run(second.target), unbroken) << save;
       if (save > 45) break;
     }
   };
-  check(model_of("grid:2"), [](Engine& engine) {
-    const Curve curve = converge(engine, {{16, 3}, {kGibbs}, Estimator::kBounds}).curves[0];
+  check(model_of("grid:2"), [](Target& target) {
+    const Curve curve = converge(target, {{16, 3}, {kGibbs}, DistanceEstimator::kBounds}).curves[0];
     return std::tuple(curve.lag, curve.points.back().upper.value, curve.points.back().lower.value,
-                      engine.updates);
+                      target.context.updates);
   });
-  check(model_of("smokers:1"), [](Engine& engine) {
-    const Diagnosis found = estimate_marginals(engine, {{512, 40}}).diagnosis;
+  check(model_of("smokers:1"), [](Target& target) {
+    const Diagnosis found = estimate_marginals(target, {{512, 40}}).diagnosis;
     return std::tuple(found.orbits[0].value, found.rhat, found.ess);
   });
 }
 
 TEST(Checkpoint, NewWorkGetsStreamsThatNoStoredWorkHad) {
   SavedRig first(model_of("grid:3"));
-  estimate_logz(first.engine, {512, 30, {}});
+  estimate_logz(first.target, {512, 30, {}});
   SavedRig second(first.model, first.saves.back());
-  EXPECT_EQ(second.engine.fresh_streams("new").round, 3U);
-  EXPECT_THROW(static_cast<void>(second.engine.fresh_streams("new")), std::logic_error);
+  EXPECT_EQ(second.target.context.fresh_streams("new").round, 3U);
+  EXPECT_THROW(static_cast<void>(second.target.context.fresh_streams("new")), std::logic_error);
 }
 
 TEST(Checkpoint, ALaterRevisionIsRefusedByName) {
   SavedRig first(model_of("grid:3"));
-  sample(first.engine, {{32, 5}, kGibbs}, nullptr);
+  sample(first.target, {{32, 5}, kGibbs}, nullptr);
   for (const char* algorithm : {"annealing", "telepathy"}) {
     Records records = first.records(first.saves.back());
     records[kRevisionsRecord][algorithm] = bytes_of(uint32_t{99});

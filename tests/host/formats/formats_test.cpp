@@ -84,7 +84,7 @@ TEST(Formats, AreDetectedAndReadHoweverTheyWereSaved) {
       const Model model = parse(bytes);
       EXPECT_EQ(model.format, format) << text;
       EXPECT_EQ(model.graph, Graph::from_edges(5, kEdges)) << text;
-      EXPECT_THAT(model.warnings, IsEmpty()) << text;
+      EXPECT_THAT(model.warnings.messages(), IsEmpty()) << text;
     }
   }
 }
@@ -97,7 +97,7 @@ TEST(Formats, KeepTheFilesLabels) {
   EXPECT_THAT(names(parse("graph [ node [ id 0 label \"&#233;&amp;\" ] ]")), ElementsAre("é&"));
   const Model latin = parse("caf\xE9 \x80\n");
   EXPECT_THAT(names(latin), ElementsAre("café", "€"));
-  EXPECT_THAT(latin.warnings, ElementsAre(HasSubstr("Windows-1252")));
+  EXPECT_THAT(latin.warnings.messages(), ElementsAre(HasSubstr("Windows-1252")));
 }
 
 TEST(Formats, SayWhatWasDropped) {
@@ -114,7 +114,7 @@ TEST(Formats, SayWhatWasDropped) {
       {"graph [ directed 1 node [ id 0 ] ]", "directions"},
       {"%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "directions"}};
   for (const auto& [text, warning] : cases)
-    EXPECT_THAT(parse(text).warnings, ElementsAre(HasSubstr(warning))) << text;
+    EXPECT_THAT(parse(text).warnings.messages(), ElementsAre(HasSubstr(warning))) << text;
 }
 
 TEST(Formats, OfferTheOtherReading) {

@@ -11,7 +11,7 @@ TEST(FactorGroup, HasUnreducedNautysOrderAndKeepsTheDistribution) {
   for_all_seeds(3000, [&](std::mt19937& random) {
     const Model model = random_factor_model(random, 7);
     const bool values = random() % 2 == 0;
-    std::vector<std::string> warnings;
+    Notices warnings;
     const symmetry::Group group = find_group(
         model, {values ? SymmetryKind::kValues : SymmetryKind::kVariables}, {}, warnings);
     mpz_class order = 1;

@@ -15,7 +15,7 @@ void for_each_sampler(const Check& check) {
     for (const Model& model : {model_of("grid:3", 1.7), load_model("ising:2", {.beta = 0.2})}) {
       SCOPED_TRACE(sampler->name() + " on " + model.name);
       Rig rig(model);
-      const std::string refusal = rejection([&] { rig.engine.check_sampler(*sampler); });
+      const std::string refusal = rejection([&] { rig.target.check_sampler(*sampler); });
       ASSERT_EQ(refusal.empty(), sampler->suits(model));
       const std::optional<StateSpace> space = StateSpace::enumerate(model, [] {});
       // Cluster moves have no one matrix, and tests of their own.
@@ -27,8 +27,8 @@ void for_each_sampler(const Check& check) {
 /// One step from each state.
 Transitions::Laws step_matrix(Rig& rig, const Sampler& sampler, const StateSpace& space) {
   const auto size = static_cast<Eigen::Index>(space.size());
-  const symmetry::Orbits orbits = space.orbits(rig.model, rig.engine.group(), [] {});
-  return transitions_of(rig.engine, sampler.plain(), space, orbits, INFINITY)
+  const symmetry::Orbits orbits = space.orbits(rig.model, rig.target.symmetries.group(), [] {});
+  return transitions_of(rig.target, sampler.plain(), space, orbits, INFINITY)
       .value()
       .step(Transitions::Laws::Identity(size, size));
 }
@@ -52,7 +52,7 @@ TEST(SamplerTable, AStepThatClaimsToCommuteWithTheGroupDoes) {
   for_each_sampler([](Rig& rig, const Sampler& sampler, const StateSpace& space) {
     const Transitions::Laws step = step_matrix(rig, sampler, space);
     double worst = 0;
-    for (const auto& generator : rig.engine.group().generators()) {
+    for (const auto& generator : rig.target.symmetries.group().generators()) {
       Transitions::Laws move = Transitions::Laws::Zero(step.rows(), step.rows());
       for (Eigen::Index from = 0; from < step.rows(); ++from) {
         State image{space.state(from)[0]};
@@ -69,7 +69,7 @@ TEST(SamplerTable, WhatIsNotSupportedIsRefusedByName) {
   Sampler invented = kDrag;
   invented.key = "invented";
   Rig factors(model_of("ising:2"));
-  EXPECT_THAT(rejection([&] { factors.engine.check_sampler(invented); }),
+  EXPECT_THAT(rejection([&] { factors.target.check_sampler(invented); }),
               HasSubstr("invented is for graphs"));
   invented.needs = {};
   EXPECT_THAT(rejection([&] { factors.draw(invented, 1, 1, 1); }),
@@ -77,11 +77,11 @@ TEST(SamplerTable, WhatIsNotSupportedIsRefusedByName) {
   invented.guarantees = {};
   Rig graph(model_of("grid:3"));
   EXPECT_THAT(rejection([&] {
-                converge(graph.engine, {{}, {invented}, Estimator::kBounds});
+                converge(graph.target, {{}, {invented}, DistanceEstimator::kBounds});
               }),
               HasSubstr("invented cannot run in the coupled pairs"));
   Rig stirred(model_of("grid:3"), {"cpu"}, {.draw = OrbitDraw::kProductReplacement});
-  EXPECT_THAT(rejection([&] { stirred.engine.check_sampler(kLiftedMh); }),
+  EXPECT_THAT(rejection([&] { stirred.target.check_sampler(kLiftedMh); }),
               HasSubstr("lifted-mh needs exactly uniform"));
 }
 

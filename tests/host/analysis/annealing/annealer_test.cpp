@@ -1,5 +1,5 @@
 #include "host/analysis/annealing/annealer.hpp"
-#include "host/analysis/methods/logz.hpp"
+#include "host/analysis/answers/logz.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/factors.hpp"
 
@@ -10,9 +10,9 @@ namespace {
 TEST(Annealer, EachReplicaEstimatesZWithoutBias) {
   Rig rig(model_of("torus:4", 6));
   const AnnealPlan plan{{0, 0.3, 0.5, 0.9, 1}, 16'000, 32};
-  Annealer annealer(rig.engine, plan, 1);
+  Annealer annealer(rig.target, plan);
   Phase phase(rig.monitor, "", 1);
-  for_each_population(rig.engine, plan, kSweep, 0, {1, 1}, phase,
+  for_each_population(rig.target, plan, kSweep, 0, {1, 1}, phase,
                       [&](Population& chains, const ChainRange& range) {
                         return annealer.anneal(chains, range, phase);
                       });
@@ -28,10 +28,10 @@ TEST(FactorAnnealing, ErrorsAreCalibratedAcrossRandomModels) {
     const double total = total_of(factor_weights(model));
     if (total == 0) return true;
     Rig rig(std::move(model), {"cpu", "auto", 1}, {}, random());
-    const Estimate ln_z = estimate_logz(rig.engine, {{}, {}, 0.02}).path.back().ln_z;
+    const Estimate ln_z = estimate_logz(rig.target, {{}, {}, 0.02}).path.back().ln_z;
     if (ln_z.std_error > 1e-6) scores.push_back((ln_z.value - std::log(total)) / ln_z.std_error);
     return std::abs(ln_z.value - std::log(total)) <= 1e-6 + 5 * ln_z.std_error &&
-           rig.engine.warnings.empty();
+           rig.target.context.warnings.empty();
   });
   const auto count = static_cast<double>(scores.size());
   EXPECT_GT(count, 80);

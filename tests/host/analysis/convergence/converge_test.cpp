@@ -14,16 +14,17 @@ double distance_between(const State& draws, Law law) {
 }
 
 TEST(Converge, MeasuresTheDistanceOfTheDrawsThemselves) {
-  for (const Estimator estimator : {Estimator::kPooled, Estimator::kEnsemble}) {
+  for (const DistanceEstimator estimator :
+       {DistanceEstimator::kPooled, DistanceEstimator::kEnsemble}) {
     Rig rig(model_of("grid:3", 2.3));
     const Sampler sampler = sampler_named("drag");
     const ConvergeResult result =
-        converge(rig.engine, {{50, 120, 0, 3, "0,8"}, {sampler}, estimator});
+        converge(rig.target, {{50, 120, 0, 3, "0,8"}, {sampler}, estimator});
     const State states = rig.draw(sampler, 50, 40, 3, {0b100000001});
     std::vector<uint64_t> steps;
     for (const CurvePoint& point : result.curves[0].points) {
       const auto end = states.begin() + static_cast<ptrdiff_t>(50 * point.step / 3);
-      const State seen(estimator == Estimator::kPooled ? states.begin() : end - 50, end);
+      const State seen(estimator == DistanceEstimator::kPooled ? states.begin() : end - 50, end);
       EXPECT_NEAR(point.tv, distance_between(seen, stationary_law(rig.model)), 1e-12);
       steps.push_back(point.step);
     }
@@ -49,10 +50,11 @@ TEST(Converge, NoiseFloorIsWhatExactDrawsGive) {
       for (uint64_t& draw : draws) draw = states[pick(random)];
       distance = distance_between(draws, law);
     }
-    const double floor = converge(rig.engine, {{count, 1}, {kOrbital}, Estimator::kEnsemble})
-                             .curves[0]
-                             .points[0]
-                             .noise_floor;
+    const double floor =
+        converge(rig.target, {{count, 1}, {kOrbital}, DistanceEstimator::kEnsemble})
+            .curves[0]
+            .points[0]
+            .noise_floor;
     EXPECT_NEAR(floor, mean_of(distances), kSigmas * std::sqrt(variance_of(distances) / 3000))
         << count;
   }
@@ -80,7 +82,7 @@ TEST_P(PapersExperiment, GivesTheReferenceFigures) {
     std::vector<double> finals;
     for (uint64_t seed = 1; seed <= kSeeds; ++seed) {
       Rig rig(model_of(GetParam().model), {"cpu", "auto", 1}, {.draw = draw}, seed);
-      finals.push_back(converge(rig.engine, {{64, 100'000}, {sampler_named(sampler)}})
+      finals.push_back(converge(rig.target, {{64, 100'000}, {sampler_named(sampler)}})
                            .curves[0]
                            .points.back()
                            .tv);
@@ -104,24 +106,25 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST(Converge, WarnsWhenTheNoiseFloorHidesEverything) {
   Rig hidden(model_of("grid:8"));
-  converge(hidden.engine, {{16, 100}, {kOrbital}});
-  EXPECT_THAT(hidden.engine.warnings, testing::ElementsAre(testing::HasSubstr("too few draws")));
+  converge(hidden.target, {{16, 100}, {kOrbital}});
+  EXPECT_THAT(hidden.target.context.warnings.messages(),
+              testing::ElementsAre(testing::HasSubstr("too few draws")));
   Rig clear(model_of("grid:3"));
-  converge(clear.engine, {{16, 100}, {kOrbital}});
-  EXPECT_THAT(clear.engine.warnings, testing::IsEmpty());
+  converge(clear.target, {{16, 100}, {kOrbital}});
+  EXPECT_THAT(clear.target.context.warnings.messages(), testing::IsEmpty());
 }
 
 TEST(Converge, MemoryFollowsTheStatesAndNotTheSteps) {
   const RuntimeOptions tight{"cpu", "auto", 1, 4e6};
   Rig few_states(model_of("grid:3"), tight);
-  EXPECT_LT(converge(few_states.engine, {{1024, 10'000}, {kOrbital}}).curves[0].points.back().tv,
+  EXPECT_LT(converge(few_states.target, {{1024, 10'000}, {kOrbital}}).curves[0].points.back().tv,
             0.01);
   Rig many_states(model_of("grid:8"), tight);
   EXPECT_THAT(rejection([&] {
-                converge(many_states.engine, {{1024, 10'000}, {kOrbital}});
+                converge(many_states.target, {{1024, 10'000}, {kOrbital}});
               }),
               testing::HasSubstr("a histogram of about 1e+07 distinct states would need"));
-  EXPECT_EQ(many_states.engine.updates, 0U);
+  EXPECT_EQ(many_states.target.context.updates, 0U);
 }
 
 }  // namespace

@@ -1,9 +1,9 @@
 #include <cstdlib>
 
 #include "host/analysis/annealing/anneal_tuning.hpp"
+#include "host/analysis/answers/logz.hpp"
 #include "host/analysis/estimates/marginals.hpp"
 #include "host/analysis/exact/exact.hpp"
-#include "host/analysis/methods/logz.hpp"
 #include "host/analysis/sampling/sample.hpp"
 #include "tests/support/checks.hpp"
 
@@ -38,13 +38,14 @@ TEST_P(Calibration, IntervalsCoverTheTruthNineteenTimesInTwenty) {
   for (int seed = 0; seed < seeds; ++seed) {
     Rig rig(model, {"cpu", "auto", 1},
             {{GetParam().symmetry ? SymmetryKind::kValues : SymmetryKind::kNone}}, seed);
-    const Estimate ln_z = estimate_logz(rig.engine, {{}, {}, 0.01}).path.back().ln_z;
+    const Estimate ln_z = estimate_logz(rig.target, {{}, {}, 0.01}).path.back().ln_z;
     ASSERT_LE(ln_z.std_error, 0.01);
     scores[0].push_back((ln_z.value - exact_result.ln_z) / ln_z.std_error);
     const uint32_t vertex = seed % model.variables();
-    const Estimate chance = estimate_marginals(rig.engine, {.error = 0.004}).occupied(vertex);
+    const MarginalsResult marginals = estimate_marginals(rig.target, {.error = 0.004});
+    const Estimate chance = marginals.occupied(vertex);
     scores[1].push_back((chance.value - exact_result.marginals[vertex]) / chance.std_error);
-    warned += rig.engine.warnings.empty() ? 0 : 1;
+    warned += rig.target.context.warnings.empty() && marginals.doubts.empty() ? 0 : 1;
   }
   EXPECT_EQ(warned, 0);
   for (const std::vector<double>& score : scores) {
@@ -72,20 +73,20 @@ INSTANTIATE_TEST_SUITE_P(Models, Calibration,
 
 TEST(Logz, GivesTheWholePath) {
   Rig rig(model_of("grid:4", 30));
-  const LogzResult result = estimate_logz(rig.engine, {});
-  EXPECT_EQ(result.path.back().parameter, 30);
+  const LogzResult result = estimate_logz(rig.target, {});
+  EXPECT_EQ(result.path.back().place.parameter, 30);
   for (const PathPoint& point : result.path) {
-    const Model there = model_of("grid:4", point.parameter);
+    const Model there = model_of("grid:4", point.place.parameter);
     EXPECT_NEAR(point.ln_z.value, exact_ln_z(there), kSigmas * point.ln_z.std_error);
-    EXPECT_NEAR(point.density.value, mean_of(exact_marginals(there)),
-                kSigmas * point.density.std_error);
+    EXPECT_NEAR(point.readings[0].value->value, mean_of(exact_marginals(there)),
+                kSigmas * point.readings[0].value->std_error);
   }
 }
 
 TEST(Logz, WorksInLogsAtExtremeFugacities) {
   for (const double fugacity : {1e-300, 1e-9, 1e9, 1e300}) {
     Rig rig(model_of("cliques:4", fugacity));
-    const Estimate ln_z = estimate_logz(rig.engine, {{}, {}, 0.02}).path.back().ln_z;
+    const Estimate ln_z = estimate_logz(rig.target, {{}, {}, 0.02}).path.back().ln_z;
     const double expected = truth(rig.model).ln_z;
     EXPECT_NEAR(ln_z.value, expected, kSigmas * ln_z.std_error + 1e-7 * expected) << fugacity;
   }
@@ -93,56 +94,57 @@ TEST(Logz, WorksInLogsAtExtremeFugacities) {
 
 TEST(Logz, WarnsWhenWeightsDegenerateAndReplicasDisagree) {
   Rig rig(model_of("torus:32", 8));
-  estimate_logz(rig.engine, {512, 10, {}});
-  EXPECT_THAT(rig.engine.warnings, Contains(HasSubstr("weights degenerated")));
-  EXPECT_THAT(rig.engine.warnings, Contains(HasSubstr("replicas disagree")));
+  estimate_logz(rig.target, {512, 10, {}});
+  EXPECT_THAT(rig.target.context.warnings.messages(), Contains(HasSubstr("weights degenerated")));
+  EXPECT_THAT(rig.target.context.warnings.messages(), Contains(HasSubstr("replicas disagree")));
 }
 
 TEST(Marginals, GiveModesTheirWeights) {
   Rig rig(lopsided(3));
-  const MarginalsResult result = estimate_marginals(rig.engine, {.error = 0.002});
+  const MarginalsResult result = estimate_marginals(rig.target, {.error = 0.002});
   EXPECT_NEAR(result.occupied(0).value, 0.75 * 0.2, kSigmas * result.occupied(0).std_error);
   EXPECT_NEAR(result.occupied(38).value, 0.75 * 0.8, kSigmas * result.occupied(38).std_error);
-  EXPECT_THAT(rig.engine.warnings, IsEmpty());
+  EXPECT_THAT(result.doubts.messages(), IsEmpty());
 }
 
 TEST(Marginals, EverySamplerAndStartAgreesWithEnumerationOnAnEasyModel) {
   for (const Sampler& sampler : {kOrbital, kOrbitalDrag, kOrbitalSweep}) {
     for (const char* start : {"annealed", "empty", "0,2"}) {
       Rig rig(model_of("grid:3", 1.5));
-      const MarginalsResult result = estimate_marginals(rig.engine, {{.start = start}, sampler});
+      const MarginalsResult result = estimate_marginals(rig.target, {{.start = start}, sampler});
       const std::vector<double> expected = exact_marginals(rig.model);
       for (uint32_t v = 0; v < 9; ++v)
         EXPECT_NEAR(result.occupied(v).value, expected[v], kSigmas * result.occupied(v).std_error);
-      EXPECT_THAT(rig.engine.warnings, IsEmpty()) << start;
+      EXPECT_THAT(result.doubts.messages(), IsEmpty()) << start;
     }
   }
 }
 
 TEST(Marginals, ChainsThatAreAllStuckAlikeAreWarnedAbout) {
   Rig rig(lopsided(3));
-  estimate_marginals(rig.engine, {{2048, 200, {}, {}, "empty"}});
-  EXPECT_THAT(rig.engine.warnings, Contains(HasSubstr("from annealed starts")));
+  EXPECT_THAT(estimate_marginals(rig.target, {{2048, 200, {}, {}, "empty"}}).doubts.messages(),
+              Contains(HasSubstr("from annealed starts")));
 }
 
 TEST(Marginals, AShortRunFromTheEmptySetOnAnOrderedTorusIsWarnedAbout) {
   Rig sweeps(model_of("torus:32", 8));
-  estimate_marginals(sweeps.engine, {{512, 50, {}, {}, "empty"}});
-  EXPECT_THAT(sweeps.engine.warnings, Contains(HasSubstr("not forgotten their start")));
+  EXPECT_THAT(estimate_marginals(sweeps.target, {{512, 50, {}, {}, "empty"}}).doubts.messages(),
+              Contains(HasSubstr("not forgotten their start")));
   Rig scans(model_of("torus:32", 8));
-  estimate_marginals(scans.engine, {{512, 50'000, {}, {}, "empty"}, kGibbs});
-  EXPECT_THAT(scans.engine.warnings, Contains(HasSubstr("drifting")));
+  EXPECT_THAT(
+      estimate_marginals(scans.target, {{512, 50'000, {}, {}, "empty"}, kGibbs}).doubts.messages(),
+      Contains(HasSubstr("drifting")));
 }
 
 TEST(Marginals, AVariableThatNeverChangesIsNoFailure) {
   std::vector<Edge> star;
   for (uint32_t leaf = 1; leaf < 100; ++leaf) star.emplace_back(0, leaf);
   Rig rig(model_of(100, star));
-  const MarginalsResult result = estimate_marginals(rig.engine, {});
+  const MarginalsResult result = estimate_marginals(rig.target, {});
   EXPECT_EQ(result.occupied(0).value, 0);
   EXPECT_GT(result.occupied(0).std_error, 0);
   EXPECT_LT(result.diagnosis.rhat, 1.01);
-  EXPECT_THAT(rig.engine.warnings, IsEmpty());
+  EXPECT_THAT(result.doubts.messages(), IsEmpty());
 }
 
 TEST(NestedRhat, MatchesAHandCalculation) {
@@ -153,13 +155,13 @@ TEST(NestedRhat, MatchesAHandCalculation) {
 TEST(Batches, ChangeNoEstimate) {
   const auto run = [](double memory) {
     Rig rig(model_of("torus:12", 2), {"cpu", "auto", 2, memory});
-    const Estimate ln_z = estimate_logz(rig.engine, {16'384, 30, {}}).path.back().ln_z;
-    const Estimate chance = estimate_marginals(rig.engine, {{16'384, 10}}).occupied(5);
+    const Estimate ln_z = estimate_logz(rig.target, {16'384, 30, {}}).path.back().ln_z;
+    const Estimate chance = estimate_marginals(rig.target, {{16'384, 10}}).occupied(5);
     const SampleResult draws =
-        sample(rig.engine, {{9000, 10}, sampler_named("orbital-sweep")}, nullptr);
+        sample(rig.target, {{9000, 10}, sampler_named("orbital-sweep")}, nullptr);
     return std::array{ln_z.value, ln_z.std_error, chance.value, chance.std_error, draws.mean_size};
   };
-  EXPECT_EQ(run(0), run(2.5e6));
+  EXPECT_EQ(run(0), run(3e6));
   EXPECT_THAT(rejection([&] { run(1e5); }), HasSubstr("would need"));
 }
 

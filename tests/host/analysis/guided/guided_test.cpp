@@ -1,5 +1,5 @@
-#include "host/analysis/methods/checked_marginals.hpp"
-#include "host/analysis/methods/logz.hpp"
+#include "host/analysis/answers/checked_marginals.hpp"
+#include "host/analysis/answers/logz.hpp"
 #include "host/model/feasibility.hpp"
 #include "tests/support/factors.hpp"
 #include "tests/support/guides.hpp"
@@ -87,26 +87,24 @@ TEST(MethodCalibration, TheBoundsHoldTheTruthWhicheverMethodAnswers) {
     const Model model = either_kind(random);
     const double total = total_of(factor_weights(model));
     if (total == 0) return true;
-    return std::ranges::all_of(
-        std::array{Method::kAuto, Method::kAnneal, Method::kGuided, Method::kExact},
-        [&](Method method) {
-          Rig rig(model, {"cpu", "auto", 1}, {}, random());
-          const LogzResult result = estimate_logz(rig.engine, {{}, {}, 0.05, method});
-          Rig other(model, {"cpu", "auto", 1}, {}, random());
-          const MarginalsResult found =
-              checked_marginals(other.engine, {{}, kSweep, 0.01}, method).result;
-          const std::vector<double> chances = factor_marginals(model);
-          for (uint32_t point = 0; point < model.points(); ++point) {
-            if (!model.factors->is_free(model.variable_of(point))) continue;
-            EXPECT_NEAR(found.occupied(point).value, chances[point],
-                        1e-3 + kSigmas * found.occupied(point).std_error)
-                << name_of(method);
-          }
-          return result.ln_lower <= std::log(total) + 1e-9 &&
-                 result.ln_upper >= std::log(total) - 1e-9 &&
-                 std::abs(result.ln_z.value - std::log(total)) <=
-                     1e-9 + kSigmas * result.ln_z.std_error;
-        });
+    return std::ranges::all_of(method_names(), [&](const std::string& method) {
+      Rig rig(model, {"cpu", "auto", 1}, {}, random());
+      const LogzResult result = estimate_logz(rig.target, {{}, {}, 0.05, method});
+      Rig other(model, {"cpu", "auto", 1}, {}, random());
+      const MarginalsResult found =
+          checked_marginals(other.target, {{}, kSweep, 0.01}, method).result;
+      const std::vector<double> chances = factor_marginals(model);
+      for (uint32_t point = 0; point < model.points(); ++point) {
+        if (!model.factors->is_free(model.variable_of(point))) continue;
+        EXPECT_NEAR(found.occupied(point).value, chances[point],
+                    1e-3 + kSigmas * found.occupied(point).std_error)
+            << method;
+      }
+      return result.verdict.ln_lower <= std::log(total) + 1e-9 &&
+             result.verdict.ln_upper >= std::log(total) - 1e-9 &&
+             std::abs(result.verdict.ln_z.value - std::log(total)) <=
+                 1e-9 + kSigmas * result.verdict.ln_z.std_error;
+    });
   });
 }
 

@@ -14,24 +14,24 @@ TEST(Sample, ChoosesABurnInThatReachesTheStationaryLaw) {
   Rig rig(model_of("grid:3", 4));
   KeptDraws draws;
   const SampleResult result =
-      sample(rig.engine, {{.chains = 50'000}, sampler_named("gibbs")}, &draws);
+      sample(rig.target, {{.chains = 50'000}, sampler_named("gibbs")}, &draws);
   EXPECT_TRUE(follows({draws.states.data(), 50'000}, stationary_law(rig.model)));
   EXPECT_NEAR(result.mean_size, 9 * mean_of(exact_marginals(rig.model)),
               kSigmas * result.mean_size_error.value_or(0));
-  EXPECT_THAT(rig.engine.warnings, IsEmpty());
+  EXPECT_THAT(rig.target.context.warnings.messages(), IsEmpty());
 }
 
 TEST(Sample, WarnsOfModesThatItsChainsCannotWeighAndAnnealsThemOnRequest) {
   Rig stuck(lopsided(3));
-  sample(stuck.engine, {{}, sampler_named("sweep")}, nullptr);
-  EXPECT_THAT(stuck.engine.warnings, Contains(HasSubstr("--start annealed")));
+  sample(stuck.target, {{}, sampler_named("sweep")}, nullptr);
+  EXPECT_THAT(stuck.target.context.warnings.messages(), Contains(HasSubstr("--start annealed")));
 
   std::vector<double> shares;
   for (uint64_t seed = 0; seed < 40; ++seed) {
     Rig rig(lopsided(3), {"cpu", "auto", 1}, {}, seed);
     KeptDraws draws;
     EXPECT_FALSE(
-        sample(rig.engine, {{500, 1, {}, {}, "annealed"}, kOrbital}, &draws).mean_size_error);
+        sample(rig.target, {{500, 1, {}, {}, "annealed"}, kOrbital}, &draws).mean_size_error);
     shares.push_back(static_cast<double>(std::count_if(draws.states.begin(), draws.states.end(),
                                                        [](uint64_t s) { return s >> 19 != 0; })) /
                      500);

@@ -96,7 +96,7 @@ Balance balance_of(const Model& model, bool sliced, std::mt19937& random,
                    bool joins_images = true) {
   const auto space = StateSpace::enumerate(model, [] {});
   if (!space || space->size() == 0 || space->size() > 600) return {};
-  std::vector<std::string> warnings;
+  Notices warnings;
   const symmetry::Group group = find_group(
       model, {}, [] {}, warnings);
   const auto involution = symmetry::involution_among_powers(
@@ -165,12 +165,12 @@ TEST(ClusterMoves, ChainsTakeTheMovesOfTheMatrix) {
        {model_of("torus:4", 2), load_model("ising:3", {.beta = 0.3}), model_of("potts:2,3"),
         model_of("colourings:2,4"), model_of("smokers:3")}) {
     Rig rig(model);
-    const ClusterPlan& plan = rig.engine.cluster_plan();
+    const ClusterPlan& plan = rig.target.cluster_plan();
     ASSERT_FALSE(plan.turns.empty()) << model.name;
     Sampler moves_alone = kCluster;
     moves_alone.passes = {Pass::kCluster};
-    const MoveMatrix matrix(model, plan, plan.turns[0], rig.engine.is_sliced(kCluster));
-    for (const uint64_t start : rig.draw(kSweep, 4, 1, 3, rig.engine.start_state("empty")))
+    const MoveMatrix matrix(model, plan, plan.turns[0], rig.target.is_sliced(kCluster));
+    for (const uint64_t start : rig.draw(kSweep, 4, 1, 3, rig.target.start_state("empty")))
       EXPECT_TRUE(follows(rig.draw(moves_alone, 4000, 1, 1, {start}), matrix.row(start, 0)))
           << model.name;
   }

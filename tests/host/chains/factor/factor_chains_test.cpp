@@ -8,10 +8,10 @@ TEST(FactorChains, FollowTheExactMatrixPowersAndSumTheirWeights) {
   for_all_seeds(60, [](std::mt19937& random) {
     Rig rig(random_factor_model(random, 8));
     if (total_of(factor_weights(rig.model)) == 0) return true;
-    const State start = rig.engine.start_state("empty");
+    const State start = rig.target.start_state("empty");
     const bool sweeps = random() % 2 == 0;
     const uint32_t steps = sweeps ? 2 : 9;
-    const auto chains = rig.engine.make_population(sweeps ? kSweep : kGibbs, {{1}, 0, 30'000});
+    const auto chains = rig.target.make_population(sweeps ? kSweep : kGibbs, {{1}, 0, 30'000});
     chains->start_at(start);
     State states(30'000);
     chains->draw(1, steps, states);
@@ -21,7 +21,7 @@ TEST(FactorChains, FollowTheExactMatrixPowersAndSumTheirWeights) {
     }
     return static_cast<bool>(follows(
         states, factor_law_after(
-                    rig.model, sweeps ? rig.engine.sweep_plan().vertices : std::vector<uint32_t>{},
+                    rig.model, sweeps ? rig.target.sweep_plan().vertices : std::vector<uint32_t>{},
                     start[0], steps)));
   });
 }
@@ -30,7 +30,7 @@ TEST(FactorChains, FollowTheExactMatrixPowersAndSumTheirWeights) {
 TEST(SweptEnergies, AreThoseOfTheStates) {
   for_all_seeds(60, [](std::mt19937& random) {
     Rig rig(random_factor_model(random, 9, false));
-    const auto chains = rig.engine.make_population(kSweep, {{random()}, 0, 32});
+    const auto chains = rig.target.make_population(kSweep, {{random()}, 0, 32});
     chains->begin_annealing(
         std::array{Replica{std::vector<double>(32), symmetry::identity(32), {1, 2, 3, 4}}});
     chains->anneal(std::array<AnnealStep, 3>{

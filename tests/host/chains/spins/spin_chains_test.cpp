@@ -40,10 +40,10 @@ std::vector<Model> spin_models() {
 TEST(SpinChains, TwoSweepsHaveTheLawOfTheirDefinition) {
   for (const Model& model : spin_models()) {
     Rig rig(model);
-    ASSERT_TRUE(rig.engine.is_sliced(kSweep));
+    ASSERT_TRUE(rig.target.is_sliced(kSweep));
     EXPECT_TRUE(follows(
         rig.draw(kSweep, 60'000, 1, 2),
-        factor_law_after(model, rig.engine.sweep_plan().vertices, model.empty_state()[0], 2)))
+        factor_law_after(model, rig.target.sweep_plan().vertices, model.empty_state()[0], 2)))
         << model.variables();
   }
 }
@@ -51,7 +51,7 @@ TEST(SpinChains, TwoSweepsHaveTheLawOfTheirDefinition) {
 TEST(SpinChains, EnergiesAreThoseOfTheStates) {
   for (const Model& model : spin_models()) {
     Rig rig(model);
-    const auto chains = rig.engine.make_population(kSweep, {{1}, 0, 600});
+    const auto chains = rig.target.make_population(kSweep, {{1}, 0, 600});
     chains->advance(3);
     State states(600);
     chains->read(states);

@@ -1,0 +1,19 @@
+// Marginals by the method that suits the model, checked against the others. Estimates are averaged
+// over the orbits of the model as it was given, so simplifying it loses no symmetry.
+#pragma once
+
+#include "host/analysis/estimators/contest.hpp"
+
+namespace orbitmc {
+
+struct CheckedMarginals {
+  std::string method;
+  /// Where chains do not answer, its diagnostics are those of a brief run of them.
+  MarginalsResult result;
+  uint64_t variable_orbits;
+};
+
+CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& options,
+                                   const std::string& method);
+
+}  // namespace orbitmc

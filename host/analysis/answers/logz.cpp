@@ -1,0 +1,79 @@
+#include "host/analysis/answers/logz.hpp"
+
+namespace orbitmc {
+namespace {
+
+/// This gives Z to one percent.
+constexpr double kUsualError = 0.01;
+/// This is about half a minute of one core.
+constexpr double kUsualWork = 3e11;
+/// This is a few hundredths of a second; see Goal::least_work.
+constexpr double kLeastWork = 2e8;
+/// So many points make a smooth plot of the path.
+constexpr size_t kWaypoints = 20;
+
+/// The winner's own curve, or else that of a brief run of annealing, or else the answer alone.
+void add_curve(Target& target, Contest& contest, LogzResult& result) {
+  result.size = contest.winner().size();
+  result.path = contest.winner().curve();
+  if (result.path.empty()) {
+    Estimator& sketch = contest.sketch();
+    result.path = sketch.curve();
+    if (result.size.chains == 0) result.size = sketch.size();
+    if (result.size.steps == 0) result.size.steps = sketch.size().steps;
+    if (result.path.empty()) {
+      result.path = {
+          exact_point(target.model, result.verdict.ln_z.value,
+                      contest.winner().mean_invariant().value_or(Estimate{NAN, 0}).value)};
+      target.context.notes.emplace_back(
+          "the path has only its last point, since annealing this model would be slow");
+    } else {
+      const bool is_off = !sketch.finding().doubts.empty() ||
+                          Disagreement()(result.path.back().ln_z, result.verdict.ln_z);
+      target.context.notes.push_back(std::string("the path is from a brief run of annealing") +
+                                     (is_off ? ", which fell short, and is only a sketch" : ""));
+    }
+  }
+  result.path.back().ln_z = result.verdict.ln_z;
+}
+
+}  // namespace
+
+LogzResult estimate_logz(Target& target, const LogzOptions& options) {
+  Context& context = target.context;
+  const Goal goal{options.error.value_or(kUsualError), kUsualWork,
+                  options.error || context.monitor.has_deadline(), 1, kLeastWork};
+  Question question{target,
+                    "contest",
+                    "tuning",
+                    options.method,
+                    {goal, options.chains, options.steps, {kWaypoints}, !options.steps}};
+  Contest contest(question);
+  contest.run();
+  std::vector<Finding> findings = contest.findings();
+  const Finding own = findings[contest.winner_index()];
+  if (own.ln_lower < own.ln_upper) {
+    const Model& model = target.model;
+    findings.push_back(
+        {.source = "one state",
+         .ln_lower = model.factors ? model.log_weight(target.feasible_state().data()) : 0});
+  }
+  LogzResult result{{}, judge(findings, contest.winner_index(), options.method == "auto"), {}, {}};
+  result.method = Contest::method_of(result.verdict.answer < contest.estimators().size()
+                                         ? result.verdict.answer
+                                         : contest.winner_index());
+  context.warnings.add(result.verdict.doubts, "",
+                       options.method == "auto"
+                           ? "; allow more work with --error or --max-seconds"
+                           : "; use --method auto with no --chains or --steps, or allow more work");
+  const bool cut_short = contest.winner().size().cut_short ||
+                         (context.monitor.out_of_time() && context.checkpoint.enabled());
+  if (own.ln_lower < own.ln_upper)
+    warn_of_shortfall(context, {goal.error, 0, options.error.has_value()},
+                      options.error || options.steps, "standard error",
+                      own.ln_z.value_or(result.verdict.ln_z).std_error, cut_short);
+  add_curve(target, contest, result);
+  return result;
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,23 @@
+// The states of --start annealed. They come from annealing, unless that is in doubt and another
+// estimator is not.
+#pragma once
+
+#include "host/analysis/estimators/contest.hpp"
+
+namespace orbitmc {
+
+class Starts {
+ public:
+  /// `name` is that of its records in a checkpoint.
+  Starts(Target& target, uint64_t chains, const std::string& name = "starts");
+
+  State states(uint64_t first, uint64_t count) { return source_->states(first, count); }
+  void transfer(Archive& archive) { source_->transfer(archive); }
+
+ private:
+  Question question_;
+  Contest contest_;
+  std::unique_ptr<StartSource> source_;
+};
+
+}  // namespace orbitmc

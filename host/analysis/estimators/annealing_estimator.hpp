@@ -1,0 +1,126 @@
+// Population annealing as an estimator: of the target itself, or of what is left of it once the
+// parts that are within reach have been summed exactly.
+#pragma once
+
+#include "host/analysis/estimators/estimator.hpp"
+#include "host/analysis/estimators/inherited.hpp"
+
+namespace orbitmc {
+
+class AnnealingEstimator final : public Estimator {
+ public:
+  explicit AnnealingEstimator(Question& question)
+      : Estimator(question), tuner_(target_, question.annealing_name, options_for(question)) {}
+
+  void explore(double work) override {
+    // Chains that were asked for by name tune their own starts, and need no pilot to be chosen.
+    if (wants_marginals() && question_.method == "anneal") return;
+    if (!tuner_.has_run() && question_.wants == Question::Wants::kCurve) watch_observables(target_);
+    tuner_.run(work);
+    if (wants_marginals()) brief_chains();
+  }
+  void finish() override {
+    if (!wants_marginals()) tuner_.run();
+  }
+
+  [[nodiscard]] Finding finding() const override {
+    if (!tuner_.has_run())
+      return {.source = "annealing",
+              .work_to_answer = wants_marginals() && question_.method == "anneal" ? 0 : INFINITY};
+    Finding found = tuner_.finding("annealing");
+    if (!brief_) return found;
+    // Chains that have not mixed in the brief run need far more than their error suggests.
+    constexpr double kUnmixed = 4;
+    const double ratio = brief_->diagnosis.largest_error() / question_.marginal_error;
+    found.work_to_answer += (brief_->ln_z && brief_->diagnosis.problems.empty() ? 1 : kUnmixed) *
+                            ratio * ratio * target_.sweep_work() *
+                            static_cast<double>(brief_->settings.chains *
+                                                (brief_->annealing_steps + brief_->settings.steps));
+    return found;
+  }
+
+  [[nodiscard]] RunSize size() const override {
+    return tuner_.has_run() ? RunSize::of(tuner_.latest()) : RunSize{};
+  }
+
+  std::vector<PathPoint> curve() override {
+    std::vector<PathPoint> points;
+    for (const Waypoint& waypoint : tuner_.latest().run.waypoints)
+      points.push_back(point_at(target_, waypoint));
+    return points;
+  }
+
+  std::optional<MarginalsResult> brief_chains() override {
+    if (!brief_ && tuner_.has_run()) brief_ = brief_marginals(target_, tuner_.latest().plan);
+    return brief_;
+  }
+  std::optional<MarginalsResult> marginals(const MarginalsOptions& options, bool rough) override {
+    return rough ? std::nullopt : std::optional(estimate_marginals(target_, options));
+  }
+  std::unique_ptr<StartSource> starts(uint64_t chains, const std::string& name) override {
+    return std::make_unique<AnnealedStart>(target_, tuner_.latest().plan, chains, name);
+  }
+
+ private:
+  static TuningOptions options_for(const Question& question) {
+    if (question.wants_states()) return {kGoalOfStarts};
+    TuningOptions options = question.tuning;
+    if (question.method != "anneal") options.chains = options.steps = std::nullopt;
+    return options;
+  }
+  [[nodiscard]] bool wants_marginals() const {
+    return question_.wants == Question::Wants::kMarginals;
+  }
+
+  AnnealTuner tuner_;
+  std::optional<MarginalsResult> brief_;
+};
+
+class CoreEstimator final : public Estimator {
+ public:
+  using Estimator::Estimator;
+
+  void explore(double work) override {
+    if (!tuner_ && !question_.wants_states() && question_.method == "auto" &&
+        !std::exchange(tried_, true))
+      make_core(work);
+    if (tuner_) tuner_->run(work);
+  }
+  void finish() override { tuner_->run(); }
+  [[nodiscard]] Finding finding() const override {
+    return tuner_ && tuner_->has_run() ? tuner_->finding("annealing of what was not summed")
+                                       : Finding{};
+  }
+  [[nodiscard]] RunSize size() const override { return RunSize::of(tuner_->latest()); }
+
+ private:
+  /// It is worth a run only if it has far fewer variables than the model.
+  void make_core(double work) {
+    const std::string name = question_.name + "/core";
+    SimplifiedModel* const tables =
+        question_.tables(context_.checkpoint.has(name + "/plan") ? INFINITY : work);
+    if (tables == nullptr) return;
+    VertexOrder variables = tables->core.order(false);
+    double ln_rest = tables->core.ln_z();
+    const auto inherited = inherited_core(context_.checkpoint, question_.name);
+    context_.checkpoint.pin_fields(name + "/plan", [&](Archive& archive) {
+      archive("variables", variables, "ln_rest", ln_rest);
+    });
+    if (variables.empty() || 2 * variables.size() > target_.model.free_variables()) return;
+    std::ranges::sort(variables);
+    core_.name = target_.model.name;
+    core_.factors = std::move(tables->peeled.core.split({variables})[0]);
+    core_.factors->constant = ln_rest;
+    core_.labels = Labels(variables.size(), 0);
+    tuner_.emplace(core_target_.emplace(core_, context_, SymmetryOptions{}, name),
+                   inherited ? entrant_name(question_.name, *inherited) : name + "/runs",
+                   TuningOptions{question_.tuning.goal});
+  }
+
+  Model core_;
+  std::optional<Target> core_target_;
+  std::optional<AnnealTuner> tuner_;
+  bool tried_ = false;
+};
+
+}  // namespace orbitmc

@@ -1,0 +1,213 @@
+#include "host/analysis/estimators/contest.hpp"
+
+#include "host/analysis/estimators/annealing_estimator.hpp"
+#include "host/analysis/estimators/exact_estimator.hpp"
+#include "host/analysis/estimators/guided_estimator.hpp"
+#include "host/model/error.hpp"
+
+namespace orbitmc {
+namespace {
+
+struct Kind {
+  std::string_view key;  ///< A checkpoint stores the winner under this name.
+  std::string_view method;
+  std::unique_ptr<Estimator> (*make)(Question&);
+};
+
+template <class T>
+std::unique_ptr<Estimator> make(Question& question) {
+  return std::make_unique<T>(question);
+}
+
+/// At each budget they explore in this order.
+constexpr std::array kKinds{
+    Kind{"exact", "exact", make<ExactEstimator>},
+    Kind{"anneal", "anneal", make<AnnealingEstimator>},
+    Kind{"guided", "guided", make<GuidedEstimator>},
+    Kind{"core", "anneal", make<CoreEstimator>},
+};
+
+constexpr size_t index_of(std::string_view key) {
+  return std::ranges::find(kKinds, key, &Kind::key) - kKinds.begin();
+}
+constexpr size_t kExact = index_of("exact"), kAnneal = index_of("anneal");
+
+constexpr double kMostExploring = 1e11;
+/// Exploring may take this share of the work that the leader still needs. If the leader is in doubt
+/// it may take the second, and at least a second's work. An exact sum ends all doubt, and gets
+/// more.
+constexpr double kShareIfTrusted = 0.1, kShareInDoubt = 0.25, kWorkInDoubt = 1e10, kExactBonus = 5;
+
+}  // namespace
+
+std::vector<std::string> method_names() {
+  std::vector<std::string> names{"auto"};
+  for (const Kind& kind : kKinds) add_distinct(names, {std::string(kind.method)});
+  return names;
+}
+
+SimplifiedModel* Question::tables(double work) {
+  // Its many small tables take about a byte for every hundred units of work.
+  constexpr double kWorkPerByte = 100, kShareOfTime = 0.4;
+  const double needed = sums.work_to_simplify();
+  Context& context = target.context;
+  if (work == INFINITY) {
+    context.runtime.require({needed / kWorkPerByte, 0}, "simplifying the model",
+                            "use --method anneal");
+    return &sums.tables();
+  }
+  const bool fits = needed <= work && context.runtime.capacity({}, {needed / kWorkPerByte, 0}) >= 1;
+  return fits && context.monitor.attempt(kShareOfTime, [&] { sums.tables(); }) ? &sums.tables()
+                                                                               : nullptr;
+}
+
+bool can_sketch(const Model& model) {
+  // A sweep reads a factor once for each value of each of its variables, and a large domain slowly.
+  constexpr double kMostReads = 1e5, kMostVectorValues = 64, kSlowRead = 16;
+  double reads = model.is_graph() ? model.variables() : 0;
+  for (const Factor& factor :
+       model.is_graph() ? std::span<const Factor>() : model.factors->factors()) {
+    const auto items = model.factors->items(factor);
+    for (const uint32_t item : items) {
+      const double values = factor.kind == Factor::Kind::kTable ? model.domain(item) : 2;
+      reads += values > kMostVectorValues ? kSlowRead * values
+                                          : values * static_cast<double>(items.size()) / 2;
+    }
+  }
+  return reads <= kMostReads;
+}
+
+void warn_of_shortfall(Context& context, const Goal& goal, bool is_stated, std::string_view what,
+                       double error, bool cut_short) {
+  // With no aim given, a time limit is the way to size the run, and no fault unless the result is
+  // rough.
+  constexpr double kRough = 4;
+  if (cut_short && (is_stated || error > kRough * goal.error || !context.monitor.sizes_the_run())) {
+    context.warnings.add(Code::kTimeLimit, context.monitor.stopped(fmt::format(
+                                               "the run at a {} of {:.2g}, where the aim was {:g}",
+                                               what, error, goal.error)));
+  } else if (goal.binding && is_stated && error > goal.error) {
+    context.warnings.add(
+        Code::kErrorNotReached,
+        fmt::format("the {} is {:.2g}, above --error; leave --chains or --steps open to reach it",
+                    what, error));
+  }
+}
+
+Contest::Contest(Question& question) : question_(question) {
+  for (const Kind& kind : kKinds) estimators_.push_back(kind.make(question));
+}
+
+std::string_view Contest::method_of(size_t index) { return kKinds[index].method; }
+
+std::vector<Finding> Contest::findings() const {
+  std::vector<Finding> all(estimators_.size());
+  std::ranges::transform(estimators_, all.begin(), &Estimator::finding);
+  return all;
+}
+
+std::optional<size_t> Contest::leader(std::string_view method) const {
+  std::vector<Finding> all = findings();
+  for (size_t index = 0; index < all.size(); ++index) {
+    if (method != "auto" && kKinds[index].method != method) all[index].work_to_answer = INFINITY;
+  }
+  return leader_of(all);
+}
+
+void Contest::explore(size_t index, double work) {
+  constexpr double kShareOfTime = 0.2, kShareForExact = 0.8;
+  // Even at a time limit, a tiny model is checked.
+  const double least =
+      question_.target.context.monitor.interrupted() ? 0 : std::min(work, kGlanceWork / 10);
+  estimators_[index]->explore(std::max(
+      least,
+      question_.target.context.within_time(work, index == kExact ? kShareForExact : kShareOfTime)));
+}
+
+bool Contest::try_exact() {
+  explore(kExact,
+          question_.method == "exact" ? 3 * kMostExploring : kPromptEffort * kWorkOfUnitEffort);
+  if (leader("exact")) return winner_ = kExact, true;
+  if (question_.method == "exact")
+    reject(
+        "{} is beyond the budget of exact sums; use --method auto, or 'orbitmc exact' with more "
+        "--effort",
+        question_.target.model.name);
+  return false;
+}
+
+Estimator& Contest::sketch() {
+  if (can_sketch(question_.target.model)) estimators_[kAnneal]->explore(kGlanceWork / 4);
+  return *estimators_[kAnneal];
+}
+
+void Contest::climb(std::string_view method) {
+  for (double work = kGlanceWork; work <= kMostExploring; work *= 10) {
+    for (size_t index = 0; index < kKinds.size(); ++index) {
+      if (method != "auto" && kKinds[index].method != method) continue;
+      double worth = INFINITY;
+      if (const auto best = leader(method)) {
+        const std::vector<Finding> all = findings();
+        const bool trusted = judge(all, *best, false).doubts.empty();
+        if (*best == kExact) return;
+        const double stake = all[*best].work_to_answer;
+        worth = trusted ? kShareIfTrusted * stake : std::max(kWorkInDoubt, kShareInDoubt * stake);
+      }
+      if (work == kGlanceWork || work <= worth)
+        explore(index, index == kExact ? std::min(kExactBonus * work, kMostExploring) : work);
+    }
+  }
+}
+
+void Contest::choose(std::string_view method) {
+  Checkpoint& checkpoint = question_.target.context.checkpoint;
+  const auto best = leader(method);
+  if (!best) question_.target.context.monitor.give_up();
+  std::string key(kKinds[*best].key);
+  const auto number = inherited_winner(checkpoint, question_.name);
+  if (number && (method != "anneal") &&
+      (choices_ == 0 || question_.wants == Question::Wants::kStarts))
+    key = *number == 0                                           ? "anneal"
+          : number == inherited_core(checkpoint, question_.name) ? "core"
+                                                                 : "guided";
+  checkpoint.pin(fmt::format("{}/choices/{}", question_.name, choices_++), key);
+  winner_ = index_of(key);
+  // An earlier release may have chosen an estimator that today's rules had no need to try.
+  if (winner_ < kKinds.size() && winner().finding().work_to_answer == INFINITY)
+    winner().explore(kGlanceWork);
+  if (winner_ == kKinds.size() || winner().finding().work_to_answer == INFINITY)
+    checkpoint.refuse("it chose a method that was not tried here");
+  winner().finish();
+}
+
+void Contest::run() {
+  Context& context = question_.target.context;
+  const std::string_view method = question_.method;
+  const bool must_resume = inherited_winner(context.checkpoint, question_.name).has_value();
+  if ((method == "auto" || method == "exact") && !must_resume && try_exact()) return;
+  // This refuses a model that has no state.
+  if (question_.target.model.factors) question_.target.feasible_state();
+  if (method == "anneal") {
+    estimators_[kAnneal]->explore(0);
+  } else {
+    if (method != "auto") sketch();
+    climb(method);
+  }
+  // The checks come before the long runs, which a time limit lets take all that is left.
+  for (size_t index = 0;
+       method != "auto" && index < kKinds.size() && !estimators_[kExact]->finding().ln_z; ++index) {
+    if (kKinds[index].method != method && index != kAnneal) explore(index, kGlanceWork);
+  }
+  choose(method);
+  if (method == "auto" && !judge(findings(), winner_, false).doubts.empty()) reopen();
+}
+
+void Contest::reopen() {
+  if (question_.target.context.monitor.out_of_time()) return;
+  climb("auto");
+  if (leader("auto") != winner_ || question_.target.context.checkpoint.has(
+                                       fmt::format("{}/choices/{}", question_.name, choices_)))
+    choose("auto");
+}
+
+}  // namespace orbitmc

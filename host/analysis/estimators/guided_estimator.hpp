@@ -1,0 +1,199 @@
+// Guided particles as an estimator. Each larger budget buys a larger guide, and the best of them
+// speaks.
+#pragma once
+
+#include "host/analysis/estimators/estimator.hpp"
+#include "host/analysis/estimators/inherited.hpp"
+#include "host/analysis/guided/guided_marginals.hpp"
+#include "host/analysis/guided/rival_phase.hpp"
+
+namespace orbitmc {
+
+class GuidedEstimator final : public Estimator {
+ public:
+  using Estimator::Estimator;
+
+  void explore(double work) override {
+    // A pilot only has to tell the guides apart.
+    constexpr double kMostPilotWork = 3e9;
+    const bool is_stored = context_.checkpoint.has(question_.name + "/guides/0/plan");
+    if (!guides_) {
+      SimplifiedModel* const tables = question_.tables(
+          is_named() || (is_stored && context_.checkpoint.is_inherited()) ? INFINITY : work);
+      if (tables == nullptr) return;
+      guides_.emplace(target_, *tables, question_.name, question_.wants_states());
+    }
+    if (work <= std::exchange(tried_, std::max(tried_, work)) || chosen_) return;
+    pilot_work_ = fixed_chains() ? 0 : is_named() ? kMostPilotWork : std::min(work, kMostPilotWork);
+    if (!inherit()) climb(work);
+  }
+
+  void finish() override {
+    if (chosen_) return;
+    std::string name = names_[leader()];
+    if (const auto number = inherited_winner(context_.checkpoint, question_.name)) {
+      const std::string stored = entrant_name(question_.name, *number);
+      if (std::ranges::count(names_, stored) != 0) name = stored;
+    }
+    context_.checkpoint.pin(question_.name + "/guide", name);
+    chosen_ = std::ranges::find(names_, name) - names_.begin();
+    if (chosen_ == names_.size())
+      context_.checkpoint.refuse("it chose a guide that was not made here");
+    check_phases();
+    if (question_.wants != Question::Wants::kMarginals) tuners_[*chosen_].run();
+  }
+
+  [[nodiscard]] Finding finding() const override {
+    if (tuners_.empty()) return {};
+    const std::vector<Finding> all = findings();
+    Finding found = all[leader()];
+    if (found.ln_z) found.doubts = judge(all, leader(), false).doubts;
+    for (const Finding& other : all) found.ln_upper = std::min(found.ln_upper, other.ln_upper);
+    found.needs_witness = !misses_a_phase_ && has_blind_spot(all[leader()]);
+    if (misses_a_phase_ == true) {
+      found.doubts.add(Code::kPhaseMissed,
+                       "the particles keep to one phase, and miss another of like weight");
+      if (!is_named()) found.work_to_answer = INFINITY;  // No more of them would find it.
+    }
+    return found;
+  }
+
+  [[nodiscard]] RunSize size() const override {
+    const TunedAnnealing& latest = tuners_[leader()].latest();
+    return {latest.plan.chains(), latest.plan.replicas, 0, latest.cut_short};
+  }
+  std::optional<Estimate> mean_invariant() override {
+    return tuners_.empty() ? std::nullopt
+                           : guided_invariant(target_.model, *guides_, tuners_[leader()]);
+  }
+
+  std::optional<MarginalsResult> marginals(const MarginalsOptions& options, bool rough) override {
+    if (tuners_.empty()) return {};
+    const ParticleTuner& tuner = tuners_[leader()];
+    const Goal goal{question_.marginal_error, kUsualMarginalWork, options.error.has_value(),
+                    kShareOfTime};
+    MarginalsResult result =
+        guided_marginals(*guides_, tuner, target_.symmetries.orbits(), goal,
+                         rough ? tuner.latest().plan.chains() : options.run.chains);
+    for (const Notice& doubt : finding().doubts) {
+      if (doubt.code == Code::kPhaseMissed) result.doubts.add(doubt.code, doubt.message);
+    }
+    result.doubts.add(
+        std::exchange(result.doubts, {}), "",
+        "; the marginals may be wrong, so allow more work with --error or --max-seconds");
+    return result;
+  }
+
+  std::unique_ptr<StartSource> starts(uint64_t chains, const std::string& name) override {
+    const ParticleTuner& tuner = tuners_[leader()];
+    return std::make_unique<AnnealedStart>(tuner.particles, tuner.latest().plan, chains, name,
+                                           [this, &tuner](const State& states) {
+                                             return guides_->lifted_states(tuner.particles, states);
+                                           });
+  }
+
+ private:
+  /// A large run of particles is slower than its pilot foretells, and is lost if it is late.
+  static constexpr double kShareOfTime = 0.8;
+
+  [[nodiscard]] bool is_named() const { return question_.method == "guided"; }
+  [[nodiscard]] std::optional<uint64_t> fixed_chains() const {
+    return is_named() ? question_.tuning.chains : std::nullopt;
+  }
+
+  [[nodiscard]] std::vector<Finding> findings() const {
+    std::vector<Finding> all;
+    for (const ParticleTuner& tuner : tuners_) {
+      all.push_back(tuner.finding("a run of guided particles"));
+      all.back().ln_upper = tuner.particles.guide.ln_upper;
+    }
+    return all;
+  }
+  [[nodiscard]] size_t leader() const { return chosen_ ? *chosen_ : leader_of(findings()).value(); }
+
+  /// No weight is above the bound. So within this gap of it, half of Z is drawn once in 300
+  /// particles.
+  static bool has_blind_spot(const Finding& found) {
+    constexpr double kNarrowGap = 5;
+    return found.ln_z && found.ln_upper - found.ln_z->value >= kNarrowGap;
+  }
+
+  /// Makes the next guide and its pilot runs, unless it would be no better than the last.
+  void add_guide(double work, bool looks_ahead) {
+    Checkpoint& checkpoint = context_.checkpoint;
+    std::string name = guides_->next_name();
+    const bool is_numbered = next_is_numbered();
+    if (!is_numbered) checkpoint.pin(name + "/looks_ahead", looks_ahead);
+    Particles* particles = nullptr;
+    const auto make = [&] { particles = guides_->make(work, looks_ahead); };
+    if (tuners_.empty() && is_named()) {
+      make();
+    } else {
+      context_.monitor.attempt(kShareOfTime / 2, make);
+    }
+    if (particles == nullptr) return;
+    name += "/runs";
+    if (is_numbered) {
+      // A check of chains that were asked for by name had no annealing in its contest.
+      if (number_ == 0 && !checkpoint.has(entrant_name(question_.name, 0) + "/0/plan")) ++number_;
+      if (number_ == inherited_core(checkpoint, question_.name)) ++number_;
+      name = entrant_name(question_.name, number_++);
+    }
+    Goal goal = question_.tuning.goal;
+    goal.time_share *= kShareOfTime;
+    tuners_.emplace_back(*particles, names_.emplace_back(name), TuningOptions{goal, fixed_chains()})
+        .run(pilot_work_);
+  }
+
+  /// Where replicas die, a twin of the guide looks ahead, and later guides do so too if that was
+  /// better.
+  void climb(double work) {
+    add_guide(work, looks_ahead_);
+    if (looks_ahead_ || tuners_.empty() || tuners_.back().latest().run.extinct == 0) return;
+    if (was_numbered_ && !next_is_numbered()) return;
+    add_guide(work, true);
+    looks_ahead_ = tuners_[leader()].particles.guide.looks_ahead || !findings().back().ln_z;
+  }
+
+  [[nodiscard]] bool next_is_numbered() const {
+    return context_.checkpoint.has(guides_->next_name() + "/plan") &&
+           !context_.checkpoint.has(guides_->next_name() + "/looks_ahead");
+  }
+
+  /// Makes again the guides of an earlier release, which did not store whether they look ahead. Its
+  /// rule was that of `climb`, except that it decided afresh after the first.
+  bool inherit() {
+    was_numbered_ = next_is_numbered();
+    for (bool is_first = true; next_is_numbered(); is_first = false) {
+      climb(0);
+      if (is_first && !is_named()) looks_ahead_ = false;
+    }
+    return std::exchange(was_numbered_, false);
+  }
+
+  void check_phases() {
+    // This is a share of the work that the answer will take, and of the time that is left.
+    constexpr double kShare = 0.1;
+    const Finding found = findings()[*chosen_];
+    if (!has_blind_spot(found)) return;
+    // An earlier release that had not yet chosen may have been in the midst of this search.
+    const bool resumes = context_.checkpoint.is_inherited() &&
+                         !inherited_winner(context_.checkpoint, question_.name);
+    const double work =
+        std::clamp(kShare * found.work_to_answer, 3 * kGlanceWork, 100 * kGlanceWork);
+    misses_a_phase_ = misses_a_phase(*guides_, resumes ? question_.name : names_[*chosen_],
+                                     tuners_[*chosen_], context_.within_time(work, kShare),
+                                     context_.within_time(10 * kGlanceWork, kShare));
+  }
+
+  std::optional<Guides> guides_;
+  std::deque<ParticleTuner> tuners_;
+  std::vector<std::string> names_;  ///< of each tuner's records
+  std::optional<size_t> chosen_;
+  std::optional<bool> misses_a_phase_;  ///< This is absent until the search has been made.
+  double tried_ = 0, pilot_work_ = 0;
+  uint64_t number_ = 0;
+  bool looks_ahead_ = false, was_numbered_ = false;
+};
+
+}  // namespace orbitmc

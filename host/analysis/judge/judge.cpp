@@ -1,0 +1,140 @@
+#include "host/analysis/judge/judge.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+namespace orbitmc {
+namespace {
+
+/// A gap below this is no sign of a missed mode. The errors of rare events are too uncertain for
+/// it.
+constexpr double kSlack = 0.002;
+/// A witness as fine as this would show the loss of a third of Z.
+constexpr double kWitnessError = 0.1;
+/// The error of a rough run saturates. It is capped at this, so that it excuses no great shortfall.
+constexpr double kRoughestError = 0.3;
+
+/// By Markov's inequality, all of m independent means are above c Z with a chance of at most c^-m.
+double lower_bound_from(std::span<const double> ln_z, double risk) {
+  constexpr std::array<size_t, 3> kGroups{1, 4, 16};
+  double bound = -INFINITY;
+  for (const size_t groups : kGroups) {
+    const size_t each = ln_z.size() / groups;
+    double least = each == 0 ? -INFINITY : INFINITY;
+    for (size_t group = 0; each != 0 && group < groups; ++group)
+      least = std::min(least, ReplicaWeights(ln_z.subspan(group * each, each)).ln_z().value);
+    bound = std::max(bound, least + std::log(risk / kGroups.size()) / static_cast<double>(groups));
+  }
+  return bound;
+}
+
+bool is_exact(const Finding& finding) { return finding.ln_lower == finding.ln_upper; }
+
+struct Objection {
+  size_t finding;
+  Estimate ln_z;
+};
+
+/// An exact value that the estimate misses, or else the highest value or bound that is clearly
+/// above it.
+std::optional<Objection> objection_to(std::span<const Finding> findings, Estimate ln_z) {
+  const Disagreement disagree;
+  std::optional<Objection> highest;
+  for (size_t at = 0; at < findings.size(); ++at) {
+    const Estimate theirs = findings[at].ln_z.value_or(Estimate{findings[at].ln_lower, 0});
+    const auto objection =
+        disagree(theirs, ln_z) ? std::optional(Objection{at, theirs}) : std::nullopt;
+    if (is_exact(findings[at])) return objection;
+    if (objection && theirs.value > (highest ? highest->ln_z : ln_z).value) highest = objection;
+  }
+  return highest;
+}
+
+bool lacks_witness(std::span<const Finding> findings, const Finding& own) {
+  return own.needs_witness && own.ln_z && std::ranges::none_of(findings, [&](const Finding& other) {
+           return &other != &own && other.ln_z && other.doubts.empty() &&
+                  std::hypot(other.ln_z->std_error, own.ln_z->std_error) < kWitnessError &&
+                  !Disagreement()(*other.ln_z, *own.ln_z);
+         });
+}
+
+std::string describe(const Finding& finding) {
+  if (!finding.ln_z)
+    return fmt::format("{} gives ln Z at least {:.4f}", finding.source, finding.ln_lower);
+  return is_exact(finding)
+             ? fmt::format("{} gives ln Z = {:.6f}", finding.source, finding.ln_z->value)
+             : fmt::format("{} gives ln Z = {:.4f} +- {:.2g}", finding.source, finding.ln_z->value,
+                           finding.ln_z->std_error);
+}
+
+}  // namespace
+
+bool Disagreement::operator()(Estimate a, Estimate b) const {
+  return std::abs(a.value - b.value) > kSlack + errors_ * std::hypot(a.std_error, b.std_error);
+}
+
+std::optional<size_t> leader_of(std::span<const Finding> findings) {
+  const auto rank = [&](const Finding& own) {
+    if (!own.ln_z) return std::tuple(double{INFINITY}, true, own.work_to_answer);
+    const auto objection =
+        objection_to(findings, {own.ln_z->value, own.doubts.empty()
+                                                     ? std::min(own.ln_z->std_error, kRoughestError)
+                                                     : kRoughestError});
+    return std::tuple(objection ? std::abs(objection->ln_z.value - own.ln_z->value) : 0,
+                      !own.doubts.empty() || lacks_witness(findings, own), own.work_to_answer);
+  };
+  std::optional<size_t> best;
+  for (size_t at = 0; at < findings.size(); ++at) {
+    if (findings[at].work_to_answer < INFINITY &&
+        (!best || rank(findings[at]) < rank(findings[*best])))
+      best = at;
+  }
+  return best;
+}
+
+Verdict judge(std::span<const Finding> findings, size_t chosen, bool may_yield) {
+  const Finding& own = findings[chosen];
+  Verdict verdict{chosen, {}, -INFINITY, INFINITY, own.doubts};
+  const auto bounding =
+      std::ranges::count_if(findings, [](const Finding& one) { return !one.replicas.empty(); });
+  for (const Finding& one : findings) {
+    verdict.ln_upper = std::min(verdict.ln_upper, one.ln_upper);
+    verdict.ln_lower =
+        std::max({verdict.ln_lower, one.ln_lower,
+                  lower_bound_from(one.replicas, kLowerBoundRisk / static_cast<double>(bounding))});
+  }
+  verdict.ln_lower = std::min(verdict.ln_lower, verdict.ln_upper);
+  Estimate& ln_z = verdict.ln_z = own.ln_z.value_or(Estimate{verdict.ln_lower, 0});
+  // The truth may lie anywhere up to the bound. Without one, the spread of the replicas hints how
+  // far.
+  double reach =
+      own.doubts.empty() ? 0 : std::max(1.0, own.replicas.empty() ? 0 : variance_of(own.replicas));
+  if (!own.ln_z) {
+    verdict.doubts.add(Code::kReplicasExtinct,
+                       "the chains found no state of positive weight, so ln Z has only a lower "
+                       "bound; try 'orbitmc exact'");
+    reach = std::max(1.0, std::abs(ln_z.value));
+  }
+  if (const auto objection = objection_to(findings, ln_z)) {
+    verdict.doubts.add(
+        Code::kWeightMissed,
+        fmt::format("{}, where this run gave {:.4f}: it has missed some of the weight{}",
+                    describe(findings[objection->finding]), ln_z.value,
+                    may_yield ? ", and the higher is given" : ""));
+    reach = std::max(reach, std::abs(objection->ln_z.value - ln_z.value));
+    if (may_yield) std::tie(verdict.answer, ln_z) = std::pair(objection->finding, objection->ln_z);
+  }
+  if (verdict.doubts.empty() && lacks_witness(findings, own)) {
+    verdict.doubts.add(Code::kUnconfirmed, "no independent run or bound confirms this result");
+    reach = 1;
+  }
+  if (verdict.doubts.empty()) return verdict;
+  if (may_yield) ln_z.value = std::max(ln_z.value, verdict.ln_lower);
+  ln_z.std_error =
+      std::max(ln_z.std_error,
+               (verdict.ln_upper < INFINITY ? std::abs(verdict.ln_upper - ln_z.value) : reach) / 2);
+  return verdict;
+}
+
+}  // namespace orbitmc

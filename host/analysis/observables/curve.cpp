@@ -1,0 +1,83 @@
+#include "host/analysis/observables/curve.hpp"
+
+#include "host/analysis/observables/order.hpp"
+#include "host/analysis/observables/thermodynamics.hpp"
+
+namespace orbitmc {
+namespace {
+
+/// Their quantities are reported in this order.
+constexpr std::array kObservables{kThermodynamics, kOrder};
+
+/// The means without one replica, or with all if there is no such replica.
+Means means_without(const Waypoint& waypoint, const Waypoint::ProbeMoments* probe,
+                    size_t left_out) {
+  const auto others = [left_out](std::vector<double> values) {
+    if (left_out < values.size()) values.erase(values.begin() + static_cast<ptrdiff_t>(left_out));
+    return values;
+  };
+  const ReplicaWeights weights(others(waypoint.ln_z));
+  const auto mean = [&](const std::vector<double>& values) {
+    return values.size() == waypoint.ln_z.size() ? weights.mean(others(values)).value : NAN;
+  };
+  Means means{weights.ln_z().value, mean(waypoint.invariant), NAN, {NAN, NAN, NAN}};
+  std::vector<double> spreads = waypoint.variance;
+  for (size_t replica = 0; replica < spreads.size(); ++replica)
+    spreads[replica] += std::pow(waypoint.invariant[replica] - means.invariant, 2);
+  means.variance = mean(spreads);
+  for (size_t moment = 0; probe != nullptr && moment < means.probe.size(); ++moment)
+    means.probe[moment] = mean(probe->moments[moment]);
+  return means;
+}
+
+/// The last of `pools` has all the replicas, and each of the others lacks one.
+Reading reading_of(const Quantity& quantity, const std::vector<Means>& pools) {
+  std::vector<double> values(pools.size());
+  std::ranges::transform(pools, values.begin(), quantity.of);
+  const Estimate found{values.back(), jackknife_error({values.data(), values.size() - 1})};
+  if (!std::isfinite(found.value + found.std_error)) return {quantity.names, {}};
+  return {quantity.names, found};
+}
+
+}  // namespace
+
+void watch_observables(Target& target) {
+  target.watch.probes.clear();
+  for (const Observable& observable : kObservables) {
+    if (auto probe = observable.probe != nullptr ? observable.probe(target) : std::nullopt)
+      target.watch.probes.emplace_back(std::move(*probe)).name = observable.name;
+  }
+}
+
+PathPoint point_at(Target& target, const Waypoint& waypoint) {
+  PathPoint point{target.place_at(waypoint.position), ReplicaWeights(waypoint.ln_z).ln_z(), {}};
+  const auto read = [&](const Observable& observable, const Waypoint::ProbeMoments* probe) {
+    std::vector<Means> pools;
+    for (size_t left_out = 0; left_out <= waypoint.ln_z.size(); ++left_out)
+      pools.push_back(means_without(waypoint, probe, left_out));
+    for (const Quantity& quantity : observable.quantities(target.model, point.place))
+      point.readings.push_back(reading_of(quantity, pools));
+  };
+  for (const Observable& observable : kObservables) {
+    if (observable.probe == nullptr) read(observable, nullptr);
+    for (const Probe& watched : target.watch.probes) {
+      const auto probe =
+          std::ranges::find(waypoint.probes, watched.name, &Waypoint::ProbeMoments::name);
+      if (watched.name == observable.name)
+        read(observable, probe == waypoint.probes.end() ? nullptr : &*probe);
+    }
+  }
+  return point;
+}
+
+PathPoint exact_point(const Model& model, double ln_z, double invariant) {
+  PathPoint point{
+      model.is_graph() ? Place{model.fugacity, std::log(model.fugacity)} : Place{model.beta, 1},
+      {ln_z, 0},
+      {}};
+  for (const Quantity& quantity : kThermodynamics.quantities(model, point.place))
+    point.readings.push_back(reading_of(quantity, {{ln_z, invariant, NAN, {}}}));
+  return point;
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,29 @@
+// A curve is ln Z and the quantities of every observable at some places of a target's path.
+#pragma once
+
+#include "host/analysis/observables/observable.hpp"
+
+namespace orbitmc {
+
+struct Reading {
+  QuantityNames names;
+  std::optional<Estimate> value;
+  bool is_unresolved = false;  ///< It has no value because the run saw too few fluctuations.
+};
+
+struct PathPoint {
+  Place place;
+  Estimate ln_z;
+  std::vector<Reading> readings;  ///< The first is the density or the mean log-weight.
+};
+
+/// Has the target's populations read every observable that its model has.
+void watch_observables(Target& target);
+
+/// Replicas are weighted by their estimates of Z.
+PathPoint point_at(Target& target, const Waypoint& waypoint);
+
+/// The end of the path, where nothing is known but ln Z and the mean of Model::invariant.
+PathPoint exact_point(const Model& model, double ln_z, double invariant);
+
+}  // namespace orbitmc

@@ -1,0 +1,27 @@
+#include "host/target/path.hpp"
+
+#include "host/chains/device_replicas.hpp"
+#include "host/chains/split_chains.hpp"
+
+namespace orbitmc {
+
+std::unique_ptr<Population> Path::make_population(const Sampler& sampler, const ChainRange& range) {
+  const auto make = [&](const ChainRange& part) { return make_part(sampler.plain(), part); };
+  return context.runtime.all_devices() == 1
+             ? make(range)
+             : make_split_chains(context.runtime, range, model.layout().words(), make);
+}
+
+Footprint Path::population_footprint(const Sampler& sampler, double chains, double classes) {
+  // A replica is never divided, so one device may get them all.
+  return part_footprint(sampler.plain(), chains, classes) + DeviceReplicas::footprint(chains);
+}
+
+void Path::expect(const Load& load) {
+  const double work = work_of(load);
+  context.runtime.expect(work);
+  if (work >= context.largest_run.work && context.runtime.on_gpus())
+    context.largest_run = {work, load.chains, static_cast<double>(busy_chains(load))};
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,71 @@
+// A path is a sequence of laws, from one whose Z is known at position 0 to the one of interest at
+// 1, with populations that can follow it. A target's path warms or thins its model. The path of
+// guided particles draws one variable after another.
+#pragma once
+
+#include "host/chains/chains.hpp"
+#include "host/chains/watch.hpp"
+#include "host/runtime/context.hpp"
+#include "host/samplers/samplers.hpp"
+#include "kernels/factor/factor_terms.hpp"
+
+namespace orbitmc {
+
+/// The size of one run of chains.
+struct Load {
+  Sampler sampler = kSweep;
+  double chains = 0;
+  double steps = 0, draws = 0;  ///< These two are for each chain.
+  bool anneals = false;
+  bool thread_each = false;  ///< On a GPU, a chain is the work of one thread.
+};
+
+class Path {
+ public:
+  /// The context and the model must outlive the path, and the path its populations.
+  Path(Context& given_context, const Model& given_model)
+      : context(given_context), model(given_model) {}
+  virtual ~Path() = default;
+  Path(const Path&) = delete;
+  Path& operator=(const Path&) = delete;
+
+  /// A population skips exact orbit moves, since its results are averaged over orbits. It still
+  /// makes Metropolis moves.
+  std::unique_ptr<Population> make_population(const Sampler& sampler, const ChainRange& range);
+  /// This counts tallies by `classes` classes of points, unless that is 0.
+  Footprint population_footprint(const Sampler& sampler, double chains, double classes);
+  /// Batches begin at multiples of this many chains.
+  [[nodiscard]] uint32_t granule() const {
+    return model.is_graph() ? kernels::kTileChains : kernels::kCellChains;
+  }
+  /// Call this before a run's chains are made or their memory is checked. It may move to the GPUs.
+  void expect(const Load& load);
+
+  /// The work of a run, in bit-sliced updates on a lattice.
+  virtual double work_of(const Load& load) = 0;
+  /// The updates of one chain between two positions, in so many steps.
+  [[nodiscard]] virtual uint64_t updates_between(double from, double to, size_t steps) const = 0;
+  /// The steps that one call can surely take without being too long, before any has been timed.
+  virtual uint64_t sure_steps(const Sampler& sampler, uint64_t chains, bool kept) = 0;
+  /// The fewest chains that keep every device busy.
+  virtual uint64_t busy_chains(const Load& load) = 0;
+  /// How far the rounding of tables may move ln Z.
+  virtual double rounding() = 0;
+  /// What a progress bar calls a run along the path.
+  [[nodiscard]] virtual std::string activity(const Load& load) const = 0;
+  /// Makes a population that has reached the end fit to be read, tallied or advanced.
+  virtual void arrive(Population& population, std::span<const Replica> replicas) = 0;
+
+  Context& context;
+  const Model& model;  ///< The states of its populations are this model's.
+  /// What populations made from now on read off their states at the waypoints of the path.
+  Watch watch;
+
+ protected:
+  /// These two are for the share of one device.
+  virtual std::unique_ptr<Population> make_part(const Sampler& sampler,
+                                                const ChainRange& range) = 0;
+  virtual Footprint part_footprint(const Sampler& sampler, double chains, double classes) = 0;
+};
+
+}  // namespace orbitmc

@@ -1,0 +1,48 @@
+// A model's group, and the plans for drawing its elements. Each is made when it is first needed.
+#pragma once
+
+#include "host/chains/orbit_plan.hpp"
+#include "host/model/model_group.hpp"
+#include "host/runtime/context.hpp"
+#include "host/samplers/samplers.hpp"
+
+namespace orbitmc {
+
+struct SymmetryOptions {
+  GroupOptions group;
+  OrbitDraw draw = OrbitDraw::kAuto;
+};
+
+class Symmetries {
+ public:
+  Symmetries(const Model& model, Context& context, SymmetryOptions options)
+      : model_(model), context_(context), options_(std::move(options)) {}
+
+  const symmetry::Group& group();
+  /// Whether the group is the one that a complete search under these options finds.
+  bool has_whole_group() {
+    group();
+    return is_whole_;
+  }
+  [[nodiscard]] SymmetryKind kind() const { return options_.group.kind; }
+  /// The orbits of the model's points.
+  const symmetry::Orbits& orbits();
+  /// Returns null for a sampler that makes no orbit moves.
+  const OrbitPlan* plan_for(const Sampler& sampler);
+  /// Throws InputError if these options do not suit the sampler.
+  void check(const Sampler& sampler) const;
+
+  /// The time that finding the group and planning its moves took.
+  double seconds = 0;
+
+ private:
+  const Model& model_;
+  Context& context_;
+  SymmetryOptions options_;
+  bool is_whole_ = false;
+  std::unique_ptr<symmetry::Group> group_, proposal_group_;
+  std::unique_ptr<OrbitPlan> orbit_plan_, proposal_plan_;
+  std::optional<symmetry::Orbits> orbits_;
+};
+
+}  // namespace orbitmc

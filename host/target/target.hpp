@@ -1,0 +1,95 @@
+// A target is a model made ready for a run: its tables, its group, its costs, and a path of laws
+// that ends in it. It makes the kind of chain that suits a sampler, and builds each table on first
+// use.
+#pragma once
+
+#include "host/chains/factor/factor_program.hpp"
+#include "host/chains/hard_core.hpp"
+#include "host/chains/spins/spin_tables.hpp"
+#include "host/target/path.hpp"
+#include "host/target/symmetries.hpp"
+
+namespace orbitmc {
+
+struct ClusterPlan;
+
+/// The law at one position of a target's path.
+struct Place {
+  double parameter;           ///< λ of a graph, or β of a factor model
+  double slope;               ///< the log-weight of one unit of Model::invariant
+  double penalty = INFINITY;  ///< what breaking a hard constraint costs
+};
+
+class Target final : public Path {
+ public:
+  /// A model that is derived from the user's has a `name`, that of its records in a checkpoint.
+  Target(const Model& model, Context& context, SymmetryOptions symmetry = {},
+         const std::string& name = "");
+  ~Target() override;
+
+  const SweepPlan& sweep_plan();
+  /// The schedule of cluster moves, which a pilot run chooses.
+  const ClusterPlan& cluster_plan();
+  /// The factor tables in the kernels' layout. Throws InputError if the model is unsatisfiable.
+  const CompiledFactors& compiled();
+  /// The model as couplings and fields, or null if it is no model of spins.
+  const SpinModel* spins();
+  /// Whether its chains have a bit for each variable, in columns of 32.
+  bool is_sliced(const Sampler& sampler);
+  /// Whether there are cluster moves that hold all along the path. Finding out takes the group.
+  bool anneals_with_clusters();
+  /// Whether hard constraints might keep single-site moves from reaching every state.
+  bool may_lock();
+  /// Throws InputError if the model has no such sampler.
+  void check_sampler(const Sampler& sampler);
+
+  /// Some state of positive weight. Throws InputError if there is none.
+  const State& feasible_state();
+  /// The state that a --start names. Where that breaks a hard constraint, a SAT solver changes what
+  /// the user did not give.
+  State start_state(const std::string& text);
+
+  std::unique_ptr<Chains> make_chains(const Sampler& sampler, const ChainRange& range);
+  Footprint chains_footprint(const Sampler& sampler, double chains);
+
+  Place place_at(double position);
+  /// The work of one sweep of one chain.
+  double sweep_work();
+  double work_of(const Load& load) override;
+  [[nodiscard]] uint64_t updates_between(double /*from*/, double /*to*/,
+                                         size_t steps) const override {
+    return steps * model.free_variables();
+  }
+  uint64_t sure_steps(const Sampler& sampler, uint64_t chains, bool kept) override;
+  uint64_t busy_chains(const Load& load) override;
+  double rounding() override { return model.is_graph() ? 0 : compiled().total_rounding; }
+  [[nodiscard]] std::string activity(const Load& load) const override;
+  void arrive(Population& population, std::span<const Replica> replicas) override;
+
+  Symmetries symmetries;
+
+ private:
+  /// What every batch on one device shares.
+  struct DeviceTables;
+
+  std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range) override;
+  std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range,
+                                        const ClusterPlan* clusters);
+  Footprint part_footprint(const Sampler& sampler, double chains, double classes) override;
+  /// Whether the plan's exact draws are made from tables on the device.
+  bool spells(const OrbitPlan* plan);
+  std::optional<State> solve(const State& wished, std::span<const uint32_t> fixed);
+  [[nodiscard]] SweepPlan pinned_order(std::vector<uint32_t> colours) const;
+
+  std::string prefix_;
+  std::unique_ptr<SweepPlan> sweep_plan_;
+  std::unique_ptr<ClusterPlan> cluster_plan_;
+  std::unique_ptr<CompiledFactors> compiled_;
+  std::optional<SpinModel> spins_;
+  std::optional<SpinTables> spin_tables_;
+  std::map<const kernels::Device*, std::unique_ptr<DeviceTables>> device_tables_;
+  State feasible_;
+  bool may_lock_ = false;
+};
+
+}  // namespace orbitmc
