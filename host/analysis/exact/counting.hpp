@@ -13,6 +13,8 @@ struct CountingTask {
   const std::vector<uint32_t>& names;  ///< of its vertices, in the circuit
   Circuit& circuit;
   const std::function<void()>& poll;
+  /// Below 1, time matters more than reach, and what looks hopeless is given up early.
+  double patience = 1;
 };
 
 /// For sparse graphs: sums vertices out in order. What the vertices gone so far leave behind is

@@ -84,12 +84,28 @@ Table sum_out(Table table, const Scope& own, uint32_t name, Circuit& circuit) {
   return rest.take();
 }
 
+/// For each place, how many later ones have a scope at least as wide.
+std::vector<uint32_t> wide_places_ahead(const Graph& graph, const VertexOrder& order) {
+  std::vector<uint32_t> places;
+  for_each_scope(graph, order, [&](const Scope& scope) {
+    places.push_back(scope.size());
+    return true;
+  });
+  std::vector<uint32_t> at_least(std::ranges::max(places) + 1);
+  for (auto place = places.rbegin(); place != places.rend(); ++place) {
+    const uint32_t width = std::exchange(*place, at_least[*place]);
+    for (uint32_t narrower = 0; narrower <= width; ++narrower) ++at_least[narrower];
+  }
+  return places;
+}
+
 }  // namespace
 
 std::optional<Circuit::Gate> eliminate(const CountingTask& task, const VertexOrder& order,
                                        uint64_t budget) {
   const VertexOrder place_of = symmetry::inverse(order);
   std::vector<std::vector<Table>> waiting(order.size());  // by the first place of their scopes
+  const std::vector<uint32_t> ahead = wide_places_ahead(task.graph, order);
   uint64_t work = 0;
   for (uint32_t place = 0;; ++place) {
     task.poll();
@@ -101,7 +117,9 @@ std::optional<Circuit::Gate> eliminate(const CountingTask& task, const VertexOrd
     }
     Table table = tables.empty() ? Table{{}, {{0, Circuit::kUnit}}} : std::move(tables.back());
     work += table.rows.size();
-    if (work > budget) return std::nullopt;
+    // A table to come that is as wide as this one will seldom have under a quarter of its rows.
+    const uint64_t foretold = task.patience < 1 ? table.rows.size() * ahead[place] / 4 : 0;
+    if (work + foretold > budget) return std::nullopt;
     table = sum_out(std::move(table), own_scope(task.graph, order[place], place_of),
                     task.names[order[place]], task.circuit);
     if (table.scope.empty()) return table.rows[0].family;

@@ -30,7 +30,9 @@ std::optional<Circuit::Gate> count_component(const CountingTask& task, uint64_t 
   for (; budget <= most_work; budget *= kGrowth) {
     for (size_t method = 0; method <= orders.size(); ++method) {
       const auto root =
-          method < orders.size() ? eliminate(task, orders[method], budget) : branch(task, budget);
+          method < orders.size()
+              ? eliminate(task, orders[method], budget)
+              : branch(task, static_cast<uint64_t>(task.patience * static_cast<double>(budget)));
       if (root) return root;
       task.circuit.truncate(mark);
     }
@@ -91,9 +93,10 @@ std::optional<Circuit> compile_independent_sets(const Graph& graph, double effor
   for (std::vector<uint32_t>& members : symmetry::components(graph)) {
     std::sort(members.begin(), members.end());
     const Graph component = symmetry::induced_subgraph(graph, members, scratch);
-    const auto root = circuit.size() > 3 * budget
-                          ? std::nullopt
-                          : count_component({component, members, circuit, poll}, budget);
+    const auto root =
+        circuit.size() > 3 * budget
+            ? std::nullopt
+            : count_component({component, members, circuit, poll, std::min(1.0, effort)}, budget);
     if (!root) return std::nullopt;
     factors.push_back(*root);
   }
