@@ -107,6 +107,8 @@ def orbitmc(tmp_path):
         "converge grid:4 --chains 100 --steps 50 --space orbits",
         "converge grid:4 --chains 64 --estimator bounds --sampler orbital,sweep --lambda 1.5",
         "logz ising:4 --beta 0.4 --chains 1024 --steps 60",
+        "logz torus:8 --lambda 0.5,2 --method integrate --error 0.1",
+        "logz ising:6 --beta 0.3 --method integrate --error 0.1",
         "map ising:5 --beta -1 --chains 256 --steps 8",
         "map torus:5 --evidence 0=1 --chains 256 --steps 8",
         "sample cliques:3 --chains 40 --steps 40 --thin 10",

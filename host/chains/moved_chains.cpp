@@ -218,16 +218,24 @@ void MovedChains::add_weighing(Script& script, kernels::WeighJob weighing) {
 
 std::vector<double> MovedChains::anneal(std::span<const AnnealStep> steps) {
   keep_scores();
-  replicas_->begin_call(enter_path(steps, replicas_->most_steps()));
+  std::vector<kernels::StepGain> gains = enter_path(steps, replicas_->most_steps());
+  for (size_t step = 0; step < steps.size(); ++step) {
+    if (steps[step].measures) gains[step] = {.measures = true};
+  }
+  replicas_->begin_call(gains);
   const bool with_clusters = clusters_ && clusters_->anneals();
   if (with_clusters) clusters_->enter_path(steps, replicas_->most_steps());
+  const auto kind_of = [](const AnnealStep& step) {
+    return (step.is_waypoint ? 1U : 0U) + (step.moves_clusters ? 0U : 2U);
+  };
   for (auto first = steps.begin(), last = first; first != steps.end(); first = last) {
     const bool at_waypoints = first->is_waypoint;
-    last = std::ranges::find(first, steps.end(), !at_waypoints, &AnnealStep::is_waypoint);
-    script_for(Use::kAnnealing, at_waypoints ? 1 : 0, [&](Script& script) {
+    last = std::find_if(first, steps.end(),
+                        [&](const AnnealStep& step) { return kind_of(step) != kind_of(*first); });
+    script_for(Use::kAnnealing, kind_of(*first), [&](Script& script) {
       kernels::WeighJob weighing = replicas_->job();
       weighing.is_waypoint = at_waypoints;
-      if (with_clusters) {
+      if (with_clusters && first->moves_clusters) {
         clusters_->add_annealing_move(script, packing({}), replicas_->cursor());
         add_scoring(script);
       }

@@ -27,6 +27,10 @@ struct Replica {
 struct AnnealStep {
   double from, to;
   bool is_waypoint, is_last;
+  /// The chains are not weighed. Their score is measured instead, whose mean is the slope of ln Z:
+  /// the unblocked vertices of a graph, and else the log-weight.
+  bool measures = false;
+  bool moves_clusters = true;  ///< This matters only to chains that have cluster moves.
 };
 
 /// Of one call. Its records then take a third of a megabyte.

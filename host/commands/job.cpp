@@ -150,7 +150,8 @@ std::string Job::method() {
   std::string method = method_names()[request_.choice(option::kMethod)];
   for (const Option& row : {option::kChains, option::kSteps, option::kBurnIn, option::kThin,
                             option::kStart, option::kOneSampler}) {
-    if (request_.text(row).empty() || (method == "guided" && row.name == option::kChains.name))
+    if (request_.text(row).empty() ||
+        (method != "auto" && method != "exact" && row.name == option::kChains.name))
       continue;
     if (method != "auto" && method != "anneal")
       reject("{} belongs to annealing, and --method is {}; leave one out", row.flag(), method);

@@ -48,44 +48,91 @@ Report report_on(Target& target, const LogzResult& result) {
   add_ln_z(report, verdict.ln_z.value);
   report.fields.update(
       {{"std_error", verdict.ln_z.std_error},
+       {"ln_z_per_variable", verdict.ln_z.value / target.model.variables()},
        {"method", result.method},
        {"ln_z_lower", verdict.ln_lower},
        {"ln_z_upper", verdict.ln_upper < INFINITY ? Json(verdict.ln_upper) : Json()}});
   report.text += method_line(result) + "\n\n";
   add_path(report, target.model, result.path);
   report.text += '\n' + answer_lines(result, trusted);
+  report.text += fmt::format("that is {:.8g} for each variable\n",
+                             verdict.ln_z.value / target.model.variables());
   report.figure.title = "Partition function of " + plot_caption(target.model);
   report.figure.subtitle = fmt::format("ln Z = {} by {}; seed {}", estimate_text(result, trusted),
                                        method_line(result), target.context.seed);
   return report;
 }
 
+/// Each point that was asked for, as a result of its own, in the order given.
+void add_runs(Report& report, const Model& model, const std::vector<double>& given,
+              const std::vector<PathPoint>& path) {
+  report.lists.push_back(
+      {"runs", given.size(),
+       [&model, &given, &path, fields = report.fields, warnings = report.warnings,
+        rows = report.lists[0].item](size_t index) {
+         const auto point = std::ranges::find(
+             path, given[index], [](const PathPoint& one) { return one.place.parameter; });
+         Json run = fields;
+         if (point + 1 != path.end())
+           run.update({{"ln_z_lower", nullptr}, {"ln_z_upper", nullptr}});
+         run.update({{model.is_graph() ? "lambda" : "beta", given[index]},
+                     {"ln_z", point->ln_z.value},
+                     {"std_error", point->ln_z.std_error},
+                     {"ln_z_per_variable", point->ln_z.value / model.variables()},
+                     {"path", Json::array({rows(point - path.begin())})},
+                     {"trusted", warnings.trusted()},
+                     {"warning_codes", warnings.names()},
+                     {"warnings", warnings.messages()}});
+         return run;
+       }});
+}
+
 void run_logz(Job& job) {
   const Request& request = job.request();
+  const bool is_graph = job.model().is_graph();
+  if (!request.list(is_graph ? option::kBeta : option::kLambda).empty())
+    reject("the path of {} runs along {}; give the list to that option", job.model().name,
+           is_graph ? "--lambda" : "--beta");
+  const std::vector<double> given = request.list(is_graph ? option::kLambda : option::kBeta);
+  std::vector<double> points = given;
+  std::ranges::sort(points, {}, [](double value) { return std::abs(value); });
+  points.erase(std::unique(points.begin(), points.end()), points.end());
   Target& target = job.start_target();
   const std::string method = job.method();
   const RunOptions run = job.run_options({{.anneals = true, .thread_each = method == "guided"}});
   const LogzResult result =
-      estimate_logz(target, {run.chains, run.steps, request.real(option::kError), method});
-  job.deliver(report_on(target, result));
+      estimate_logz(target, {run.chains, run.steps, request.real(option::kError), method, points});
+  Report report = report_on(target, result);
+  if (!given.empty()) add_runs(report, job.model(), given, result.path);
+  job.deliver(std::move(report));
 }
 
 }  // namespace
 
 Command logz_command() {
   using namespace option;
-  return {.name = "logz",
-          .summary = "Estimate ln Z, with bounds, by the method that suits the model",
-          .examples = {"ising:8 --beta 0.44 --error 0.005", "grid:12 --lambda 8 --plot path.svg"},
-          .options = table(
-              {kMethod, kChains.saying("Chains of all replicas together"),
-               kSteps.saying("Steps along the annealing path, one sweep each"),
-               kError.saying(
-                   "Run until the standard error is at most X (default: 0.01, within a budget)"),
-               kOut.saying(kOut.help, ".csv .json .PR"), kPlot},
-              kRunning),
-          .runs_chains = true,
-          .run = run_logz};
+  Command command{
+      .name = "logz",
+      .summary = "Estimate ln Z, with bounds, by the method that suits the model",
+      .examples = {"ising:8 --beta 0.44 --error 0.005", "grid:12 --lambda 8 --plot path.svg"},
+      .options =
+          table({kMethod, kChains.saying("Chains of all replicas together"),
+                 kSteps.saying("Steps along the annealing path, one sweep each"),
+                 kError.saying(
+                     "Run until the standard error is at most X (default: 0.01, within a budget)"),
+                 kOut.saying(kOut.help, ".csv .json .PR"), kPlot},
+                kRunning),
+      .runs_chains = true,
+      .run = run_logz};
+  for (Option& row : command.options) {
+    if (row.name != kLambda.name && row.name != kBeta.name) continue;
+    row.help = row.name == kLambda.name
+                   ? "Fugacity, or the points of the curve, as 1,2,3 or FROM:TO:COUNT"
+                   : "Multiplies every soft log-weight. A list gives the points of the curve";
+    row.takes_list = true;
+    row.python_type = "float | str | Iterable[float]";
+  }
+  return command;
 }
 
 }  // namespace orbitmc

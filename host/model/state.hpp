@@ -23,6 +23,21 @@ struct StateLayout {
     return state[variable * bits / 64] >> variable * bits % 64 & ((1U << bits) - 1);
   }
 
+  /// The lowest bit of each variable in which two words differ.
+  [[nodiscard]] uint64_t differing(uint64_t a, uint64_t b) const {
+    uint64_t found = a ^ b;
+    for (uint32_t shift = 1; shift < bits; shift *= 2) found |= found >> shift;
+    return found & (~uint64_t{0} / ((uint64_t{1} << bits) - 1));
+  }
+
+  /// The number of variables in which two states differ.
+  [[nodiscard]] uint32_t distance(const uint64_t* a, const uint64_t* b) const {
+    uint32_t count = 0;
+    for (size_t word = 0; word < words(); ++word)
+      count += std::popcount(differing(a[word], b[word]));
+    return count;
+  }
+
   void set(uint64_t* state, size_t variable, uint32_t value) const {
     state[variable * bits / 64] ^= uint64_t{get(state, variable) ^ value} << variable * bits % 64;
   }

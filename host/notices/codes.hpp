@@ -15,6 +15,8 @@ enum class Code {
   kReplicasExtinct,
   kRunsDisagree,
   kPhaseMissed,
+  kChainsLag,
+  kHeavyTail,
   kStartNotForgotten,
   kMayLock,
   kRhatHigh,

@@ -49,7 +49,19 @@ constexpr NoticeKind kKinds[] = {
      "Allow more work, with a smaller --error or more --max-seconds."},
     {kPhaseMissed, "phase-missed", kDoubt,
      "the particles keep to one phase, and miss another of like weight",
-     "The guide favours one of the ways in which the model orders.", "Use --method auto."},
+     "The model orders in several ways, and the run has not weighed them all.",
+     "Use --method auto."},
+    {kChainsLag, "chains-lag", kDoubt,
+     "the chains lag behind the path: two passes along it differ by 4.2 in ln Z, and longer ones "
+     "were not seen to mend that",
+     "Integration needs chains in equilibrium at each node, and these are glassy or keep to a "
+     "phase.",
+     "Allow more work, or use --method anneal on a small model."},
+    {kHeavyTail, "heavy-tail", kDoubt,
+     "the weights of the replicas have a heavy tail, of Pareto shape 0.71",
+     "The mean of such weights rests on replicas too rare to have been seen, so ln Z is too low "
+     "and its error too small.",
+     "Use --method auto, or allow more work."},
     {kStartNotForgotten, "start-not-forgotten", kDoubt,
      "the chains have not forgotten their start: vertex '0' is occupied 0.9 of the time, against "
      "0.45 from annealed starts",

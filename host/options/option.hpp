@@ -48,6 +48,7 @@ struct Option {
   uint64_t least = 1, most = uint64_t{1} << 60;  ///< of a count
   std::string_view word = {};        ///< that a count may be instead, which the command resolves
   std::optional<double> usual = {};  ///< the default of a real number
+  bool takes_list = false;           ///< of real numbers, as 1,2,3 or as FROM:TO:COUNT
   Names (*choices)() = nullptr;      ///< the first is the default
   std::string_view extensions = {};  ///< those that an output may have, with spaces between
 

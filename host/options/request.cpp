@@ -48,6 +48,14 @@ Request::Value Request::parse(const Option& row, const std::string& text) {
   const auto chosen = [](std::string name, size_t index) {
     return Value{std::move(name), index, 0, index == 0};
   };
+  if (row.takes_list && text.find_first_of(",:") != std::string::npos) {
+    const std::vector<double> list = number_list(
+        flag, text, row.type == Option::Type::kPositive ? positive_number : finite_number);
+    if (std::ranges::min(list) < 0 && std::ranges::max(list) > 0)
+      reject("{} has numbers of both signs, which no one path joins; give each sign a run", flag);
+    return {fmt::format("{}", fmt::join(list, ",")), 0,
+            std::ranges::max(list, {}, [](double value) { return std::abs(value); }), false, list};
+  }
   switch (row.type) {
     case Option::Type::kFlag:
       return chosen("true", truth(flag, text) ? 1 : 0);
@@ -150,7 +158,9 @@ std::vector<std::string> Request::fingerprint(const Model& model, const GroupOpt
   lines.push_back("the model " + model_digest(model));
   for (const Option& row : table()) {
     const Value* const value = find(row);
-    if (row.effect != Option::Effect::kResult || value == nullptr || value->is_default) continue;
+    if (value == nullptr || value->is_default ||
+        (row.effect != Option::Effect::kResult && value->list.empty()))
+      continue;
     lines.push_back(row.flag() + ' ' +
                     (row.digest != nullptr ? row.digest(value->text, model, group) : value->text));
   }

@@ -37,6 +37,10 @@ class Request {
   [[nodiscard]] ModelOptions model_options() const;
   [[nodiscard]] RuntimeOptions runtime_options() const;
   [[nodiscard]] RunOptions run_options() const;
+  /// The numbers of an option that was given a list, in their order. Otherwise it is empty.
+  [[nodiscard]] std::vector<double> list(const Option& row) const {
+    return find(row) != nullptr ? find(row)->list : std::vector<double>{};
+  }
   [[nodiscard]] double max_seconds() const { return real(option::kMaxSeconds).value_or(INFINITY); }
   /// The files that it reads.
   [[nodiscard]] std::vector<std::string> inputs() const;
@@ -51,6 +55,8 @@ class Request {
     uint64_t count = 0;
     double real = 0;
     bool is_default = false;
+    std::vector<double> list =
+        {};  ///< If there is one, `real` is its number of the largest magnitude.
   };
 
   static Value parse(const Option& row, const std::string& text);

@@ -1,10 +1,17 @@
 #include "host/report/path_report.hpp"
 
+#include "host/model/error.hpp"
+
 namespace orbitmc {
 namespace {
 
 struct PathColumn : QuantityNames {
   std::function<std::optional<Estimate>(const PathPoint&)> at;
+  std::optional<size_t> reading = {};  ///< its place among those of a point
+
+  [[nodiscard]] bool is_unresolved(const PathPoint& point) const {
+    return reading && *reading < point.readings.size() && point.readings[*reading].is_unresolved;
+  }
 
   [[nodiscard]] std::string error_field() const {
     return field == "ln_z" ? "std_error" : field + "_std_error";
@@ -15,9 +22,11 @@ struct PathColumn : QuantityNames {
 std::vector<PathColumn> quantities_of(const Model& model, const std::vector<PathPoint>& path) {
   std::vector<PathColumn> all{{{"ln_z", "ln Z", "ln Z"}, &PathPoint::ln_z}};
   for (size_t at = 0; at < path.back().readings.size(); ++at) {
-    all.push_back({path.back().readings[at].names, [at](const PathPoint& point) {
+    all.push_back({path.back().readings[at].names,
+                   [at](const PathPoint& point) {
                      return at < point.readings.size() ? point.readings[at].value : std::nullopt;
-                   }});
+                   },
+                   at});
   }
   if (has_only_evidence(model)) {
     all.push_back({{"mean_log_weight", "", ""}, [&model](const PathPoint& point) {
@@ -28,8 +37,9 @@ std::vector<PathColumn> quantities_of(const Model& model, const std::vector<Path
                    }});
   }
   std::erase_if(all, [&](const PathColumn& quantity) {
-    return std::ranges::none_of(
-        path, [&](const PathPoint& point) { return quantity.at(point).has_value(); });
+    return std::ranges::none_of(path, [&](const PathPoint& point) {
+      return quantity.at(point) || quantity.is_unresolved(point);
+    });
   });
   return all;
 }
@@ -76,7 +86,9 @@ std::string table_text(const Report& report, const std::string& parameter,
                 std::vector<Cell> row{path[index].place.parameter};
                 for (const PathColumn& quantity : quantities) {
                   const auto value = quantity.at(path[index]);
-                  row.emplace_back(value ? text_of(report, *value) : "");
+                  row.emplace_back(value                                 ? text_of(report, *value)
+                                   : quantity.is_unresolved(path[index]) ? "unresolved"
+                                                                         : "");
                 }
                 if (is_softened(path)) row.emplace_back(path[index].place.penalty);
                 return row;
@@ -122,6 +134,14 @@ void add_path(Report& report, const Model& model, const std::vector<PathPoint>& 
                               point[table.columns[column]] = std::get<double>(row[column]);
                             return point;
                           }});
+  for (const PathColumn& quantity : quantities) {
+    const auto count = std::ranges::count_if(
+        path, [&](const PathPoint& point) { return quantity.is_unresolved(point); });
+    if (count != 0 && !quantity.axis.empty())
+      report.notes.push_back(fmt::format(
+          "{} is not resolved at {} of the path, where the run saw too few fluctuations",
+          quantity.field, counted(count, "point")));
+  }
   report.text += table_text(report, parameter, path, quantities);
   report.figure.panels = panels_of(parameter, path, quantities);
 }

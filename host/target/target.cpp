@@ -136,6 +136,17 @@ Place Target::place_at(double position) {
           compiled().hard_factors == 0 ? INFINITY : place.penalty};
 }
 
+double Target::position_of(double parameter) {
+  if (parameter == place_at(1).parameter) return 1;
+  double low = 0;
+  double high = 1;
+  for (int halving = 0; halving < std::numeric_limits<double>::digits; ++halving) {
+    const double middle = (low + high) / 2;
+    (std::abs(place_at(middle).parameter) < std::abs(parameter) ? low : high) = middle;
+  }
+  return high;
+}
+
 State Target::start_state(const std::string& text) {
   const GivenStart start = parse_start(text, model);
   if (!model.factors) return start.state;

@@ -53,6 +53,8 @@ class Target final : public Path {
   Footprint chains_footprint(const Sampler& sampler, double chains);
 
   Place place_at(double position);
+  /// The position at which the path has that λ or β, which must lie between 0 and the model's.
+  double position_of(double parameter);
   /// The work of one sweep of one chain.
   double sweep_work();
   double work_of(const Load& load) override;

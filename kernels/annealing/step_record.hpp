@@ -10,6 +10,7 @@ namespace orbitmc::kernels {
 enum StepField : size_t {
   kGainVariance,
   kLnZ,
+  kMeanScore = kLnZ,  ///< A step that measures has this in its place.
   kInvariant,
   kInvariantVariance,
   kFirstProbe,  ///< Each probe then has kProbeMoments: its mean, mean square and mean fourth power.

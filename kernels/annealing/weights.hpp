@@ -18,6 +18,8 @@ namespace orbitmc::kernels {
 struct StepGain {
   double shared = 0, per_score = 0, per_broken = 0;
   bool is_last = false;  ///< it resamples, however even the weights are
+  /// The step changes no weight. It records the mean and variance of the score, for integration.
+  bool measures = false;
 };
 
 struct ReplicaState {
@@ -112,11 +114,12 @@ struct WeighJob {
     if (crew.rank() == 0) record[kGainVariance] = gain_variance;
     const bool resamples = uneven || gain.is_last;
     uint32_t copy_count = 0;
-    if (resamples || is_waypoint) {
+    if (resamples || is_waypoint || gain.measures) {
       const bool extinct = survey.impossible == population;
       const int64_t total = round_weights(first, survey.logs.high, extinct, crew);
       ln_z = state.ln_z + (extinct ? -extinction : survey.logs.high) +
              same_log(static_cast<double>(total) / times(heaviest(), population));
+      if (gain.measures) ln_z = mean_of_scratch(first, total, crew);
       if (is_waypoint && !is_guided()) take_means(first, total, record, crew);
       if (resamples) {
         state.ln_z = ln_z;
@@ -159,6 +162,9 @@ struct WeighJob {
 
   [[nodiscard]] ORBITMC_INLINE double gain_of(uint32_t chain, const StepGain& gain) const {
     if (is_guided()) return scratch[chain];
+    if (gain.measures)
+      return energies == nullptr ? take_counter(free_visits, chain)
+                                 : scale.log_weight(energies[size_t{2} * chain]);
     if (energies == nullptr) return times(gain.per_score, take_counter(free_visits, chain));
     const int64_t broken = scale.hard_offset - energies[size_t{2} * chain + 1];
     return times(gain.per_score, static_cast<double>(energies[size_t{2} * chain])) -
@@ -170,7 +176,7 @@ struct WeighJob {
     Survey survey;
     for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize) {
       const double own = scratch[chain] = gain_of(chain, gain);
-      const double log = log_weights[chain] += own;
+      const double log = log_weights[chain] += gain.measures ? 0 : own;
       if (log == -kInfinity) {
         ++survey.impossible;
       } else {

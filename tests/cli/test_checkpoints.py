@@ -41,7 +41,11 @@ def await_save(process, path):
             "converge ising:3 --beta 0.3 --chains 2000 --estimator ensemble --space orbits",
             "converge torus:10 --estimator bounds --sampler gibbs,sweep --lambda 1.5",
         ],
-        ["logz torus:16 --lambda 2", "logz ising:6 --beta 0.4 --error 0.005 --method anneal"],
+        ["logz torus:24 --lambda 2 --error 0.02", "logz ising:6 --beta 0.4 --error 0.005 --method anneal"],
+        [
+            "logz torus:10 --lambda 1,3 --method integrate --error 0.0005",
+            "logz potts:12,20 --beta 1.7 --method integrate --error 0.1",
+        ],
         [
             "marginals grid:9 --error 0.0003 --method anneal",
             "marginals smokers:3 --start empty --error 0.0001",

@@ -15,6 +15,16 @@ namespace {
 /// When time is short, a step may take the place of this many. More would spoil the weights.
 constexpr size_t kMostStepsSkipped = 8;
 
+/// Meant for equal weights.
+double effective_families(const Replica& replica) {
+  std::vector<double> shares(replica.families.size());
+  for (const uint32_t family : replica.families)
+    shares.at(family) += 1 / static_cast<double>(shares.size());
+  return 1 / std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0);
+}
+
+}  // namespace
+
 std::vector<Replica> fresh_replicas(const ChainRange& range, uint32_t population) {
   std::vector<Replica> replicas;
   for (uint32_t first = 0; first < range.count; first += population) {
@@ -26,16 +36,6 @@ std::vector<Replica> fresh_replicas(const ChainRange& range, uint32_t population
   }
   return replicas;
 }
-
-/// Meant for equal weights.
-double effective_families(const Replica& replica) {
-  std::vector<double> shares(replica.families.size());
-  for (const uint32_t family : replica.families)
-    shares.at(family) += 1 / static_cast<double>(shares.size());
-  return 1 / std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0);
-}
-
-}  // namespace
 
 void Waypoint::add(std::span<const double> record, const Watch& watch) {
   ln_z.push_back(record[kernels::kLnZ]);

@@ -110,6 +110,9 @@ class Annealer {
   bool hurried_ = false;
 };
 
+/// Replicas of so many equally weighted chains, which together make up the range.
+std::vector<Replica> fresh_replicas(const ChainRange& range, uint32_t population);
+
 /// Calls `visit(chains, range)` on batches of whole replicas until it returns false, and says
 /// whether it never did. `classes` is the number of classes of points that will be tallied.
 bool for_each_population(Path& path, const AnnealPlan& plan, const Sampler& sampler, size_t classes,

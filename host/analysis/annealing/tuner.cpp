@@ -74,7 +74,7 @@ void Tuner::run_plan(const AnnealPlan& plan) {
   const auto run = anneal(fmt::format("/{}/run", runs_++), plan, options_.stops, is_pilot);
   seconds_ = path_.context.monitor.seconds() - begun;
   if (run) {
-    const TunedAnnealing earlier = std::exchange(tuned_, {plan, *run, run->problems()});
+    const TunedAnnealing earlier = std::exchange(tuned_, {plan, *run, problems_of(*run)});
     // A larger run that contradicts a healthy one has found something that both may still miss.
     if (!is_pilot && earlier.run.problems().empty()) {
       const Estimate before = ReplicaWeights(earlier.run.ln_z()).ln_z();

@@ -49,6 +49,8 @@ class Tuner {
   [[nodiscard]] virtual std::optional<AnnealPlan> next_plan(std::optional<double> growth) const = 0;
   /// Whether the user has fixed the size of the run that follows the first.
   [[nodiscard]] virtual bool is_fixed() const = 0;
+  /// The reasons not to trust a run.
+  [[nodiscard]] virtual Notices problems_of(const AnnealRun& run) const { return run.problems(); }
   /// Gives a last chance to change a plan that is not yet in the checkpoint.
   virtual void refine(AnnealPlan& /*plan*/) {}
 

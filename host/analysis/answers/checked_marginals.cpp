@@ -37,6 +37,20 @@ void compare(const Model& model, MarginalsResult& ours, const MarginalsResult& t
         std::max(ours.diagnosis.orbits[orbit].std_error, gap(points[orbit]) / 2);
 }
 
+/// Mixes in the marginals of a phase that has that share of Z.
+void add_phase(MarginalsResult& rest, const MarginalsResult& phase, Estimate share) {
+  const auto mix = [share](Estimate& own, Estimate other) {
+    own = {std::lerp(own.value, other.value, share.value),
+           std::hypot((1 - share.value) * own.std_error, share.value * other.std_error,
+                      share.std_error * (other.value - own.value))};
+  };
+  for (size_t orbit = 0; orbit < rest.orbits.count(); ++orbit)
+    mix(rest.diagnosis.orbits[orbit], phase.diagnosis.orbits[orbit]);
+  mix(rest.diagnosis.invariant, phase.diagnosis.invariant);
+  rest.doubts.add(phase.doubts);
+  rest.cut_short |= phase.cut_short;
+}
+
 /// The winner's marginals, set beside those of each other estimator that has found as much weight.
 MarginalsResult judged(Target& target, const Contest& contest, const MarginalsOptions& options) {
   std::vector<Finding> findings = contest.findings();
@@ -51,7 +65,11 @@ MarginalsResult judged(Target& target, const Contest& contest, const MarginalsOp
         theirs && theirs->doubts.empty())
       opinions.emplace_back(std::move(*theirs), findings[index].source);
   }
+  const auto phase = judge(findings, winner, false).phase;
+  const auto ordered =
+      phase ? contest.estimators()[phase->finding]->marginals(options, false) : std::nullopt;
   MarginalsResult result = contest.winner().marginals(options, false).value();
+  if (ordered) add_phase(result, *ordered, phase->share);
   for (const auto& [theirs, source] : opinions) {
     if (!theirs.ln_z || !result.ln_z || theirs.ln_z->value > result.ln_z->value ||
         !Disagreement()(*theirs.ln_z, *result.ln_z))
@@ -115,6 +133,10 @@ CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& optio
                                    const std::string& method) {
   const Model& model = target.model;
   target.check_sampler(options.sampler);
+  if (method == "integrate")
+    reject(
+        "--method integrate is for logz; --method auto weighs the phases of marginals by the same "
+        "means");
   const double error = options.error.value_or(kUsualMarginalError);
   const Goal goal{error / kErrorShare, kUsualMarginalWork, options.error.has_value()};
   Question question{

@@ -1,5 +1,7 @@
 #include "host/analysis/answers/logz.hpp"
 
+#include "host/model/error.hpp"
+
 namespace orbitmc {
 namespace {
 
@@ -11,6 +13,33 @@ constexpr double kUsualWork = 3e11;
 constexpr double kLeastWork = 2e8;
 /// So many points make a smooth plot of the path.
 constexpr size_t kWaypoints = 20;
+
+Stops stops_for(Target& target, const LogzOptions& options) {
+  Stops stops{kWaypoints};
+  if (options.points.empty()) return stops;
+  if (options.method == "guided" || options.method == "exact")
+    reject(
+        "a list of points is served by one path, which --method {} does not follow; use auto, "
+        "integrate or anneal",
+        options.method);
+  if (target.place_at(0).penalty != INFINITY)
+    reject(
+        "the path of {} softens its hard constraints, and so passes through no other β; give one "
+        "--beta at a time",
+        target.model.name);
+  for (const double point : options.points) stops.positions.push_back(target.position_of(point));
+  return stops;
+}
+
+/// Names the method that would do better, if the pilots have shown one.
+std::string remedy(Target& target, const LogzOptions& options, const Verdict& verdict) {
+  const bool has_weights = options.method == "anneal" || options.method == "guided";
+  if (options.method == "auto") return "; allow more work with --error or --max-seconds";
+  if (has_weights && verdict.doubts.begin()->code != Code::kWeightMissed &&
+      target.place_at(0).penalty == INFINITY)
+    return "; --method integrate has no weights to degenerate, and --method auto chooses by itself";
+  return "; use --method auto with no --chains or --steps";
+}
 
 /// The winner's own curve, or else that of a brief run of annealing, or else the answer alone.
 void add_curve(Target& target, Contest& contest, LogzResult& result) {
@@ -43,11 +72,12 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
   Context& context = target.context;
   const Goal goal{options.error.value_or(kUsualError), kUsualWork,
                   options.error || context.monitor.has_deadline(), 1, kLeastWork};
-  Question question{target,
-                    "contest",
-                    "tuning",
-                    options.method,
-                    {goal, options.chains, options.steps, {kWaypoints}, !options.steps}};
+  Question question{
+      target,
+      "contest",
+      "tuning",
+      options.method,
+      {goal, options.chains, options.steps, stops_for(target, options), !options.steps}};
   Contest contest(question);
   contest.run();
   std::vector<Finding> findings = contest.findings();
@@ -62,17 +92,35 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
   result.method = Contest::method_of(result.verdict.answer < contest.estimators().size()
                                          ? result.verdict.answer
                                          : contest.winner_index());
-  context.warnings.add(result.verdict.doubts, "",
-                       options.method == "auto"
-                           ? "; allow more work with --error or --max-seconds"
-                           : "; use --method auto with no --chains or --steps, or allow more work");
+  const auto& phase = result.verdict.phase;
+  if (phase) {
+    context.notes.push_back(fmt::format(
+        "the path from disorder missed an ordered phase, which has {:.3g}% of Z and has been added",
+        100 * phase->share.value));
+    if (options.points.size() > 1)
+      context.warnings.add(Code::kPhaseMissed,
+                           "an ordered phase was added to the last point, and the points before it "
+                           "may lack it too; give one at a time");
+  }
+  if (!result.verdict.doubts.empty())
+    context.warnings.add(result.verdict.doubts, "", remedy(target, options, result.verdict));
+  // The phase with most of Z names the method and the size.
+  const bool by_phase = phase && phase->share.value > 0.5 && options.method == "auto";
+  if (by_phase) result.method = Contest::method_of(phase->finding);
   const bool cut_short = contest.winner().size().cut_short ||
                          (context.monitor.out_of_time() && context.checkpoint.enabled());
   if (own.ln_lower < own.ln_upper)
-    warn_of_shortfall(context, {goal.error, 0, options.error.has_value()},
-                      options.error || options.steps, "standard error",
-                      own.ln_z.value_or(result.verdict.ln_z).std_error, cut_short);
+    warn_of_shortfall(
+        context, {goal.error, 0, options.error.has_value()}, options.error || options.steps,
+        "standard error",
+        (phase && result.verdict.doubts.empty() ? result.verdict.ln_z
+                                                : own.ln_z.value_or(result.verdict.ln_z))
+            .std_error,
+        cut_short || (phase && contest.estimators()[phase->finding]->size().cut_short));
   add_curve(target, contest, result);
+  if (by_phase) result.size = contest.estimators()[phase->finding]->size();
+  for (size_t at = 0; at < options.points.size(); ++at)
+    result.path.at(at).place.parameter = options.points[at];
   return result;
 }
 

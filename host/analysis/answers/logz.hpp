@@ -10,6 +10,8 @@ struct LogzOptions {
   std::optional<uint64_t> chains, steps;  ///< Steps are along the path, and take one sweep each.
   std::optional<double> error;  ///< The run goes on until the standard error is at most this.
   std::string method = "anneal";
+  /// The values of λ or β at which the curve is wanted, by magnitude. The last must be the model's.
+  std::vector<double> points = {};
 };
 
 struct LogzResult {

@@ -1,5 +1,7 @@
 #include "host/analysis/answers/starts.hpp"
 
+#include "host/model/error.hpp"
+
 namespace orbitmc {
 
 Starts::Starts(Target& target, uint64_t chains, const std::string& name)
@@ -26,6 +28,26 @@ Starts::Starts(Target& target, uint64_t chains, const std::string& name)
                             std::string(contest_.findings()[chosen].source));
   context.warnings.add(doubts(chosen), "", kStartsAdvice);
   source_ = contest_.estimators()[chosen]->starts(chains, name);
+  if (const auto phase = judge(contest_.findings(), chosen, false).phase) {
+    context.notes.push_back(
+        fmt::format("{:.3g}% of the starts are in an ordered phase that annealing missed",
+                    100 * phase->share.value));
+    ordered_ = contest_.estimators()[phase->finding]->starts(chains, name);
+    ordered_share_ = phase->share.value;
+    coins_ = context.fresh_streams(name + "/coins");
+  }
+}
+
+State Starts::states(uint64_t first, uint64_t count) {
+  State states = source_->states(first, count);
+  const State ordered = ordered_ ? ordered_->states(first, count) : State{};
+  const size_t words = ordered.size() / count;
+  for (uint64_t chain = 0; ordered_ && chain < count; ++chain) {
+    auto random = kernels::make_stream(coins_, kernels::Purpose::kResampling, first + chain);
+    if (kernels::uniform_real(random) < ordered_share_)
+      std::copy_n(&ordered[chain * words], words, &states[chain * words]);
+  }
+  return states;
 }
 
 }  // namespace orbitmc

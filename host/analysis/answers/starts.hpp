@@ -11,13 +11,17 @@ class Starts {
   /// `name` is that of its records in a checkpoint.
   Starts(Target& target, uint64_t chains, const std::string& name = "starts");
 
-  State states(uint64_t first, uint64_t count) { return source_->states(first, count); }
+  State states(uint64_t first, uint64_t count);
   void transfer(Archive& archive) { source_->transfer(archive); }
 
  private:
   Question question_;
   Contest contest_;
   std::unique_ptr<StartSource> source_;
+  /// Each chain begins with this chance in an ordered phase that the source misses.
+  std::unique_ptr<StartSource> ordered_;
+  double ordered_share_ = 0;
+  kernels::StreamFamily coins_;
 };
 
 }  // namespace orbitmc

@@ -39,6 +39,10 @@ double jackknife_error(std::span<const double> left_out) {
   return groups < 2 ? 0 : (groups - 1) * std::sqrt(variance_of(left_out) / groups);
 }
 
+Estimate plain_mean(std::span<const double> values) {
+  return ReplicaWeights(std::vector<double>(values.size())).mean(values);
+}
+
 double mean_of(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }

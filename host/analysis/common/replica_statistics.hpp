@@ -34,6 +34,9 @@ class ReplicaWeights {
   double ln_mean_ = 0;
 };
 
+/// The mean of equally weighted replicas, with its error.
+Estimate plain_mean(std::span<const double> values);
+
 double mean_of(std::span<const double> values);
 /// With n - 1 in the denominator.
 double covariance(std::span<const double> a, std::span<const double> b);

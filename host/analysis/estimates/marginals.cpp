@@ -32,7 +32,9 @@ class Sizing {
         model_.variables() <= kMostVariablesForFullPilot && !sampler_.costly_steps ? 2048 : 512));
     apply();
     check_settings(settings(start), sampler_.updates_per_step(model_));
-    if (start != kAnnealedStart) {
+    if (!options.phase.empty()) {
+      plan_.start = options.phase;
+    } else if (start != kAnnealedStart) {
       plan_.start = target.start_state(start);
     } else {
       plan_starts(target, options.may_shorten_starts, needs_weights);
@@ -176,19 +178,20 @@ MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& optio
   const Goal goal{options.error.value_or(kUsualMarginalError), kUsualMarginalWork,
                   options.error.has_value()};
   const bool fixed = options.run.steps && (options.run.chains || !options.error);
+  const char* const name = options.phase.empty() ? "tallies" : "phase-tallies";
   Escalation escalation(goal, target.context.monitor);
   Notices annealing_problems;
   bool& cut_short = result.cut_short;
   std::optional<OccupancySize> next = sizing.plan();
   for (size_t index = 0;; ++index) {
-    escalation.pin(fmt::format("tallies/{}/plan", index), next);
+    escalation.pin(fmt::format("{}/{}/plan", name, index), next);
     cut_short = escalation.cut_short();
     if (!next) break;
     sizing.adopt(*next);
     const OccupancyPlan& plan = sizing.plan();
     const double begun = target.context.monitor.seconds();
     const std::optional<Occupancy> occupancy =
-        tally_occupancy(target, fmt::format("tallies/{}/run", index), plan, classes, index == 0);
+        tally_occupancy(target, fmt::format("{}/{}/run", name, index), plan, classes, index == 0);
     cut_short = !occupancy || occupancy->draws[0] + occupancy->draws[1] < plan.draws;
     if (!occupancy) break;
     const double seconds = target.context.monitor.seconds() - begun;

@@ -15,6 +15,8 @@ struct MarginalsOptions {
   std::optional<double> error;  ///< run until every standard error is at most this
   /// False for a run that an earlier release began, which annealed its starts in full.
   bool may_shorten_starts = true;
+  /// Unless this is empty, the chains begin here, and are meant to stay in its phase.
+  State phase = {};
 };
 
 struct MarginalsResult {

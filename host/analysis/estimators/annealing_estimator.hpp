@@ -28,6 +28,7 @@ class AnnealingEstimator final : public Estimator {
       return {.source = "annealing",
               .work_to_answer = wants_marginals() && question_.method == "anneal" ? 0 : INFINITY};
     Finding found = tuner_.finding("annealing");
+    found.invariant = invariant_at(tuner_.latest().run.waypoints.back(), true);
     if (!brief_) return found;
     // Chains that have not mixed in the brief run need far more than their error suggests.
     constexpr double kUnmixed = 4;
@@ -82,7 +83,7 @@ class CoreEstimator final : public Estimator {
 
   void explore(double work) override {
     if (!tuner_ && !question_.wants_states() && question_.method == "auto" &&
-        !std::exchange(tried_, true))
+        question_.tuning.stops.positions.empty() && !std::exchange(tried_, true))
       make_core(work);
     if (tuner_) tuner_->run(work);
   }

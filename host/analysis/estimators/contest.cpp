@@ -3,6 +3,8 @@
 #include "host/analysis/estimators/annealing_estimator.hpp"
 #include "host/analysis/estimators/exact_estimator.hpp"
 #include "host/analysis/estimators/guided_estimator.hpp"
+#include "host/analysis/estimators/integration_estimator.hpp"
+#include "host/analysis/estimators/order_estimator.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -22,15 +24,18 @@ std::unique_ptr<Estimator> make(Question& question) {
 /// At each budget they explore in this order.
 constexpr std::array kKinds{
     Kind{"exact", "exact", make<ExactEstimator>},
+    Kind{"integrate", "integrate", make<IntegrationEstimator>},
     Kind{"anneal", "anneal", make<AnnealingEstimator>},
     Kind{"guided", "guided", make<GuidedEstimator>},
     Kind{"core", "anneal", make<CoreEstimator>},
+    Kind{"order", "integrate", make<OrderEstimator>},
 };
 
 constexpr size_t index_of(std::string_view key) {
   return std::ranges::find(kKinds, key, &Kind::key) - kKinds.begin();
 }
-constexpr size_t kExact = index_of("exact"), kAnneal = index_of("anneal");
+constexpr size_t kExact = index_of("exact"), kIntegrate = index_of("integrate"),
+                 kAnneal = index_of("anneal");
 
 constexpr double kMostExploring = 1e11;
 /// Exploring may take this share of the work that the leader still needs. If the leader is in doubt
@@ -109,7 +114,11 @@ std::vector<Finding> Contest::findings() const {
 std::optional<size_t> Contest::leader(std::string_view method) const {
   std::vector<Finding> all = findings();
   for (size_t index = 0; index < all.size(); ++index) {
-    if (method != "auto" && kKinds[index].method != method) all[index].work_to_answer = INFINITY;
+    // Only a path from disorder passes through points that the user has chosen.
+    const bool misses_stops =
+        !question_.tuning.stops.positions.empty() && index != kAnneal && index != kIntegrate;
+    if ((method != "auto" && kKinds[index].method != method) || misses_stops)
+      all[index].work_to_answer = INFINITY;
   }
   return leader_of(all);
 }
@@ -145,18 +154,37 @@ void Contest::climb(std::string_view method) {
   for (double work = kGlanceWork; work <= kMostExploring; work *= 10) {
     for (size_t index = 0; index < kKinds.size(); ++index) {
       if (method != "auto" && kKinds[index].method != method) continue;
-      double worth = INFINITY;
-      if (const auto best = leader(method)) {
-        const std::vector<Finding> all = findings();
-        const bool trusted = judge(all, *best, false).doubts.empty();
-        if (*best == kExact) return;
-        const double stake = all[*best].work_to_answer;
-        worth = trusted ? kShareIfTrusted * stake : std::max(kWorkInDoubt, kShareInDoubt * stake);
-      }
-      if (work == kGlanceWork || work <= worth)
+      if (is_worth(index, work, method))
         explore(index, index == kExact ? std::min(kExactBonus * work, kMostExploring) : work);
+      if (leader(method) == kExact) return;
     }
   }
+}
+
+bool Contest::is_worth(size_t index, double work, std::string_view method) const {
+  // No larger budget is likely to bring an estimator from this far behind into the lead.
+  constexpr double kHopeless = 1e3;
+  // The least run of annealing makes so many sweeps in all. Where that is too many, its weights
+  // would degenerate.
+  constexpr double kLeastAnnealing = 2e4;
+  const auto best = leader(method);
+  if (!best) return true;
+  const std::vector<Finding> all = findings();
+  if (index == kAnneal && all[kIntegrate].ln_z &&
+      kLeastAnnealing * question_.target.sweep_work() > work)
+    return false;
+  if (work == kGlanceWork) return true;
+  const bool trusted = judge(all, *best, false).doubts.empty();
+  const Goal& goal = question_.tuning.goal;
+  const double stake = all[*best].work_to_answer;
+  const double needed = all[index].work_to_answer;
+  if (index != kExact &&
+      (needed == INFINITY ? trusted && !all[index].ln_z
+                          : needed > kHopeless * stake && (trusted || work > kWorkInDoubt)))
+    return false;
+  const double affordable = goal.binding ? stake : std::min(stake, goal.work_budget);
+  return work <= (trusted ? kShareIfTrusted * affordable
+                          : std::max(kWorkInDoubt, kShareInDoubt * affordable));
 }
 
 void Contest::choose(std::string_view method) {
@@ -177,6 +205,19 @@ void Contest::choose(std::string_view method) {
     winner().explore(kGlanceWork);
   if (winner_ == kKinds.size() || winner().finding().work_to_answer == INFINITY)
     checkpoint.refuse("it chose a method that was not tried here");
+  // Where a phase is added, the rest of Z needs more work only if its part of the error shows.
+  if (const auto phase = judge(findings(), winner_, false).phase) {
+    estimators_[phase->finding]->finish();
+    const Verdict sum = judge(findings(), winner_, false);
+    const double rest =
+        sum.phase ? (1 - sum.phase->share.value) * winner().finding().ln_z.value().std_error
+                  : INFINITY;
+    if (sum.doubts.empty() &&
+        2 * rest < std::max(sum.ln_z.std_error, question_.tuning.goal.error) &&
+        sum.ln_z.std_error < INFINITY &&
+        (!question_.tuning.goal.binding || sum.ln_z.std_error <= question_.tuning.goal.error))
+      return;
+  }
   winner().finish();
 }
 
@@ -196,7 +237,10 @@ void Contest::run() {
   // The checks come before the long runs, which a time limit lets take all that is left.
   for (size_t index = 0;
        method != "auto" && index < kKinds.size() && !estimators_[kExact]->finding().ln_z; ++index) {
-    if (kKinds[index].method != method && index != kAnneal) explore(index, kGlanceWork);
+    // A run of a release that made no such search goes on as it began.
+    const bool is_new_check = index == index_of("order") && context.checkpoint.is_inherited();
+    if (kKinds[index].method != method && index != kAnneal && !is_new_check)
+      explore(index, kGlanceWork);
   }
   choose(method);
   if (method == "auto" && !judge(findings(), winner_, false).doubts.empty()) reopen();

@@ -39,6 +39,8 @@ class Contest {
   /// Gives ever larger budgets to the estimators of that method, or to all.
   void climb(std::string_view method);
   [[nodiscard]] std::optional<size_t> leader(std::string_view method) const;
+  /// Whether so much more exploring by that estimator may repay itself.
+  [[nodiscard]] bool is_worth(size_t index, double work, std::string_view method) const;
   void choose(std::string_view method);
 
   Question& question_;

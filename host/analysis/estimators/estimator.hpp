@@ -5,6 +5,7 @@
 #include "host/analysis/annealing/annealed_start.hpp"
 #include "host/analysis/estimates/marginals.hpp"
 #include "host/analysis/exact/exact.hpp"
+#include "host/analysis/integration/integrator.hpp"
 #include "host/analysis/observables/curve.hpp"
 
 namespace orbitmc {
@@ -39,6 +40,9 @@ struct RunSize {
 
   static RunSize of(const TunedAnnealing& tuned) {
     return {tuned.plan.chains(), tuned.plan.replicas, tuned.plan.steps(), tuned.cut_short};
+  }
+  static RunSize of(const Integrator& path) {
+    return {path.plan().chains(), path.plan().replicas, path.plan().steps(), path.cut_short()};
   }
 };
 

@@ -24,7 +24,7 @@ std::optional<Circuit::Gate> count_component(const CountingTask& task, uint64_t 
   constexpr uint64_t kGrowth = 8;
   const size_t mark = task.circuit.size();
   if (task.graph.nodes() <= 16) return branch(task, most_work);
-  const std::vector<VertexOrder> orders = elimination_orders(task.graph);
+  const std::vector<VertexOrder> orders = elimination_orders(task.graph, task.patience < 1);
   uint64_t budget = most_work;
   while (budget / kGrowth > 16 * (task.graph.nodes() + task.graph.edges())) budget /= kGrowth;
   for (; budget <= most_work; budget *= kGrowth) {

@@ -12,8 +12,9 @@ namespace {
 /// A wider table would fit the budget only in a graph dense enough for branching.
 constexpr size_t kWidestScope = 40;
 
-/// Always a vertex of least degree, counting the edges that elimination adds. Empty if too wide.
-VertexOrder least_degree_order(const Graph& graph) {
+/// Always a vertex of least degree, counting the edges that elimination adds. Empty if too wide, or
+/// if the vertices that are left would have more than so many pairs of neighbours.
+VertexOrder least_degree_order(const Graph& graph, double most_pairs = INFINITY) {
   std::vector<std::vector<uint32_t>> around(
       graph.nodes());  // may still list vertices that are gone
   std::vector<uint32_t> degrees(graph.nodes());
@@ -28,7 +29,9 @@ VertexOrder least_degree_order(const Graph& graph) {
     const auto [degree, vertex] = queue.top();
     queue.pop();
     if (gone[vertex] || degree != degrees[vertex]) continue;
-    if (degree >= kWidestScope) return {};
+    if (degree >= kWidestScope ||
+        1.0 * degree * degree * static_cast<double>(graph.nodes() - order.size()) > most_pairs)
+      return {};
     gone[vertex] = true;
     order.push_back(vertex);
     std::vector<uint32_t> rest = std::move(around[vertex]);
@@ -115,11 +118,13 @@ void for_each_scope(const Graph& graph, const VertexOrder& order,
   }
 }
 
-std::vector<VertexOrder> elimination_orders(const Graph& graph) {
+std::vector<VertexOrder> elimination_orders(const Graph& graph, bool in_haste) {
+  constexpr double kPairsInASecond = 1e7;
   // A file's own order often follows a lattice, and breadth first does where it is lost.
   std::vector<std::pair<size_t, VertexOrder>> by_width;
-  for (VertexOrder order : {least_degree_order(graph), symmetry::identity(graph.nodes()),
-                            breadth_first_order(graph), least_fill_order(graph)}) {
+  for (VertexOrder order :
+       {least_degree_order(graph, in_haste ? kPairsInASecond : INFINITY),
+        symmetry::identity(graph.nodes()), breadth_first_order(graph), least_fill_order(graph)}) {
     const size_t width = order.empty() ? SIZE_MAX : widest_scope(graph, order);
     if (width <= kWidestScope) by_width.emplace_back(width, std::move(order));
   }

@@ -37,7 +37,7 @@ void for_each_scope(const Graph& graph, const VertexOrder& order,
                     const std::function<bool(const Scope&)>& visit);
 
 /// Orders under which no table spans too many vertices, the narrowest first.
-std::vector<VertexOrder> elimination_orders(const Graph& graph);
+std::vector<VertexOrder> elimination_orders(const Graph& graph, bool in_haste = false);
 
 class LeastFill;
 

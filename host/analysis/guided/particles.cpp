@@ -81,6 +81,22 @@ AnnealPlan ParticleTuner::grown(double growth, std::optional<uint64_t> fixed) co
   return {plan.path, shape_replicas(*fixed).replicas, shape_replicas(*fixed).population};
 }
 
+// Hill's estimate of the shape of the tail is the mean excess of the heaviest logarithms. From a
+// third on, the weights have no third moment, and their mean is far from normal.
+Notices ParticleTuner::problems_of(const AnnealRun& run) const {
+  constexpr double kHeaviestShape = 1.0 / 3;
+  Notices found = run.problems();
+  std::vector<double> logs = run.ln_z();
+  std::ranges::sort(logs, std::greater());
+  const size_t tail = logs.size() / 4;
+  const double shape = mean_of({logs.data(), tail}) - logs[tail];
+  if (found.empty() && shape > kHeaviestShape)
+    found.add(Code::kHeavyTail,
+              fmt::format("the weights of the replicas have a heavy tail, of Pareto shape {:.2g}",
+                          shape));
+  return found;
+}
+
 std::optional<AnnealPlan> ParticleTuner::next_plan(std::optional<double> growth) const {
   if (!growth && !options_.chains) return std::nullopt;
   const AnnealPlan plan = grown(growth.value_or(1), options_.chains);

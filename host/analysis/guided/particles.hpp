@@ -55,6 +55,7 @@ class ParticleTuner final : public Tuner {
  private:
   [[nodiscard]] AnnealPlan first_plan() const override;
   [[nodiscard]] std::optional<AnnealPlan> next_plan(std::optional<double> growth) const override;
+  [[nodiscard]] Notices problems_of(const AnnealRun& run) const override;
   [[nodiscard]] bool is_fixed() const override { return options_.chains.has_value(); }
 };
 

@@ -29,6 +29,37 @@ double lower_bound_from(std::span<const double> ln_z, double risk) {
   return bound;
 }
 
+/// Adds a phase to a finding whose states are far from its own, and then returns its share.
+std::optional<Estimate> add_phase(Finding& own, const Finding& phase) {
+  // A phase with less of Z than this changes no answer, whatever doubts there are about it.
+  constexpr double kNegligibleShare = 1e-4;
+  if (!phase.is_phase || own.is_phase || !own.ln_z || !phase.ln_z || !own.invariant ||
+      !phase.invariant || !Disagreement()(*own.invariant, *phase.invariant))
+    return std::nullopt;
+  const auto [ours, theirs] = std::pair(*own.ln_z, *phase.ln_z);
+  const double share = 1 / (1 + std::exp(ours.value - theirs.value));
+  if (share < kNegligibleShare) return std::nullopt;
+  own.ln_z = {theirs.value - std::log(share),
+              std::hypot((1 - share) * ours.std_error, share * theirs.std_error)};
+  own.doubts.add(phase.doubts);
+  if (own.work_to_answer < INFINITY && phase.work_to_answer < INFINITY)
+    own.work_to_answer = std::lerp(own.work_to_answer, phase.work_to_answer, share);
+  return Estimate{share, share * (1 - share) * std::hypot(ours.std_error, theirs.std_error)};
+}
+
+/// The findings with any phase added, and in `added` what the one at `watched` has gained.
+std::vector<Finding> with_phases(std::span<const Finding> given, size_t watched,
+                                 std::optional<Verdict::AddedPhase>& added) {
+  std::vector<Finding> findings(given.begin(), given.end());
+  for (size_t phase = 0; phase < given.size(); ++phase) {
+    for (size_t at = 0; at < findings.size(); ++at) {
+      const auto share = add_phase(findings[at], given[phase]);
+      if (share && at == watched) added = {phase, *share};
+    }
+  }
+  return findings;
+}
+
 bool is_exact(const Finding& finding) { return finding.ln_lower == finding.ln_upper; }
 
 struct Objection {
@@ -74,7 +105,9 @@ bool Disagreement::operator()(Estimate a, Estimate b) const {
   return std::abs(a.value - b.value) > kSlack + errors_ * std::hypot(a.std_error, b.std_error);
 }
 
-std::optional<size_t> leader_of(std::span<const Finding> findings) {
+std::optional<size_t> leader_of(std::span<const Finding> given) {
+  std::optional<Verdict::AddedPhase> unused;
+  const std::vector<Finding> findings = with_phases(given, given.size(), unused);
   const auto rank = [&](const Finding& own) {
     if (!own.ln_z) return std::tuple(double{INFINITY}, true, own.work_to_answer);
     const auto objection =
@@ -93,9 +126,11 @@ std::optional<size_t> leader_of(std::span<const Finding> findings) {
   return best;
 }
 
-Verdict judge(std::span<const Finding> findings, size_t chosen, bool may_yield) {
+Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
+  Verdict verdict{chosen, {}, -INFINITY, INFINITY, {}};
+  const std::vector<Finding> findings = with_phases(given, chosen, verdict.phase);
   const Finding& own = findings[chosen];
-  Verdict verdict{chosen, {}, -INFINITY, INFINITY, own.doubts};
+  verdict.doubts = own.doubts;
   const auto bounding =
       std::ranges::count_if(findings, [](const Finding& one) { return !one.replicas.empty(); });
   for (const Finding& one : findings) {

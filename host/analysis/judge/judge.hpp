@@ -28,6 +28,12 @@ struct Finding {
   /// The work that an answer of the wanted error would still take. It is infinite if none can be
   /// given.
   double work_to_answer = INFINITY;
+  /// The mean of Model::invariant over the states that it weighed, and in place of an error their
+  /// spread.
+  std::optional<Estimate> invariant = {};
+  /// It weighs only the phases around the best state, and is added to any finding that is apart
+  /// from them.
+  bool is_phase = false;
 };
 
 struct Verdict {
@@ -36,6 +42,13 @@ struct Verdict {
   Estimate ln_z;
   double ln_lower = -INFINITY, ln_upper = INFINITY;
   Notices doubts;
+  /// A phase that the chosen finding had missed, and that has been added to it with this share of
+  /// Z.
+  struct AddedPhase {
+    size_t finding;
+    Estimate share;
+  };
+  std::optional<AddedPhase> phase = {};
 };
 
 /// The one test of whether two estimates differ by more than chance explains.

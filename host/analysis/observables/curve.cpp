@@ -10,17 +10,21 @@ namespace {
 constexpr std::array kObservables{kThermodynamics, kOrder};
 
 /// The means without one replica, or with all if there is no such replica.
-Means means_without(const Waypoint& waypoint, const Waypoint::ProbeMoments* probe,
-                    size_t left_out) {
+Means means_without(const Waypoint& waypoint, const Waypoint::ProbeMoments* probe, size_t left_out,
+                    bool weighted) {
   const auto others = [left_out](std::vector<double> values) {
     if (left_out < values.size()) values.erase(values.begin() + static_cast<ptrdiff_t>(left_out));
     return values;
   };
-  const ReplicaWeights weights(others(waypoint.ln_z));
+  const std::vector<double> ln_z = others(waypoint.ln_z);
+  const ReplicaWeights weights(weighted ? ln_z : std::vector<double>(ln_z.size()));
   const auto mean = [&](const std::vector<double>& values) {
     return values.size() == waypoint.ln_z.size() ? weights.mean(others(values)).value : NAN;
   };
-  Means means{weights.ln_z().value, mean(waypoint.invariant), NAN, {NAN, NAN, NAN}};
+  Means means{weighted ? weights.ln_z().value : mean_of(ln_z),
+              mean(waypoint.invariant),
+              NAN,
+              {NAN, NAN, NAN}};
   std::vector<double> spreads = waypoint.variance;
   for (size_t replica = 0; replica < spreads.size(); ++replica)
     spreads[replica] += std::pow(waypoint.invariant[replica] - means.invariant, 2);
@@ -31,11 +35,22 @@ Means means_without(const Waypoint& waypoint, const Waypoint::ProbeMoments* prob
 }
 
 /// The last of `pools` has all the replicas, and each of the others lacks one.
-Reading reading_of(const Quantity& quantity, const std::vector<Means>& pools) {
+Reading reading_of(const Quantity& quantity, const std::vector<Means>& pools, double bias = 0) {
   std::vector<double> values(pools.size());
   std::ranges::transform(pools, values.begin(), quantity.of);
-  const Estimate found{values.back(), jackknife_error({values.data(), values.size() - 1})};
+  Means biased = pools.back();
+  biased.ln_z += bias;
+  const Estimate found{values.back(),
+                       std::hypot(jackknife_error({values.data(), values.size() - 1}),
+                                  quantity.of(biased) - values.back())};
   if (!std::isfinite(found.value + found.std_error)) return {quantity.names, {}};
+  // Below this share of the mean's square, a variance is only the rounding of the sums.
+  constexpr double kRounding = 1e-12;
+  const bool is_frozen = biased.variance < kRounding * biased.invariant * biased.invariant;
+  if (quantity.is_spread &&
+      found.std_error + std::abs(found.value) + std::abs(biased.invariant) > 0 &&
+      (is_frozen || found.value < 2 * found.std_error))
+    return {quantity.names, {}, true};
   return {quantity.names, found};
 }
 
@@ -49,14 +64,17 @@ void watch_observables(Target& target) {
   }
 }
 
-PathPoint point_at(Target& target, const Waypoint& waypoint) {
-  PathPoint point{target.place_at(waypoint.position), ReplicaWeights(waypoint.ln_z).ln_z(), {}};
+PathPoint point_at(Target& target, const Waypoint& waypoint, std::optional<double> bias) {
+  PathPoint point{target.place_at(waypoint.position),
+                  bias ? plain_mean(waypoint.ln_z) : ReplicaWeights(waypoint.ln_z).ln_z(),
+                  {}};
+  if (bias) point.ln_z.std_error = std::hypot(point.ln_z.std_error, *bias);
   const auto read = [&](const Observable& observable, const Waypoint::ProbeMoments* probe) {
     std::vector<Means> pools;
     for (size_t left_out = 0; left_out <= waypoint.ln_z.size(); ++left_out)
-      pools.push_back(means_without(waypoint, probe, left_out));
+      pools.push_back(means_without(waypoint, probe, left_out, !bias));
     for (const Quantity& quantity : observable.quantities(target.model, point.place))
-      point.readings.push_back(reading_of(quantity, pools));
+      point.readings.push_back(reading_of(quantity, pools, bias.value_or(0)));
   };
   for (const Observable& observable : kObservables) {
     if (observable.probe == nullptr) read(observable, nullptr);
@@ -68,6 +86,13 @@ PathPoint point_at(Target& target, const Waypoint& waypoint) {
     }
   }
   return point;
+}
+
+std::optional<Estimate> invariant_at(const Waypoint& waypoint, bool weighted) {
+  const Means means = means_without(waypoint, nullptr, waypoint.ln_z.size(), weighted);
+  return std::isnan(means.variance)
+             ? std::nullopt
+             : std::optional(Estimate{means.invariant, std::sqrt(means.variance)});
 }
 
 PathPoint exact_point(const Model& model, double ln_z, double invariant) {

@@ -20,8 +20,12 @@ struct PathPoint {
 /// Has the target's populations read every observable that its model has.
 void watch_observables(Target& target);
 
-/// Replicas are weighted by their estimates of Z.
-PathPoint point_at(Target& target, const Waypoint& waypoint);
+/// Replicas of annealing are weighted by their estimates of Z. Those of integration are equals, and
+/// share a `bias` that the error of ln Z must allow for.
+PathPoint point_at(Target& target, const Waypoint& waypoint, std::optional<double> bias = {});
+
+/// The mean of Model::invariant there, and in place of an error its standard deviation.
+std::optional<Estimate> invariant_at(const Waypoint& waypoint, bool weighted);
 
 /// The end of the path, where nothing is known but ln Z and the mean of Model::invariant.
 PathPoint exact_point(const Model& model, double ln_z, double invariant);

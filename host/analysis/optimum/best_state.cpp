@@ -8,6 +8,7 @@
 #include "host/analysis/optimum/max_product.hpp"
 #include "host/chains/stream_banks.hpp"
 #include "host/model/error.hpp"
+#include "host/model/order_parameter.hpp"
 
 namespace orbitmc {
 namespace {
@@ -78,11 +79,13 @@ struct Round {
 
 class BestStateSearch {
  public:
-  BestStateSearch(Target& target, const FactorGraph& objective, const BestStateOptions& options)
-      : objective_(objective),
+  BestStateSearch(Target& target, const FactorGraph& objective, const BestStateOptions& options,
+                  const std::string& prefix = "")
+      : prefix_(prefix),
+        objective_(objective),
         options_(options),
         model_(cold_model(target.model, objective)),
-        target_(model_, target.context, {}, "cold"),
+        target_(model_, target.context, {}, prefix + "cold"),
         monitor_(target.context.monitor) {
     target_.watch.incumbent = model_.factors ? target_.feasible_state() : model_.empty_state();
   }
@@ -98,11 +101,12 @@ class BestStateSearch {
     std::optional<AnnealPlan> plan = AnnealPlan{respace_path({0, 1}, {1}, kFirstSteps),
                                                 kSearchReplicas, static_cast<uint32_t>(population)};
     for (size_t index = 0, agreed = 0;
-         target_.context.checkpoint.pin(fmt::format("search/{}/plan", index), plan), plan;
+         target_.context.checkpoint.pin(fmt::format("{}search/{}/plan", prefix_, index), plan),
+                plan;
          ++index) {
       const double begun = monitor_.seconds();
-      const Round round = target_.context.checkpoint.stage(fmt::format("search/{}/run", index),
-                                                           [&] { return anneal(*plan); });
+      const Round round = target_.context.checkpoint.stage(
+          fmt::format("{}search/{}/run", prefix_, index), [&] { return anneal(*plan); });
       const bool improves = !round.state.empty() && !reaches(score(best.state), score(round.state));
       if (improves) best.state = round.state;
       const double reached = score(best.state);
@@ -141,7 +145,8 @@ class BestStateSearch {
     constexpr double kGrowth = 4, kTimeShare = 0.92, kMostSteps = 1e7;
     const double work = target_.work_of(plan.load());
     work_done_ += work;
-    const double room = monitor_.has_deadline()
+    // A search that is part of another command leaves the time to that one.
+    const double room = monitor_.has_deadline() && prefix_.empty()
                             ? kTimeShare * monitor_.seconds_left() / seconds
                             : (options_.effort * kSearchingWork - work_done_) / work;
     // The last run takes all that is left, rather than leave too little for another.
@@ -193,6 +198,7 @@ class BestStateSearch {
     }
   }
 
+  std::string prefix_;
   const FactorGraph& objective_;
   const BestStateOptions& options_;
   const Model model_;
@@ -220,6 +226,52 @@ std::optional<State> proved_best(Target& target, double effort) {
 }
 
 }  // namespace
+
+std::vector<State> good_states(Target& target, const std::string& name, double work) {
+  // Ordered models have their best states among these, where annealing would leave domain walls.
+  constexpr uint32_t kMostValues = 64;
+  const Model& model = target.model;
+  const StateLayout layout = model.layout();
+  std::vector<State> states{model.factors ? target.feasible_state() : model.empty_state()};
+  const auto offer = [&](const std::function<uint32_t(uint32_t variable)>& value_of) {
+    State state = model.empty_state();
+    for (uint32_t variable = 0; variable < model.variables(); ++variable) {
+      if (!model.factors || model.factors->is_free(variable))
+        layout.set(state.data(), variable, value_of(variable) % model.domain(variable));
+    }
+    if (model.log_weight(state.data()) != kImpossible) states.push_back(std::move(state));
+  };
+  for (uint32_t value = 0; !model.is_graph() && value < std::min(kMostValues, model.domain(0));
+       ++value)
+    offer([value](uint32_t /*variable*/) { return value; });
+  const std::vector<uint32_t>& colours = target.sweep_plan().colours;
+  for (uint32_t colour = 0; model.is_graph() && colour < 2; ++colour)
+    offer([&](uint32_t vertex) { return colours[vertex] == colour; });
+  const auto order = order_parameter(model, target.spins());
+  for (uint32_t side = 0; order && side < 2; ++side)
+    offer([&](uint32_t variable) { return layout.get(order->pattern.data(), variable) ^ side; });
+  const auto rank = [&] {
+    std::ranges::stable_sort(states, std::greater(), [&](const State& state) {
+      return std::pair(model.log_weight(state.data()), model.invariant(state.data()));
+    });
+  };
+  rank();
+  // Spins that have an order parameter are at their best in its pattern. A graph with one is near
+  // enough.
+  if (order) return states;
+  const FactorGraph objective = objective_of(model);
+  const double bound = sum_of_maxima(objective);
+  BestState best{states[0]};
+  if (BestStateSearch::reaches(objective.log_weight(best.state.data()), bound)) return states;
+  const BestStateOptions options{.chains = uint64_t{kSearchReplicas} * kernels::kColumnChains *
+                                           (target.is_sliced(kSweep) ? 2 : 1),
+                                 .steps = {},
+                                 .effort = work / kSearchingWork};
+  BestStateSearch(target, objective, options, name + "/").run(bound, best);
+  states.push_back(best.state);
+  rank();
+  return states;
+}
 
 BestState find_best_state(Target& target, const BestStateOptions& options) {
   constexpr uint64_t kMostChains = uint64_t{kSearchReplicas} << 20, kMostSteps = 10'000'000;

@@ -22,4 +22,8 @@ struct BestState {
 /// Among a graph's sets, where all weigh the same, the best is a largest one.
 BestState find_best_state(Target& target, const BestStateOptions& options);
 
+/// A few good states from a search of about so much work, with the best first. `name` is that of
+/// its records in a checkpoint.
+std::vector<State> good_states(Target& target, const std::string& name, double work);
+
 }  // namespace orbitmc

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 File = str | os.PathLike[str]
 
-RENAMED = {"fugacity": "lambda"}
+RENAMED = {"fugacity": "lambda", "fugacity": "lambda"}
 
 
 class _With_plot(TypedDict, total=False):
@@ -29,9 +29,7 @@ class _With_chains(TypedDict, total=False):
     memory: int | str
 
 
-class _With_fugacity(TypedDict, total=False):
-    fugacity: float
-    beta: float
+class _With_evidence(TypedDict, total=False):
     evidence: File | Mapping[Any, int | str | Iterable[float]]
     query: File | Iterable[str]
     complement: bool
@@ -57,6 +55,11 @@ class _With_burn_in(TypedDict, total=False):
     start: File | Mapping[Any, int | str] | Iterable[Any]
 
 
+class _With_fugacity(TypedDict, total=False):
+    fugacity: float
+    beta: float
+
+
 class _With_sampler(TypedDict, total=False):
     sampler: str | Iterable[str]
 
@@ -80,9 +83,10 @@ class Converge(
     _With_plot,
     _With_orbit_draw,
     _With_chains,
-    _With_fugacity,
+    _With_evidence,
     _With_seed,
     _With_burn_in,
+    _With_fugacity,
     _With_sampler,
     _With_symmetry,
     total=False,
@@ -96,9 +100,10 @@ class Converge(
 class Sample(
     _With_orbit_draw,
     _With_chains,
-    _With_fugacity,
+    _With_evidence,
     _With_seed,
     _With_burn_in,
+    _With_fugacity,
     _With_sampler,
     _With_symmetry,
     total=False,
@@ -109,19 +114,21 @@ class Sample(
 class Logz(
     _With_plot,
     _With_chains,
-    _With_fugacity,
+    _With_evidence,
     _With_seed,
     _With_method,
     total=False,
 ):
-    pass
+    fugacity: float | str | Iterable[float]
+    beta: float | str | Iterable[float]
 
 
 class Marginals(
     _With_chains,
-    _With_fugacity,
+    _With_evidence,
     _With_seed,
     _With_burn_in,
+    _With_fugacity,
     _With_sampler,
     _With_symmetry,
     _With_method,
@@ -132,8 +139,9 @@ class Marginals(
 
 class Map(
     _With_chains,
-    _With_fugacity,
+    _With_evidence,
     _With_seed,
+    _With_fugacity,
     _With_effort,
     total=False,
 ):
@@ -141,6 +149,7 @@ class Map(
 
 
 class Exact(
+    _With_evidence,
     _With_fugacity,
     _With_effort,
     total=False,
@@ -150,8 +159,9 @@ class Exact(
 
 class Mixing(
     _With_plot,
-    _With_fugacity,
+    _With_evidence,
     _With_seed,
+    _With_fugacity,
     _With_sampler,
     _With_symmetry,
     _With_effort,
@@ -162,6 +172,7 @@ class Mixing(
 
 
 class Symmetry(
+    _With_evidence,
     _With_fugacity,
     _With_symmetry,
     total=False,

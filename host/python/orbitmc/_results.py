@@ -204,6 +204,9 @@ class ExactResult(Result):
 class LogzResult(RunResult):
     ln_z: float
     std_error: float
+    ln_z_per_variable: float
+    runs: list[dict[str, Any]] | None
+    """A result for each point, where `fugacity` or `beta` was a list."""
     method: str
     ln_z_lower: float
     ln_z_upper: float | None

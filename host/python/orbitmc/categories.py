@@ -49,6 +49,14 @@ class PhaseMissed(Doubt):
     pass
 
 
+class ChainsLag(Doubt):
+    pass
+
+
+class HeavyTail(Doubt):
+    pass
+
+
 class StartNotForgotten(Doubt):
     pass
 
@@ -260,6 +268,8 @@ BY_CODE: dict[str, type[OrbitmcWarning]] = {
     "replicas-extinct": ReplicasExtinct,
     "runs-disagree": RunsDisagree,
     "phase-missed": PhaseMissed,
+    "chains-lag": ChainsLag,
+    "heavy-tail": HeavyTail,
     "start-not-forgotten": StartNotForgotten,
     "may-lock": MayLock,
     "rhat-high": RhatHigh,

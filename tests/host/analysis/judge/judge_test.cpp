@@ -51,6 +51,21 @@ TEST(Judge, LetsAnExactValueContradictFromEitherSide) {
   EXPECT_THAT(judge(findings, 0, false).doubts.names(), IsEmpty());
 }
 
+TEST(Judge, AddsAPhaseOnlyIfItsStatesAreApart) {
+  std::vector findings{estimated(10, 0.04), estimated(10 + std::log(3), 0.04, INFINITY)};
+  findings[0].invariant = Estimate{100, 5};
+  findings[1].invariant = Estimate{200, 5};
+  findings[1].is_phase = true;
+  const Verdict sum = judge(findings, 0, true);
+  EXPECT_THAT(sum.doubts.names(), IsEmpty());
+  EXPECT_NEAR(sum.ln_z.value, 10 + std::log(4), 1e-12);
+  EXPECT_NEAR(sum.ln_z.std_error, std::hypot(0.01, 0.03), 1e-12);
+  EXPECT_NEAR(sum.phase.value().share.value, 0.75, 1e-12);
+  findings[1].invariant = Estimate{103, 5};
+  EXPECT_FALSE(judge(findings, 0, true).phase);
+  EXPECT_THAT(judge(findings, 0, true).doubts.names(), ElementsAre("weight-missed"));
+}
+
 TEST(Judge, DoubtsAnEstimateBelowABound) {
   const Verdict verdict =
       judge(std::vector{estimated(517, 0.01), Finding{.ln_lower = 540}}, 0, true);
