@@ -1,6 +1,6 @@
 """Runs the benchmarks, and writes the tables of docs/performance.md and docs/peers.md.
 
-After the build folder, `speed`, `clusters`, `ranks`, `uai`, `peers` or `gpu` choose among them.
+After the build folder, `speed`, `clusters`, `ranks`, `reach`, `uai`, `peers` or `gpu` choose among them.
 """
 
 import subprocess
@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from clusters import clusters
 from common import BUILD, ONE_THREAD, PAGE, ROOT, ROUNDS, orbitmc, peers_python, publish, table
 from gpu import gpu
+from reach import reach
 from speed import speed
 from uai import uai
 
@@ -54,6 +55,6 @@ def peers() -> None:
 
 
 if __name__ == "__main__":
-    for part in (speed, clusters, ranks, uai, peers, gpu):
+    for part in (speed, clusters, ranks, reach, uai, peers, gpu):
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             part()

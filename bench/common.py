@@ -20,7 +20,7 @@ ONE_THREAD = ("--backend", "cpu", "--threads", 1, "--seed", 1)
 
 
 def orbitmc(*words: object, launcher: Sequence[str] = (), silent: bool = False) -> dict[str, Any]:
-    """The program's JSON, with its peak memory as `megabytes`, and `process_seconds`."""
+    """The program's JSON, with peak memory as `megabytes`, `process_seconds` and `cpu_seconds`."""
     command = [*launcher, str(BUILD / "orbitmc"), *map(str, words), "--json", "--quiet"]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile("w+") as messages:
         begun = time.perf_counter()
@@ -36,6 +36,7 @@ def orbitmc(*words: object, launcher: Sequence[str] = (), silent: bool = False) 
             **json.load(out),
             "megabytes": usage.ru_maxrss * 1024 / 1e6,
             "process_seconds": seconds,
+            "cpu_seconds": usage.ru_utime + usage.ru_stime,
         }
 
 

@@ -44,7 +44,7 @@ def await_save(process, path):
         ["logz torus:24 --lambda 2 --error 0.02", "logz ising:6 --beta 0.4 --error 0.005 --method anneal"],
         [
             "logz torus:10 --lambda 1,3 --method integrate --error 0.0005",
-            "logz potts:12,20 --beta 1.7 --method integrate --error 0.1",
+            "logz ising:32 --beta 0.7 --method integrate --error 0.05",
         ],
         [
             "marginals grid:9 --error 0.0003 --method anneal",

@@ -1,0 +1,59 @@
+"""What logz reaches by default on large lattices, against closed forms."""
+
+import random
+
+from common import BUILD, PAGE, hardware, orbitmc, publish, table
+from speed import run_benchmarks
+
+HARD_SQUARES = 0.407495101261  # for each site (Baxter)
+# The Ising values are Kaufman's, and that of the Potts model is Baxter's with its 21 phases.
+MODELS = [
+    ("torus:256", 256**2 * HARD_SQUARES),
+    ("torus:256 --error 0.3", 256**2 * HARD_SQUARES),
+    ("torus:1000", 1000**2 * HARD_SQUARES),
+    ("torus:64 --lambda 8", None),
+    ("ising:128 --beta 0.44", 15216.852172),
+    ("ising:96 --beta 0.6", 11153.273238),
+    ("potts:24,20 --beta 1.6996690256", 1978.644860),
+]
+
+
+def shuffled(name: str) -> str | None:
+    """The path of a file with the same torus, renumbered."""
+    family, size = name.split(":")
+    if family == "potts":
+        return None
+    side = int(size)
+    names = random.Random(1).sample(range(1, side**2 + 1), side**2)
+    edges = [
+        (names[v], names[u])
+        for v in range(side**2)
+        for u in ((v + side) % side**2, v - v % side + (v + 1) % side)
+    ]
+    edges.sort()
+    if family == "torus":
+        path, head, form = BUILD / "shuffled.col", f"p edge {side**2} {len(edges)}", "e {} {}"
+    else:
+        path, head, form = BUILD / "shuffled.coo", "# vartype=SPIN", "{} {} -1"
+    path.write_text("\n".join([head, *(form.format(*edge) for edge in edges), ""]))
+    return str(path)
+
+
+def reach() -> None:
+    unit = run_benchmarks("--benchmark_filter=sustained")[0]["sustained"]["grid:6"]
+    rows = []
+    for line, truth in MODELS:
+        name, *options = line.split()
+        for model in filter(None, (name, shuffled(name))):
+            run = orbitmc("logz", model, *options, "--backend", "cpu", "--seed", 1)
+            rows.append(
+                [
+                    f"`{line}`" if model == name else "the same, shuffled",
+                    f"{run['ln_z']:.3f} ± {run['std_error']:.2g}{' !' if run['warnings'] else ''}",
+                    "" if truth is None else f"{truth:.3f}",
+                    f"{run['cpu_seconds'] * unit:.1e}",
+                    f"{run['megabytes']:.0f}",
+                ]
+            )
+    head = f"Measured on {hardware()}, with the textbook loop at {unit:.2g} updates/s.\n\n"
+    publish(PAGE, "reach", head + table(["model", "ln Z", "true", "time", "MB"], rows))
