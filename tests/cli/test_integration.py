@@ -73,6 +73,13 @@ def test_a_named_method_is_told_of_a_hidden_state(orbitmc, method):
     assert not result["trusted"] or abs(result["ln_z"] - ln_z) < SIGMAS * result["std_error"]
 
 
+@pytest.mark.parametrize("side", [8, 10])
+def test_phases_that_chains_leave_are_not_passed_over(orbitmc, side):
+    line = f"logz potts:{side},20 --beta 1.699669 --error 0.1 --max-seconds 5 --seed 2"
+    result = orbitmc.json(line)
+    assert not result["trusted"] or abs(result["ln_z"] - lattices.potts_at_transition(side, 20)) < 0.5
+
+
 def test_marginals_and_starts_weigh_both_phases_of_a_transition(orbitmc):
     """Of the 21 phases of equal weight one is disordered, and the latent heat is Baxter's."""
     beta = math.log(1 + math.sqrt(20))

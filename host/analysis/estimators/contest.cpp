@@ -164,14 +164,13 @@ void Contest::climb(std::string_view method) {
 bool Contest::is_worth(size_t index, double work, std::string_view method) const {
   // No larger budget is likely to bring an estimator from this far behind into the lead.
   constexpr double kHopeless = 1e3;
-  // The least run of annealing makes so many sweeps in all. Where that is too many, its weights
-  // would degenerate.
-  constexpr double kLeastAnnealing = 2e4;
+  // On a larger model, the weights of any pilot of annealing would degenerate.
+  constexpr uint32_t kMostAnnealed = 20'000;
   const auto best = leader(method);
   if (!best) return true;
   const std::vector<Finding> all = findings();
   if (index == kAnneal && all[kIntegrate].ln_z &&
-      kLeastAnnealing * question_.target.sweep_work() > work)
+      question_.target.model.variables() > kMostAnnealed)
     return false;
   if (work == kGlanceWork) return true;
   const bool trusted = judge(all, *best, false).doubts.empty();
@@ -208,6 +207,7 @@ void Contest::choose(std::string_view method) {
   // Where a phase is added, the rest of Z needs more work only if its part of the error shows.
   if (const auto phase = judge(findings(), winner_, false).phase) {
     estimators_[phase->finding]->finish();
+    if (!estimators_[phase->finding]->finding().doubts.empty()) return;
     const Verdict sum = judge(findings(), winner_, false);
     const double rest =
         sum.phase ? (1 - sum.phase->share.value) * winner().finding().ln_z.value().std_error

@@ -19,17 +19,18 @@ class OrderEstimator final : public Estimator {
     if (work <= std::exchange(tried_, std::max(tried_, work)) || context_.monitor.out_of_time())
       return;
     if (!phases_) begin(work);
-    if (!path_) return;
+    if (!path_ || profile_.escaped != 0) return;
     path_->run(work);
     take_profile();
     // Cluster moves order a large model at once, but finding them costs more than a first try.
-    if (path_ && !attracts_)
+    if (path_ && profile_.escaped == 0 && !attracts_)
       attracts_ =
           phases_->attract(profile_, work, work > kGlanceWork && target_.anneals_with_clusters());
   }
   void finish() override {
+    if (profile_.escaped != 0) return;  // More of them would leave in a longer run.
     path_->run();
-    if (!context_.monitor.out_of_time()) take_profile(true);
+    if (!context_.monitor.out_of_time()) take_profile();
   }
 
   [[nodiscard]] Finding finding() const override {
@@ -40,7 +41,7 @@ class OrderEstimator final : public Estimator {
                                    best + std::log(static_cast<double>(phases_->count())));
     found.ln_lower = best;
     // Unless they attract every chain, these phases are only a part of Z.
-    if (!attracts_) found.work_to_answer = INFINITY;
+    if (!attracts_ || profile_.escaped != 0) found.work_to_answer = INFINITY;
     found.invariant = {profile_.invariant, profile_.invariant_spread};
     found.is_phase = true;
     if (profile_.escaped != 0)
@@ -72,7 +73,8 @@ class OrderEstimator final : public Estimator {
   }
 
  private:
-  /// Disorder melts the best state in a few sweeps. One that lasts so many is worth a pilot run.
+  /// Disorder melts the best state in an eighth of so many sweeps. A phase must last for all of
+  /// them.
   static constexpr uint64_t kMeltingSweeps = 64;
 
   void begin(double work) {
@@ -84,18 +86,22 @@ class OrderEstimator final : public Estimator {
     phases_.emplace(target_, name + "/phases", good_[0]);
     // Chains that constraints lock in would stay whatever the weights are.
     if (target_.may_lock() || context_.monitor.out_of_time()) return;
-    if (phases_->profile(kMeltingSweeps / 8).has_melted() ||
-        phases_->profile(kMeltingSweeps).has_melted() || !phases_->find_images())
+    const PhaseProfile brief = phases_->profile(kMeltingSweeps / 8);
+    if (brief.has_melted() || phases_->profile(kMeltingSweeps).has_melted() ||
+        !phases_->find_images())
       return;
+    profile_ = brief;
     path_.emplace(target_, name, question_.tuning.goal, good_[0]);
   }
 
-  /// Runs chains as long as those of a node. If they leave, there are no phases to count.
-  void take_profile(bool is_chosen = false) {
+  /// Runs chains as long as those of a node, to see whether they keep to the phase.
+  void take_profile() {
     const uint64_t sweeps = std::max(kMeltingSweeps, 2 * std::ranges::max(path_->plan().sweeps));
     if (sweeps <= profiled_sweeps_) return;
-    profile_ = phases_->profile(profiled_sweeps_ = sweeps);
-    if (profile_.escaped != 0 && !is_chosen) path_.reset();
+    PhaseProfile later = phases_->profile(profiled_sweeps_ = sweeps);
+    // Once chains have left, the shorter run shows better what the phase is like.
+    if (later.escaped == 0) profile_ = later;
+    profile_.escaped = later.escaped;
   }
 
   [[nodiscard]] bool has_rival() const {

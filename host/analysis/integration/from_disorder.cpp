@@ -70,7 +70,7 @@ class Walk {
     uint64_t hold = 0;
     uint64_t sweep = 0;
     const auto frame =
-        phase.frame("walk", [&](Archive& archive) { archive("hold", hold, "sweep", sweep); });
+        phase.frame("walk", [&](Archive& archive) { archive("hold", hold, "sweeps_held", sweep); });
     chains.begin_annealing(fresh_replicas(range, plan_.population));
     const size_t replicas = range.count / plan_.population;
     for (Pace pace(target_.sure_steps(kSweep, range.count, false)); hold < holds_.size();) {

@@ -97,8 +97,9 @@ PhaseProfile Phases::profile(uint64_t sweeps) {
     std::vector<double> invariants;
     for (size_t chain = 0; chain < range.count; ++chain) {
       count_strays(state(chain), found.strays);
-      found.escaped += nearest(state(chain)).second != 0 ? 1 : 0;
-      if (chain < kernels::kColumnChains * size_t{4})
+      const bool has_left = nearest(state(chain)).second != 0;
+      found.escaped += has_left ? 1 : 0;
+      if (!has_left && invariants.size() < kernels::kColumnChains * size_t{4})
         invariants.push_back(model.invariant(state(chain)));
     }
     std::tie(found.invariant, found.invariant_spread) =

@@ -62,6 +62,17 @@ std::vector<Finding> with_phases(std::span<const Finding> given, size_t watched,
 
 bool is_exact(const Finding& finding) { return finding.ln_lower == finding.ln_upper; }
 
+/// Phases that chains leave, and whose states are like those of another finding, may be one phase
+/// that has been counted many times.
+bool may_overlap(std::span<const Finding> findings, const Finding& phase) {
+  return phase.is_phase && !phase.doubts.empty() &&
+         std::ranges::any_of(findings, [&](const Finding& other) {
+           return !other.is_phase && other.invariant && phase.invariant &&
+                  std::abs(other.invariant->value - phase.invariant->value) <
+                      phase.invariant->std_error;
+         });
+}
+
 struct Objection {
   size_t finding;
   Estimate ln_z;
@@ -73,7 +84,9 @@ std::optional<Objection> objection_to(std::span<const Finding> findings, Estimat
   const Disagreement disagree;
   std::optional<Objection> highest;
   for (size_t at = 0; at < findings.size(); ++at) {
-    const Estimate theirs = findings[at].ln_z.value_or(Estimate{findings[at].ln_lower, 0});
+    const Estimate bound{findings[at].ln_lower, 0};
+    const Estimate theirs =
+        may_overlap(findings, findings[at]) ? bound : findings[at].ln_z.value_or(bound);
     const auto objection =
         disagree(theirs, ln_z) ? std::optional(Objection{at, theirs}) : std::nullopt;
     if (is_exact(findings[at])) return objection;
