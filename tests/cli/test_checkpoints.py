@@ -41,7 +41,10 @@ def await_save(process, path):
             "converge ising:3 --beta 0.3 --chains 2000 --estimator ensemble --space orbits",
             "converge torus:10 --estimator bounds --sampler gibbs,sweep --lambda 1.5",
         ],
-        ["logz torus:24 --lambda 2 --error 0.02", "logz ising:6 --beta 0.4 --error 0.005 --method anneal"],
+        [
+            "logz torus:24 --lambda 2 --error 0.02",
+            "logz ising:6 --beta 0.4 --error 0.005 --method anneal",
+        ],
         [
             "logz torus:10 --lambda 1,3 --method integrate --error 0.0005",
             "logz ising:32 --beta 0.7 --method integrate --error 0.05",

@@ -73,8 +73,7 @@ class OrderEstimator final : public Estimator {
   }
 
  private:
-  /// Disorder melts the best state in an eighth of so many sweeps. A phase must last for all of
-  /// them.
+  /// Disorder melts the best state in a few sweeps. One that lasts so many is worth a pilot run.
   static constexpr uint64_t kMeltingSweeps = 64;
 
   void begin(double work) {

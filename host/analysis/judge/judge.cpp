@@ -62,15 +62,17 @@ std::vector<Finding> with_phases(std::span<const Finding> given, size_t watched,
 
 bool is_exact(const Finding& finding) { return finding.ln_lower == finding.ln_upper; }
 
-/// Phases that chains leave, and whose states are like those of another finding, may be one phase
-/// that has been counted many times.
-bool may_overlap(std::span<const Finding> findings, const Finding& phase) {
+/// Phases that chains leave, and whose states are like those of a finding, may be one phase that
+/// has been counted many times. A finding that does not know its states goes by those of the
+/// others.
+bool may_overlap(std::span<const Finding> findings, const Finding& own, const Finding& phase) {
+  const auto is_like = [&](const Finding& other) {
+    return !other.is_phase && other.invariant && phase.invariant &&
+           std::abs(other.invariant->value - phase.invariant->value) <
+               std::hypot(other.invariant->std_error, phase.invariant->std_error);
+  };
   return phase.is_phase && !phase.doubts.empty() &&
-         std::ranges::any_of(findings, [&](const Finding& other) {
-           return !other.is_phase && other.invariant && phase.invariant &&
-                  std::abs(other.invariant->value - phase.invariant->value) <
-                      phase.invariant->std_error;
-         });
+         (own.invariant ? is_like(own) : std::ranges::any_of(findings, is_like));
 }
 
 struct Objection {
@@ -80,13 +82,14 @@ struct Objection {
 
 /// An exact value that the estimate misses, or else the highest value or bound that is clearly
 /// above it.
-std::optional<Objection> objection_to(std::span<const Finding> findings, Estimate ln_z) {
+std::optional<Objection> objection_to(std::span<const Finding> findings, const Finding& own,
+                                      Estimate ln_z) {
   const Disagreement disagree;
   std::optional<Objection> highest;
   for (size_t at = 0; at < findings.size(); ++at) {
     const Estimate bound{findings[at].ln_lower, 0};
     const Estimate theirs =
-        may_overlap(findings, findings[at]) ? bound : findings[at].ln_z.value_or(bound);
+        may_overlap(findings, own, findings[at]) ? bound : findings[at].ln_z.value_or(bound);
     const auto objection =
         disagree(theirs, ln_z) ? std::optional(Objection{at, theirs}) : std::nullopt;
     if (is_exact(findings[at])) return objection;
@@ -123,10 +126,10 @@ std::optional<size_t> leader_of(std::span<const Finding> given) {
   const std::vector<Finding> findings = with_phases(given, given.size(), unused);
   const auto rank = [&](const Finding& own) {
     if (!own.ln_z) return std::tuple(double{INFINITY}, true, own.work_to_answer);
-    const auto objection =
-        objection_to(findings, {own.ln_z->value, own.doubts.empty()
-                                                     ? std::min(own.ln_z->std_error, kRoughestError)
-                                                     : kRoughestError});
+    const auto objection = objection_to(
+        findings, own,
+        {own.ln_z->value,
+         own.doubts.empty() ? std::min(own.ln_z->std_error, kRoughestError) : kRoughestError});
     return std::tuple(objection ? std::abs(objection->ln_z.value - own.ln_z->value) : 0,
                       !own.doubts.empty() || lacks_witness(findings, own), own.work_to_answer);
   };
@@ -164,7 +167,7 @@ Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
                        "bound; try 'orbitmc exact'");
     reach = std::max(1.0, std::abs(ln_z.value));
   }
-  if (const auto objection = objection_to(findings, ln_z)) {
+  if (const auto objection = objection_to(findings, own, ln_z)) {
     verdict.doubts.add(
         Code::kWeightMissed,
         fmt::format("{}, where this run gave {:.4f}: it has missed some of the weight{}",
