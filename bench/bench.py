@@ -1,6 +1,6 @@
 """Runs the benchmarks, and writes the tables of docs/performance.md and docs/peers.md.
 
-After the build folder, `speed`, `clusters`, `ranks`, `reach`, `uai`, `peers` or `gpu` choose among them.
+After the build folder, the names of some parts choose among them, such as `speed` or `reach`.
 """
 
 import subprocess

@@ -99,7 +99,7 @@ std::string keyword_of(const Option& row) {
 
 // Keywords that the same commands have make one class, named after the first of them.
 void print_python() {
-  std::vector<std::string> renamed;
+  std::set<std::string> renamed;
   std::map<std::vector<std::string>, std::pair<std::string, std::string>> classes;
   for (const auto& [row, type, names] : gather(python_type)) {
     if (row->name == option::kJson.name) continue;  // a result is always both
@@ -107,7 +107,7 @@ void print_python() {
     if (name.empty()) name = "_With_" + keyword_of(*row);
     body += fmt::format("    {}: {}\n", keyword_of(*row), type);
     if (!row->keyword.empty())
-      renamed.push_back(fmt::format(R"("{}": "{}")", row->keyword, row->name));
+      renamed.insert(fmt::format(R"("{}": "{}")", row->keyword, row->name));
   }
   fmt::print(
       R"("""The keywords of each command. Made by ./dev generate, from the tables of options."""

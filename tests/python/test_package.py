@@ -1,9 +1,9 @@
 import _thread
 import dataclasses
 import inspect
-import re
 import itertools
 import math
+import re
 import runpy
 import sys
 import threading

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 File = str | os.PathLike[str]
 
-RENAMED = {"fugacity": "lambda", "fugacity": "lambda"}
+RENAMED = {"fugacity": "lambda"}
 
 
 class _With_plot(TypedDict, total=False):
