@@ -36,7 +36,7 @@ MarginalsResult guided_marginals(const Guides& guides, const ParticleTuner& pilo
                                  std::optional<uint64_t> chains) {
   // This is for each site of each particle: drawing it if it has no weight, copying and counting
   // it.
-  constexpr double kSiteWork = 60;
+  constexpr double kCountedSiteWork = 60;
   Particles& particles = pilot.particles;
   Monitor& monitor = particles.context.monitor;
   const symmetry::Orbits points = symmetry::point_orbits({}, particles.sites.points());
@@ -62,7 +62,7 @@ MarginalsResult guided_marginals(const Guides& guides, const ParticleTuner& pilo
     const auto count = static_cast<double>(next->chains());
     const auto growth = escalation.growth_after(
         {result.diagnosis.largest_error(), result.doubts.empty(),
-         particles.work_of(next->load()) + count * kSiteWork * particles.sites.variables(),
+         particles.work_of(next->load()) + count * kCountedSiteWork * particles.sites.variables(),
          monitor.seconds() - begun});
     next =
         pilot.grown(growth.value_or(1) * count / static_cast<double>(pilot.latest().plan.chains()));

@@ -1,7 +1,6 @@
 #include "host/analysis/optimum/best_state.hpp"
 
 #include <numeric>
-#include <ranges>
 
 #include "host/analysis/annealing/anneal_tuning.hpp"
 #include "host/analysis/exact/exact.hpp"
@@ -308,8 +307,8 @@ BestState find_best_state(Target& target, const BestStateOptions& options) {
                                  .ln_upper = bound,
                                  .needs_witness = true}};
   std::ranges::sort(best.replica_bests, std::greater());
-  for (const double own : best.replica_bests | std::views::drop(1))
-    findings.push_back({.ln_z = Estimate{own, 0}});
+  for (size_t other = 1; other < best.replica_bests.size(); ++other)
+    findings.push_back({.ln_z = Estimate{best.replica_bests[other], 0}});
   target.context.warnings.add(
       judge(findings, 0, false).doubts, "",
       "; a better state may well exist, so allow more --effort or --max-seconds");
