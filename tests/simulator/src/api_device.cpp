@@ -190,9 +190,9 @@ cudaError_t cudaDeviceReset() { return QUERY(resetDevice()); }
 cudaError_t cudaDeviceSynchronize() { return CALL(synchronizeDevice()); }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
-  return QUERY(
-      checkedDevice(device), result(properties) = deviceProperties(),
-      properties->pciBusID = properties->uuid.bytes[0] = char(options().firstDevice + device));
+  return QUERY(checkedDevice(device), result(properties) = deviceProperties(),
+               properties->pciBusID = options().firstDevice + device,
+               properties->uuid.bytes[0] = char(properties->pciBusID));
 }
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
   return QUERY(result(value) = deviceAttribute(attribute, checkedDevice(device)));

@@ -17,7 +17,7 @@ void withRounding(Warp& w, const Instr& in, u32 mask) {
 // As min and max do: a number wins over NaN, and -0 is below +0.
 template <class T>
 T extreme(T a, T b, bool wantLarger) {
-  if (a != a || b != b) return a != a ? b : a;
+  if (std::isnan(a) || std::isnan(b)) return std::isnan(a) ? b : a;
   return (a == b ? std::signbit(a) : a < b) == wantLarger ? b : a;
 }
 
@@ -38,9 +38,15 @@ std::pair<Handler, int> floatOperation(Decoder& d) {
   if (op == "abs") return {dense([](T a) { return std::abs(a); }), 1};
   if (op == "copysign") return {dense([](T a, T b) { return std::copysign(b, a); }), 2};
   if (op == "min" && d.take("NaN"))
-    return {sparse([](T a, T b) { return a != a || b != b ? a + b : extreme(a, b, false); }), 2};
+    return {sparse([](T a, T b) {
+              return std::isnan(a) || std::isnan(b) ? a + b : extreme(a, b, false);
+            }),
+            2};
   if (op == "max" && d.take("NaN"))
-    return {sparse([](T a, T b) { return a != a || b != b ? a + b : extreme(a, b, true); }), 2};
+    return {sparse([](T a, T b) {
+              return std::isnan(a) || std::isnan(b) ? a + b : extreme(a, b, true);
+            }),
+            2};
   if (op == "min") return {sparse([](T a, T b) { return extreme(a, b, false); }), 2};
   if (op == "max") return {sparse([](T a, T b) { return extreme(a, b, true); }), 2};
   if (op == "ex2") return {sparse([](T a) { return std::exp2(a); }), 1};
@@ -51,8 +57,8 @@ std::pair<Handler, int> floatOperation(Decoder& d) {
   if (op != "testp") return {};
   if (d.take("finite")) return {test([](T a) { return std::isfinite(a); }), 1};
   if (d.take("infinite")) return {test([](T a) { return std::isinf(a); }), 1};
-  if (d.take("number")) return {test([](T a) { return a == a; }), 1};
-  if (d.take("notanumber")) return {test([](T a) { return a != a; }), 1};
+  if (d.take("number")) return {test([](T a) { return !std::isnan(a); }), 1};
+  if (d.take("notanumber")) return {test([](T a) { return std::isnan(a); }), 1};
   if (d.take("normal")) return {test([](T a) { return std::isnormal(a) || a == 0; }), 1};
   if (d.take("subnormal")) return {test([](T a) { return std::fpclassify(a) == FP_SUBNORMAL; }), 1};
   return {};

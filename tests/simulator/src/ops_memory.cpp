@@ -170,6 +170,7 @@ void load(Warp& w, const Instr& in, u32 mask) {
   translate(w, in, mask, kLoad, pointers);
   for (int i = 0; i < in.count; ++i) {
     u64* out = w.out(in, i);
+    // NOLINTNEXTLINE(bugprone-signed-char-misuse): a signed load extends its sign.
     for (int lane : Lanes{mask}) out[lane] = readAs<T>(pointers[lane] + i * sizeof(T));
   }
   w.polls += in.polls;
@@ -182,6 +183,7 @@ void loadUniform(Warp& w, const Instr& in, u32 mask) {
                                                                        *w.in(in, 0) + in.offset);
   w.grid->stats.accesses[int(in.space)][kLoad] += std::popcount(mask);
   for (int i = 0; i < in.count; ++i) {
+    // NOLINTNEXTLINE(bugprone-signed-char-misuse): a signed load extends its sign.
     const u64 value = readAs<T>(pointer + i * sizeof(T));
     u64* out = w.out(in, i);
     for (u64 lane = 0; lane < kWarpSize; ++lane)

@@ -56,7 +56,8 @@ void decodeMov(Decoder& d) {
 template <class To, class From>
 To saturatingCast(From x) {
   using Limits = std::numeric_limits<To>;
-  if (x != x) return sizeof(From) == 8 || sizeof(To) == 8 ? To(1ull << (8 * sizeof(To) - 1)) : 0;
+  if (std::isnan(x))
+    return sizeof(From) == 8 || sizeof(To) == 8 ? To(1ull << (8 * sizeof(To) - 1)) : 0;
   return x <= From(Limits::min())   ? Limits::min()
          : x >= From(Limits::max()) ? Limits::max()
                                     : To(x);
@@ -141,7 +142,7 @@ Handler relationTest(Type type, Relation relation) {
     if constexpr (std::is_floating_point_v<T>) {
       if (relation == kLessOrEqual) return test([](T a, T b) { return a <= b; });
       if (relation == kLessOrGreater) return test([](T a, T b) { return bool((a < b) | (b < a)); });
-      if (relation == kUnordered) return test([](T a, T b) { return bool((a != a) | (b != b)); });
+      if (relation == kUnordered) return test([](T a, T b) { return std::isunordered(a, b); });
     }
     return relation == kEqual ? test([](T a, T b) { return a == b; })
                               : test([](T a, T b) { return a < b; });

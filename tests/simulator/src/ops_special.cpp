@@ -28,9 +28,9 @@ Handler specialRegister(std::string_view name) {
     return __VA_ARGS__;                                                                 \
   })
 #define SPECIAL_XYZ(text, vector) \
-  SPECIAL(text ".x", vector.x);   \
-  SPECIAL(text ".y", vector.y);   \
-  SPECIAL(text ".z", vector.z)
+  SPECIAL(text ".x", (vector).x); \
+  SPECIAL(text ".y", (vector).y); \
+  SPECIAL(text ".z", (vector).z)
   SPECIAL("%tid.x", w.grid->launch.block.y * w.grid->launch.block.z == 1
                         ? w.index * kWarpSize + lane
                         : w.threadIndex(lane).x);
