@@ -50,8 +50,9 @@ __global__ void __launch_bounds__(kBlockThreads) item_kernel(const T job, size_t
   if (index < count) job.run(index);
 }
 
+// Crews are few. Told that one block is enough, ptxas does not spill to make room for more.
 template <class T, uint32_t Threads>
-__global__ void __launch_bounds__(Threads) crew_kernel(const T job) {
+__global__ void __launch_bounds__(Threads, 1) crew_kernel(const T job) {
   job.run(blockIdx.x, BlockCrew<Threads>{});
 }
 
