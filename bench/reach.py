@@ -1,6 +1,7 @@
 """What logz reaches by default on large lattices, against closed forms."""
 
 import random
+from concurrent.futures import ProcessPoolExecutor
 
 from common import BUILD, PAGE, hardware, orbitmc, publish, table
 from speed import run_benchmarks
@@ -44,7 +45,10 @@ def reach() -> None:
     rows = []
     for line, truth in MODELS:
         name, *options = line.split()
-        for model in filter(None, (name, shuffled(name))):
+        # A child inherits its parent's peak memory, so another process writes the file.
+        with ProcessPoolExecutor(1) as pool:
+            path = pool.submit(shuffled, name).result()
+        for model in filter(None, (name, path)):
             run = orbitmc("logz", model, *options, "--backend", "cpu", "--seed", 1)
             rows.append(
                 [

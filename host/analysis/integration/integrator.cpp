@@ -201,9 +201,11 @@ void Integrator::try_clusters(IntegrationPlan& next) {
   plan.clusters = true;
   const auto run = measured(name_ + "/trial", plan, false);
   if (!run) return;
+  // Moves that do nothing cost only half of the sweeps, so two errors are evidence enough.
   const Integral moved = integrate(plan.edges, run->nodes, plan.edges.back());
   if (std::abs(moved.lag.value) > kLargestLagRatio * std::abs(integral_.lag.value) &&
-      !Disagreement()(plain_mean(moved.by_replica), plain_mean(integral_.by_replica)))
+      std::abs(moved.estimate().value - integral_.estimate().value) <
+          2 * std::hypot(moved.noise, integral_.noise))
     return;
   next.clusters = true;
   for (uint64_t& sweeps : next.sweeps)

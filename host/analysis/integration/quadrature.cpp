@@ -71,10 +71,11 @@ double rule_error_of(std::span<const NodeMeans> panel, bool is_whole) {
   const double last = coefficients_from(panel, kPanelNodes - 2);
   if (last == 0) return 0;
   const double middle = coefficients_from(panel, kPanelNodes / 2 - 1);
-  // The coefficients oscillate, so the last may be small by chance. The first ones then show the
-  // decay.
+  // Near a sharp bend the coefficients oscillate, so the last may be small by chance. The first
+  // ones then decay slowly.
+  constexpr double kSlowDecay = 0.25;
   const double early = middle == 0 ? 1 : std::pow(middle / coefficients_from(panel, 1), 1.5);
-  const double decay = std::min(1.0, std::max(last / middle, early));
+  const double decay = std::min(1.0, std::max(last / middle, early > kSlowDecay ? early : 0));
   return std::max(last, middle * decay) *
          std::max(decay * decay * std::min(1.0, 2 * decay), is_whole ? 0 : 1.0 / (2 * kPanelNodes));
 }
