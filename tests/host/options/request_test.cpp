@@ -36,7 +36,8 @@ TEST(Fingerprint, TakesInANewOptionUnasked) {
 }
 
 TEST(Fingerprint, IsTheSameForEveryWayOfWritingARun) {
-  const Command& command = command_named("converge");
+  const std::string name = "converge";
+  const Command& command = command_named(name);
   EXPECT_EQ(fingerprint_of(command.request(
                 "a", {{"steps", "1_000"}, {"sampler", "Gibbs"}, {"space", "states"}})),
             fingerprint_of(command.request("b", {{"steps", "1e3"}, {"sampler", "gibbs"}})));
