@@ -77,9 +77,10 @@ def test_a_named_method_is_told_of_a_hidden_state(orbitmc, method):
 def test_phases_that_chains_leave_are_not_passed_over(orbitmc, side):
     line = f"logz potts:{side},20 --beta 1.699669 --error 0.1 --max-seconds 5 --seed 2"
     result = orbitmc.json(line)
-    assert (
-        not result["trusted"] or abs(result["ln_z"] - lattices.potts_at_transition(side, 20)) < 0.5
-    )
+    # The clock decides how far the run gets, and so its error. The formula is for large sides, and
+    # holds to about 0.05 here.
+    miss = abs(result["ln_z"] - lattices.potts_at_transition(side, 20))
+    assert not result["trusted"] or miss < 0.1 + SIGMAS * result["std_error"]
 
 
 def test_marginals_and_starts_weigh_both_phases_of_a_transition(orbitmc):

@@ -207,7 +207,8 @@ void Contest::choose(std::string_view method) {
   // Where a phase is added, the rest of Z needs more work only if its part of the error shows.
   if (const auto phase = judge(findings(), winner_, false).phase) {
     estimators_[phase->finding]->finish();
-    if (!estimators_[phase->finding]->finding().doubts.empty()) return;
+    // A doubted phase reopens the contest, unless the user has named the method.
+    if (method == "auto" && !estimators_[phase->finding]->finding().doubts.empty()) return;
     const Verdict sum = judge(findings(), winner_, false);
     const double rest =
         sum.phase ? (1 - sum.phase->share.value) * winner().finding().ln_z.value().std_error
