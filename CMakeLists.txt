@@ -6,7 +6,7 @@ option(ORBITMC_MPI "Build the MPI module where MPI is found" ON)
 option(ORBITMC_PYTHON "Build the Python package; needs nanobind" OFF)
 option(ORBITMC_INSTALL "Build what is installed: the shared library, and a program for it" ON)
 option(ORBITMC_TESTS "Build the tests where GoogleTest and pytest are found" ON)
-option(ORBITMC_BENCHMARKS "Build the benchmarks where Google Benchmark is found" ON)
+option(ORBITMC_BENCHMARKS "Build the two small programs that ./dev bench uses" ON)
 option(ORBITMC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(ORBITMC_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
 option(ORBITMC_UNITY "Compile each folder as one unit: faster from scratch, slower per edit" ON)
@@ -51,7 +51,7 @@ orbitmc_add_folders(orbitmc_library symmetry host/notices+host/model host/model/
   host/chains+host/chains/word+host/chains/sliced+host/chains/factor+host/chains/guided+host/chains/cluster+host/chains/spins
   host/analysis/common+host/analysis/annealing+host/analysis/estimates+host/analysis/sampling
   host/analysis/convergence+host/analysis/orbits host/analysis/exact host/analysis/mixing
-  host/analysis/guided+host/analysis/judge+host/analysis/observables
+  host/analysis/guided+host/analysis/throughput+host/analysis/judge+host/analysis/observables
   host/analysis/answers+host/analysis/estimators host/analysis/integration+host/analysis/optimum)
 # nauty's macros must not reach other files.
 set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

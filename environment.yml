@@ -8,7 +8,6 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - benchmark
   - cadical >=3
   - ccache
   - cli11

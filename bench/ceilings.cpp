@@ -1,45 +1,36 @@
-// What the hardware allows, in updates per second like the chains that it bounds.
-#include "bench/benchmarks.hpp"
-#include "bench/machines.hpp"
+// Prints what one thread of an instruction set allows, in updates a second like the chains that it
+// bounds: the rate of the random generator alone, and then that of memory alone.
+#include <fmt/format.h>
+
+#include "host/analysis/throughput/throughput.hpp"
 #include "kernels/device/jobs.hpp"
 
-namespace orbitmc::bench {
+namespace orbitmc {
 namespace {
 
-struct Ceiling {
-  const char* name;
-  uint32_t generators;  ///< on a CPU
-  uint32_t words;
-  double updates_per_word;
-};
-
-void run_ceiling(benchmark::State& state, const Ceiling& ceiling, const Machine& machine) {
-  Monitor monitor;
-  const Runtime runtime(machine.options, monitor);
-  // A GPU needs many threads, but its caches are no larger.
-  const uint32_t count = ceiling.generators * (ceiling.words == 1 ? 1 : machine.scale());
-  const kernels::Buffer<uint32_t> streams(runtime.device(), size_t{4} * count);
-  while (state.KeepRunning()) {
-    runtime.device().run(
-        kernels::IdleDrawJob{streams.data(), count / (2 * kernels::kRowWords), ceiling.words});
-    runtime.device().wait();
-  }
-  report_updates(state, ceiling.updates_per_word * count * ceiling.words);
+double words_per_second(kernels::Device& device, uint32_t generators, uint32_t words) {
+  constexpr int kRuns = 9;
+  const kernels::Buffer<uint32_t> streams(device, size_t{4} * generators);
+  Timing timing(
+      [&](uint64_t passes) {
+        for (uint64_t pass = 0; pass < passes; ++pass)
+          device.run(
+              kernels::IdleDrawJob{streams.data(), generators / (2 * kernels::kRowWords), words});
+        return static_cast<double>(passes * generators * words);
+      },
+      0.1);
+  Rates rates;
+  for (int run = 0; run < kRuns; ++run) timing.run(rates);
+  return rates.median();
 }
 
 }  // namespace
+}  // namespace orbitmc
 
-void register_ceilings() {
+int main(int count, char** words) {
+  orbitmc::Monitor monitor;
+  const orbitmc::Runtime runtime({"cpu", count > 1 ? words[1] : "auto", 1}, monitor);
   // A generator is 128 bits, and a sweep must read and write one bit for each update.
-  const std::vector<Ceiling> ceilings{{"ceiling/generator", 8192, 1000, 1},
-                                      {"ceiling/memory", 16 << 20, 1, 128}};
-  for (const Machine& machine : machines()) {
-    for (const Ceiling& ceiling : ceilings) {
-      benchmark::RegisterBenchmark((ceiling.name + ("/" + machine.name)).c_str(), run_ceiling,
-                                   ceiling, machine)
-          ->UseRealTime();
-    }
-  }
+  fmt::print("{} {}\n", orbitmc::words_per_second(runtime.device(), 8192, 1000),
+             128 * orbitmc::words_per_second(runtime.device(), 16 << 20, 1));
 }
-
-}  // namespace orbitmc::bench

@@ -26,6 +26,7 @@ if(ORBITMC_HAS_CUDA)
     kernels/cuda/column_kernels.cu
     kernels/cuda/cuda_device.cu
     kernels/cuda/factor_kernels.cu
+    kernels/cuda/rule_kernels.cu
     kernels/cuda/slice_kernels.cu
     kernels/cuda/word_kernels.cu)
 else()

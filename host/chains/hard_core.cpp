@@ -19,14 +19,28 @@ double drag_chance(const Model& model, uint32_t vertex) {
          (1 + model.fugacity * model.heaviest_weight) / 4;
 }
 
+/// A vertex cannot push out a neighbour that evidence holds in the set.
+static double possible_drag_chance(const Model& model, uint32_t vertex) {
+  const auto is_held = [&](uint32_t other) { return model.factors->evidence[other] == 1; };
+  return model.factors && std::ranges::any_of(model.graph.neighbours(vertex), is_held)
+             ? 0
+             : drag_chance(model, vertex);
+}
+
+kernels::SiteCoins site_coins(const Model& model, uint32_t vertex) {
+  const double fugacity = model.fugacity * model.vertex_weight(vertex);
+  // Written so, this is exactly a quarter without weights, and its coin needs only two digits.
+  const double push = possible_drag_chance(model, vertex) == 0
+                          ? 0
+                          : (1 + fugacity) / (1 + model.fugacity * model.heaviest_weight) / 4;
+  return {kernels::coin_threshold(fugacity), kernels::coin_threshold(push, 1 - push)};
+}
+
 std::vector<kernels::ScanSite> scan_sites(const Model& model) {
   std::vector<kernels::ScanSite> sites;
-  const auto is_held = [&](uint32_t vertex) { return model.factors->evidence[vertex] == 1; };
   for (uint32_t vertex = 0; model.factors && vertex < model.variables(); ++vertex) {
     if (!model.factors->is_free(vertex)) continue;
-    const double swap = std::ranges::any_of(model.graph.neighbours(vertex), is_held)
-                            ? 0
-                            : drag_chance(model, vertex);
+    const double swap = possible_drag_chance(model, vertex);
     sites.push_back({kernels::coin_threshold(model.fugacity * model.vertex_weight(vertex)),
                      kernels::coin_threshold(swap, 1 - swap), vertex});
   }

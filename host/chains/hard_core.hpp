@@ -5,6 +5,7 @@
 #include "host/chains/chains.hpp"
 #include "host/samplers/samplers.hpp"
 #include "kernels/sliced/column_scan.hpp"
+#include "kernels/sliced/hard_core_rule.hpp"
 
 namespace orbitmc {
 
@@ -13,6 +14,8 @@ kernels::ScanRule scan_rule(const Model& model, bool drag);
 /// The chance that a vertex that `drag` has picked pushes out a lone neighbour. Detailed balance
 /// needs it to be in proportion to the vertex's fugacity.
 double drag_chance(const Model& model, uint32_t vertex);
+
+kernels::SiteCoins site_coins(const Model& model, uint32_t vertex);
 
 /// For a graph with weights or evidence; empty for any other.
 std::vector<kernels::ScanSite> scan_sites(const Model& model);

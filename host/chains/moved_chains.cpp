@@ -70,6 +70,7 @@ void MovedChains::transfer_states(Snapshot& snapshot) {
 void MovedChains::transfer(Snapshot& snapshot) {
   transfer_states(snapshot);
   snapshot.transfer("step_streams", step_streams(), range.columns());
+  if (order) order->transfer(snapshot);
   if (mover_) mover_->transfer(snapshot);
   if (clusters_) clusters_->transfer(snapshot);
   if (best_states_.size() == 0) return;

@@ -9,6 +9,7 @@
 #include "host/chains/device_chains.hpp"
 #include "host/chains/device_replicas.hpp"
 #include "host/chains/orbit_mover.hpp"
+#include "host/chains/site_order.hpp"
 #include "host/chains/tallies.hpp"
 #include "host/chains/watch.hpp"
 #include "host/samplers/samplers.hpp"
@@ -72,6 +73,7 @@ class MovedChains : public DeviceChains, public Population {
   kernels::Buffer<uint32_t>& step_streams();
 
   const Sampler sampler;
+  std::optional<SiteOrder> order;  ///< Each kind of chains makes this, if the sampler shares one.
 
  private:
   enum class Use { kSteps, kKeeping, kTallying, kAnnealing };

@@ -8,12 +8,12 @@
 namespace orbitmc {
 
 Command converge_command(), sample_command(), logz_command(), marginals_command(), exact_command(),
-    map_command(), mixing_command(), symmetry_command();
+    map_command(), mixing_command(), symmetry_command(), bench_command();
 
 const std::vector<Command>& commands() {
-  static const std::vector<Command> table{converge_command(),  sample_command(),  logz_command(),
-                                          marginals_command(), map_command(),     exact_command(),
-                                          mixing_command(),    symmetry_command()};
+  static const std::vector<Command> table{converge_command(),  sample_command(),   logz_command(),
+                                          marginals_command(), map_command(),      exact_command(),
+                                          mixing_command(),    symmetry_command(), bench_command()};
   return table;
 }
 

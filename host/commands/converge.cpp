@@ -221,7 +221,8 @@ Report report_on(Target& target, const ConvergeResult& result) {
 void run_converge(Job& job) {
   const Request& request = job.request();
   Target& target = job.start_target();
-  const std::vector<Sampler> samplers = job.samplers(kOrbital);
+  const std::vector<Sampler> samplers =
+      job.samplers({kOrbital}, request.text(kEstimator) == "bounds");
   std::vector<Load> loads(samplers.size());
   for (size_t index = 0; index < loads.size(); ++index) loads[index].sampler = samplers[index];
   const ConvergeResult result = converge(
@@ -240,10 +241,10 @@ Command converge_command() {
           .examples = {"grid:5 --sampler gibbs,drag,orbital --plot tv.svg",
                        "bipartite:4 --lambda 4 --start 0,1,2,3 --estimator ensemble",
                        "torus:16 --sampler gibbs --estimator bounds"},
-          .options =
-              table({kSamplerList.saying("The default is orbital"), kOrbitDraw, kChains, kSteps,
-                     kEstimator, kSpace, kLag, kMeetingSteps, kBurnIn, kThin, kStart, kOut, kPlot},
-                    kGroup, kRunning),
+          .options = table({kSamplerList.saying("The default is orbital"), kSiteOrder, kOrbitDraw,
+                            kChains, kSteps, kEstimator, kSpace, kLag, kMeetingSteps, kBurnIn,
+                            kThin, kStart, kOut, kPlot},
+                           kGroup, kRunning),
           .runs_chains = true,
           .run = run_converge};
 }

@@ -8,6 +8,7 @@
 #include "host/formats/generators.hpp"
 #include "host/target/pinned.hpp"
 #include "host/target/sizing.hpp"
+#include "kernels/word/word_chain.hpp"
 
 namespace orbitmc {
 namespace {
@@ -98,7 +99,6 @@ OutputFile* Job::output(const Option& row) {
   return found == outputs_.end() ? nullptr : &found->second;
 }
 
-/// Returns the seed.
 uint64_t Job::prepare_checkpoint(const std::vector<std::string>& traits) {
   Team& team = monitor_.team();
   const std::string path = request_.text(option::kCheckpoint);
@@ -142,15 +142,14 @@ Target& Job::start_target(const std::vector<std::string>& traits) {
   monitor_.begin("setting up");
   Context& context = context_.emplace(runtime_.emplace(runtime_options_, monitor_), seed);
   monitor_.checkpoint.shared = [&context](Archive& archive) { archive("engine", context); };
-  return target_.emplace(model_, context,
-                         SymmetryOptions{group_, request_.choice<OrbitDraw>(option::kOrbitDraw)});
+  return target_.emplace(model_, context, symmetry_options());
 }
 
 std::string Job::method() {
   std::string method = method_names()[request_.choice(option::kMethod)];
   for (const Option& row : {option::kChains, option::kSteps, option::kBurnIn, option::kThin,
-                            option::kStart, option::kOneSampler}) {
-    if (request_.text(row).empty() ||
+                            option::kStart, option::kOneSampler, option::kSiteOrder}) {
+    if (request_.text(row).empty() || request_.text(row) == "auto" ||
         (method != "auto" && method != "exact" && row.name == option::kChains.name))
       continue;
     if (method != "auto" && method != "anneal")
@@ -196,9 +195,24 @@ void Job::remark_on_machine() {
   }
 }
 
-std::vector<Sampler> Job::samplers(const Sampler& usual) {
+std::vector<Sampler> Job::samplers(std::vector<Sampler> usual, bool averages) {
+  Checkpoint& checkpoint = monitor_.checkpoint;
+  std::erase_if(usual, [&](const Sampler& sampler) { return !sampler.suits(model_); });
   const std::vector<Sampler> given = request_.samplers();
-  return pinned_samplers(monitor_.checkpoint, given.empty() ? std::vector{usual} : given);
+  std::vector<Sampler> chosen = pinned_samplers(checkpoint, given.empty() ? usual : given);
+  const std::string order = request_.text(option::kSiteOrder);
+  if (order == "shared") require_random_scan(chosen);
+  const auto scan = std::ranges::find_if(chosen, &Sampler::is_random_scan);
+  if (scan == chosen.end()) return chosen;
+  // The chains that were asked for are never changed unasked, and so must make enough whole groups.
+  const uint64_t chains = request_.count(option::kChains).value_or(0);
+  bool shared =
+      order == "shared" || (order == "auto" && averages && !checkpoint.resumed_from_step() &&
+                            model_.variables() > kernels::kWordVertices &&
+                            chains % target_->fewest_chains(scan->in_order(true)) == 0);
+  checkpoint.pin("/shares-order", shared);
+  for (Sampler& sampler : chosen) sampler = sampler.in_order(shared);
+  return chosen;
 }
 
 void Job::write_out(const Report& report, OutputFile& out, const std::function<void()>& poll) {

@@ -37,6 +37,9 @@ class Job {
   [[nodiscard]] Monitor& monitor() const { return monitor_; }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const GroupOptions& group_options() const { return group_; }
+  [[nodiscard]] SymmetryOptions symmetry_options() const {
+    return {group_, request_.choice<OrbitDraw>(option::kOrbitDraw)};
+  }
   [[nodiscard]] bool caller_takes_draws() const { return caller_.takes_draws; }
   /// Of several ranks, only the first does.
   [[nodiscard]] bool writes() const { return monitor_.team().rank() == 0; }
@@ -45,8 +48,11 @@ class Job {
 
   /// Opens the checkpoint and the back end. `traits` are further lines for the fingerprint.
   Target& start_target(const std::vector<std::string>& traits = {});
-  /// Those asked for, or else `usual`, or those of the stored run.
-  std::vector<Sampler> samplers(const Sampler& usual);
+  /// Opens the checkpoint alone, and returns the seed.
+  uint64_t prepare_checkpoint(const std::vector<std::string>& traits = {});
+  /// Those asked for, or else the `usual` ones that suit the model, or those of the stored run. An
+  /// analysis that only `averages` over chains gets a shared order where that pays.
+  std::vector<Sampler> samplers(std::vector<Sampler> usual, bool averages = false);
 
   /// The one asked for, or that the options imply, or that of the stored run.
   std::string method();
@@ -60,7 +66,6 @@ class Job {
 
  private:
   void open(const Option& row);
-  uint64_t prepare_checkpoint(const std::vector<std::string>& traits);
   void remark_on_machine();
   void write_out(const Report& report, OutputFile& out, const std::function<void()>& poll);
 

@@ -94,6 +94,8 @@ void run_logz(Job& job) {
     reject("the path of {} runs along {}; give the list to that option", job.model().name,
            is_graph ? "--lambda" : "--beta");
   const std::vector<double> given = request.list(is_graph ? option::kLambda : option::kBeta);
+  if (!given.empty() && std::ranges::min(given) < 0 && std::ranges::max(given) > 0)
+    reject("--beta has numbers of both signs, which no one path joins; give each sign a run");
   std::vector<double> points = given;
   std::ranges::sort(points, {}, [](double value) { return std::abs(value); });
   points.erase(std::unique(points.begin(), points.end()), points.end());

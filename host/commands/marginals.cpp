@@ -11,16 +11,14 @@ Report report_on(Target& target, const CheckedMarginals& found) {
   const std::string& method = found.method;
   Report report = run_report(target);
   const Diagnosis& diagnosis = result.diagnosis;
-  const std::string sampler = result.sampler.name();
   const size_t lead = report.text.size();
-  report.text += fmt::format("--method anneal --sampler {} ", sampler);
+  report.text += "--method anneal ";
+  add_sampler(report, result.sampler);
   add_settings(report, result.settings);
   report.fields.update({{"method", method},
-                        {"sampler", sampler},
                         {"replicas", result.replicas},
                         {"annealing_steps", result.annealing_steps},
                         {"variable_orbits", found.variable_orbits},
-
                         {"rhat", diagnosis.rhat},
                         {"ess", diagnosis.ess}});
   add_mean(report, target.model, diagnosis.invariant.value, diagnosis.invariant.std_error);
@@ -44,7 +42,8 @@ Report report_on(Target& target, const CheckedMarginals& found) {
 void run_marginals(Job& job) {
   const Request& request = job.request();
   Target& target = job.start_target();
-  const Sampler sampler = job.samplers(kSweep)[0];
+  const Sampler sampler =
+      job.samplers({request.text(option::kSiteOrder) == "shared" ? kGibbs : kSweep}, true)[0];
   const std::string method = job.method();
   const RunOptions run = job.run_options({{.sampler = sampler.plain(),
                                            .draws = 1,
@@ -66,7 +65,7 @@ Command marginals_command() {
               {kMethod,
                kOneSampler.saying("The default is sweep. An orbital name means the plain one: "
                                   "results are averaged over orbits instead"),
-               kChains.saying("Chains of all replicas together"), kSteps,
+               kSiteOrder, kChains.saying("Chains of all replicas together"), kSteps,
                kError.saying(
                    "Run until every standard error is at most X (default: 0.001, within a budget)"),
                kBurnIn, kThin, kStart.saying("annealed (default), empty, POINT,POINT,... or @FILE"),

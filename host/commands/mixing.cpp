@@ -16,11 +16,6 @@ constexpr Option kCriteria{.name = "criteria",
                            .section = Option::Section::kRun,
                            .help = "Only the paper's criteria, which a large graph has too"};
 
-template <class T>
-Json or_null(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
 void add_criteria(Report& report, const Criteria& criteria, double fugacity) {
   if (criteria.rho)
     report.fields.update(

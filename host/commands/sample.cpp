@@ -16,11 +16,10 @@ struct Discard final : DrawSink {
 Report report_on(Target& target, const SampleResult& result) {
   Report report = run_report(target);
   if (result.sampler.uses_group()) add_orbit_draw(report, target, result.sampler);
-  report.text += fmt::format("--sampler {} ", result.sampler.name());
+  add_sampler(report, result.sampler);
   add_settings(report, result.settings);
-  report.fields.update({{"sampler", result.sampler.name()},
-                        {"draws", result.draws},
-                        {"updates_per_second", result.updates_per_second}});
+  report.fields.update(
+      {{"draws", result.draws}, {"updates_per_second", result.updates_per_second}});
   add_mean(report, target.model, result.mean_size, result.mean_size_error);
   if (!target.model.value_names.empty()) report.fields["values"] = target.model.value_names;
   if (!result.sampler.remark.empty()) report.text += fmt::format("{}\n", result.sampler.remark);
@@ -50,7 +49,10 @@ void run_sample(Job& job) {
                           DrawFile::Options{job.output(option::kOut), job.caller_takes_draws(),
                                             checkpoint.empty() ? "" : checkpoint + ".draws"});
   }
-  const Sampler sampler = job.samplers(usual_sampler(job.model(), request.run_options()))[0];
+  const Sampler sampler =
+      job.samplers({request.text(option::kSiteOrder) == "shared"
+                        ? kOrbital
+                        : usual_sampler(job.model(), request.run_options())})[0];
   const SampleResult result = sample(target, {job.run_options({{sampler}}), sampler}, sink);
   Report report = report_on(target, result);
   report.files[""] = [&](Writer& out) { draws->write(out, result.settings.chains, result.draws); };
@@ -66,7 +68,7 @@ Command sample_command() {
           .examples = {"grid:8 --out draws.npy",
                        "torus:64 --sampler sweep --chains 4096 --steps 1000 --thin 100"},
           .options =
-              table({kOneSampler.saying("The default is orbital"), kOrbitDraw, kChains,
+              table({kOneSampler.saying("The default is orbital"), kSiteOrder, kOrbitDraw, kChains,
                      kSteps.saying("Steps per chain, after burn-in. Without it, a pilot run "
                                    "chooses steps, burn-in and thinning"),
                      kBurnIn, kThin, kStart, kOut.saying("Write the draws to a file", ".npy .csv")},

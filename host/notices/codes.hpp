@@ -34,6 +34,12 @@ enum class Code {
   kSubgroup,
   kOrderIsABound,
   kEarlierRelease,
+  kBackEndsDiffer,
+  kSimulated,
+  kUnresolved,
+  kNoUpperBound,
+  kPointRefused,
+  kBetaOnGraph,
   // These are about how the input was read.
   kFirstEvidenceOnly,
   kNotUtf8,

@@ -128,6 +128,33 @@ constexpr NoticeKind kKinds[] = {
      "in a pilot run of 8,192 steps, the mean |X| did not settle",
      "A checkpoint holds this warning from a release that gave warnings no codes.",
      "Follow the message."},
+    {kBackEndsDiffer, "back-ends-differ", kDoubt,
+     "sweep gave other draws on NVIDIA H100 than on the processor; please report this",
+     "One seed must give the same draws everywhere, so the program, its compiler or the GPU has a "
+     "fault.",
+     "Use --backend cpu, and send us the output."},
+    {kSimulated, "simulated", kDoubt, "the GPU is simulated, so its rates are no GPU's",
+     "The CUDA code ran in the simulator of the tests.", "Run the benchmark on a real GPU."},
+    {kUnresolved, "unresolved", kShortfall,
+     "gibbs: the autocorrelation of order had not decayed after 4.2e+07 steps, so its times are "
+     "lower bounds",
+     "The chain is slower than the budget can resolve, or it is stuck.",
+     "Give a larger --effort, or use a faster sampler."},
+    {kNoUpperBound, "no-upper-bound", kShortfall,
+     "gibbs: bounding chains had not met after 2.1e+06 steps, so the mixing time has only a lower "
+     "bound",
+     "Only graphs and spins of one coupling strength have bounding chains, and those meet only "
+     "where correlations are short.",
+     "Give a larger --effort, or use converge --estimator bounds for one start."},
+    {kPointRefused, "point-refused", kShortfall,
+     "grid:40, λ = 1: the exact sum is beyond the budget",
+     "One point of a study gave no result. The others are whole.",
+     "Follow the advice of its message, and run that point alone."},
+    {kBetaOnGraph, "beta-on-graph", kInput,
+     "torus:8 is a hard-core model, so --beta only raises λ to that power; for spins on this "
+     "graph, add --as ising",
+     "A graph is read as the hard-core model, whose parameter is --lambda.",
+     "Give --lambda, or name another model with --as."},
     {kFirstEvidenceOnly, "first-evidence-only", kInput, "e.evid: used the first of its 3 samples",
      "The file holds several sets of evidence.", "Give each a file of its own."},
     {kNotUtf8, "not-utf8", kInput,

@@ -48,7 +48,7 @@ struct Option {
   uint64_t least = 1, most = uint64_t{1} << 60;  ///< of a count
   std::string_view word = {};        ///< that a count may be instead, which the command resolves
   std::optional<double> usual = {};  ///< the default of a real number
-  bool takes_list = false;           ///< of real numbers, as 1,2,3 or as FROM:TO:COUNT
+  bool takes_list = false;           ///< as A,B,C, or for real numbers also as FROM:TO:COUNT
   Names (*choices)() = nullptr;      ///< the first is the default
   std::string_view extensions = {};  ///< those that an output may have, with spaces between
 
@@ -65,6 +65,15 @@ struct Option {
     Option row = *this;
     row.help = own_help;
     row.extensions = own_extensions;
+    return row;
+  }
+
+  /// The same option, for a command that runs once for each of several values.
+  [[nodiscard]] constexpr Option listed(std::string_view own_help,
+                                        std::string_view in_python) const {
+    Option row = saying(own_help);
+    row.takes_list = true;
+    row.python_type = in_python;
     return row;
   }
 

@@ -45,6 +45,17 @@ inline constexpr Option kOrbitDraw{.name = "orbit-draw",
                                    .help = "How to draw group elements",
                                    .choices = orbit_draw_names};
 
+inline constexpr Option kSiteOrder{
+    .name = "site-order",
+    .type = kChoice,
+    .section = Section::kChain,
+    .help =
+        "In random scan, whether each chain picks its own sites, or groups of chains share "
+        "them, which is far faster on a large model",
+    .choices = [] {
+      return Option::Names{"auto", "own", "shared"};
+    }};
+
 inline constexpr Option kMethod{
     .name = "method",
     .type = kChoice,

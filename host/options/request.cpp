@@ -40,6 +40,19 @@ Request::Request(std::string command, const std::vector<Option>& table, std::str
   if (model_.empty()) reject("{0} needs a model, as in 'orbitmc {0} grid:5'", command_);
 }
 
+Request::Value Request::parse_list(const Option& row, const std::string& text) {
+  Option single = row;
+  single.takes_list = false;
+  const bool is_real = row.type == Option::Type::kPositive || row.type == Option::Type::kReal;
+  Value all;
+  for (const std::string& item : list_items(row.flag(), text, is_real)) {
+    const Value& one = all.list.emplace_back(parse(single, item));
+    all.text += (all.text.empty() ? "" : ",") + one.text;
+    if (std::abs(one.real) > std::abs(all.real)) all.real = one.real;
+  }
+  return all;
+}
+
 Request::Value Request::parse(const Option& row, const std::string& text) {
   const std::string flag = row.flag();
   const auto real = [&row](double value) {
@@ -48,14 +61,7 @@ Request::Value Request::parse(const Option& row, const std::string& text) {
   const auto chosen = [](std::string name, size_t index) {
     return Value{std::move(name), index, 0, index == 0};
   };
-  if (row.takes_list && text.find_first_of(",:") != std::string::npos) {
-    const std::vector<double> list = number_list(
-        flag, text, row.type == Option::Type::kPositive ? positive_number : finite_number);
-    if (std::ranges::min(list) < 0 && std::ranges::max(list) > 0)
-      reject("{} has numbers of both signs, which no one path joins; give each sign a run", flag);
-    return {fmt::format("{}", fmt::join(list, ",")), 0,
-            std::ranges::max(list, {}, [](double value) { return std::abs(value); }), false, list};
-  }
+  if (row.takes_list && text.find_first_of(",:") != std::string::npos) return parse_list(row, text);
   switch (row.type) {
     case Option::Type::kFlag:
       return chosen("true", truth(flag, text) ? 1 : 0);
@@ -105,6 +111,20 @@ std::optional<double> Request::real(const Option& row) const {
 std::string Request::text(const Option& row) const {
   if (find(row) != nullptr) return find(row)->text;
   return row.choices != nullptr ? row.choices()[0] : "";
+}
+
+std::vector<double> Request::list(const Option& row) const {
+  std::vector<double> numbers;
+  if (find(row) != nullptr)
+    std::ranges::transform(find(row)->list, std::back_inserter(numbers), &Value::real);
+  return numbers;
+}
+
+std::vector<Request> Request::each(const Option& row) const {
+  if (find(row) == nullptr || find(row)->list.empty()) return {*this};
+  std::vector<Request> singles;
+  for (const Value& value : find(row)->list) singles.emplace_back(*this).values_[row.name] = value;
+  return singles;
 }
 
 std::vector<Sampler> Request::samplers() const {

@@ -38,9 +38,9 @@ class Request {
   [[nodiscard]] RuntimeOptions runtime_options() const;
   [[nodiscard]] RunOptions run_options() const;
   /// The numbers of an option that was given a list, in their order. Otherwise it is empty.
-  [[nodiscard]] std::vector<double> list(const Option& row) const {
-    return find(row) != nullptr ? find(row)->list : std::vector<double>{};
-  }
+  [[nodiscard]] std::vector<double> list(const Option& row) const;
+  /// A request for each value of that option's list, or else this one.
+  [[nodiscard]] std::vector<Request> each(const Option& row) const;
   [[nodiscard]] double max_seconds() const { return real(option::kMaxSeconds).value_or(INFINITY); }
   /// The files that it reads.
   [[nodiscard]] std::vector<std::string> inputs() const;
@@ -55,11 +55,12 @@ class Request {
     uint64_t count = 0;
     double real = 0;
     bool is_default = false;
-    std::vector<double> list =
-        {};  ///< If there is one, `real` is its number of the largest magnitude.
+    /// If there is one, `real` is its number of the largest magnitude.
+    std::vector<Value> list = {};
   };
 
   static Value parse(const Option& row, const std::string& text);
+  static Value parse_list(const Option& row, const std::string& text);
   [[nodiscard]] const Value* find(const Option& row) const;
 
   std::string command_, model_;

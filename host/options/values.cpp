@@ -62,28 +62,25 @@ double finite_number(const std::string& option, const std::string& text) {
   return value;
 }
 
-std::vector<double> number_list(const std::string& option, const std::string& text,
-                                double (*read)(const std::string&, const std::string&)) {
-  constexpr uint64_t kMostPoints = 1000;
-  const bool is_range = text.find(':') != std::string::npos;
+std::vector<std::string> list_items(const std::string& option, const std::string& text,
+                                    bool takes_range) {
+  constexpr uint64_t kMostItems = 1000;
+  const bool is_range = takes_range && text.find(':') != std::string::npos;
   std::vector<std::string> parts(1);
   for (const char letter : text)
     letter == (is_range ? ':' : ',') ? void(parts.emplace_back()) : parts.back().push_back(letter);
-  if (is_range ? parts.size() != 3 : parts.size() > kMostPoints)
-    reject("{} is {}; give up to {} numbers as A,B,C or as FROM:TO:COUNT", option, excerpt(text),
-           kMostPoints);
-  std::vector<double> numbers(
-      is_range ? whole_number("the count in " + option, parts[2], 2, kMostPoints) : parts.size());
-  for (size_t at = 0; at < numbers.size(); ++at) {
+  if (is_range ? parts.size() != 3 : parts.size() > kMostItems)
+    reject("{} is {}; give up to {} values as A,B,C{}", option, excerpt(text), kMostItems,
+           takes_range ? " or as FROM:TO:COUNT" : "");
+  if (!is_range) return parts;
+  std::vector<std::string> items(whole_number("the count in " + option, parts[2], 2, kMostItems));
+  for (size_t at = 0; at < items.size(); ++at) {
     // Rounding to 15 digits keeps 0.1:0.5:5 at the decimals that its user means.
-    const double share =
-        is_range ? static_cast<double>(at) / static_cast<double>(numbers.size() - 1) : 0;
-    numbers[at] =
-        read(option, is_range ? fmt::format("{:.15g}", std::lerp(read(option, parts[0]),
-                                                                 read(option, parts[1]), share))
-                              : parts[at]);
+    items[at] = fmt::format(
+        "{:.15g}", std::lerp(finite_number(option, parts[0]), finite_number(option, parts[1]),
+                             static_cast<double>(at) / static_cast<double>(items.size() - 1)));
   }
-  return numbers;
+  return items;
 }
 
 double byte_count(const std::string& option, const std::string& text) {

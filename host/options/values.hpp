@@ -12,9 +12,9 @@ uint64_t whole_number(const std::string& option, const std::string& text, uint64
                       uint64_t most);
 /// Finite and above 0.
 double positive_number(const std::string& option, const std::string& text);
-/// Reads A,B,C or FROM:TO:COUNT, and each number by `read`.
-std::vector<double> number_list(const std::string& option, const std::string& text,
-                                double (*read)(const std::string&, const std::string&));
+/// The items of A,B,C, or if it `takes_range` also of FROM:TO:COUNT.
+std::vector<std::string> list_items(const std::string& option, const std::string& text,
+                                    bool takes_range);
 double finite_number(const std::string& option, const std::string& text);
 
 /// A number of bytes, with an optional K, M, G or T.

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
+#include <utility>
 
 #include "host/report/table.hpp"
 
@@ -124,18 +126,21 @@ class Painter {
         std::clamp<size_t>(figure.panels.size(), 1, figure.panels.size() == 4 ? 2 : kMostAcross);
     const size_t rows = (figure.panels.size() + columns - 1) / columns;
     const double width = static_cast<double>(columns) * kAcross;
+    const double legend_height = paint_legend(figure, width);
+    const std::string legend = std::exchange(svg_, {});
     add(R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" )"
         R"(font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#222">)",
-        width, kTop + static_cast<double>(rows) * kDown);
+        width, kTop + legend_height + static_cast<double>(rows) * kDown);
     add("<title>{}</title>", escaped(figure.title));
     add(R"(<rect width="100%" height="100%" fill="white"/>)");
     add(R"(<text x="{}" y="30" font-size="17" font-weight="bold">{}</text>)", kLeftMargin,
         escaped(figure.title));
     add(R"(<text x="{}" y="52" fill="#555">{}</text>)", kLeftMargin, escaped(figure.subtitle));
-    paint_legend(figure);
+    svg_ += legend;
     for (size_t index = 0; index < figure.panels.size(); ++index) {
       const size_t row = index / columns;
-      add(R"svg(<g transform="translate(0 {})">)svg", static_cast<double>(row) * kDown);
+      add(R"svg(<g transform="translate(0 {})">)svg",
+          legend_height + static_cast<double>(row) * kDown);
       paint_panel(figure.panels[index],
                   kLeftMargin + static_cast<double>(index % columns) * kAcross);
       add("</g>");
@@ -161,17 +166,24 @@ class Painter {
                                           : R"(stroke-width="2" stroke-linejoin="round")");
   }
 
-  void paint_legend(const Figure& figure) {
+  /// Returns the height of its lines after the first.
+  double paint_legend(const Figure& figure, double width) {
+    constexpr double kLine = 18;
     double x = kLeftMargin;
+    double down = 0;
     for (const Panel& panel : figure.panels) {
       for (const Series& series : panel.series) {
         if (std::count(names_.begin(), names_.end(), series.name) != 0) continue;
         names_.push_back(series.name);
-        add(R"(<path d="M{} 80h24" {}/>)", x, stroke(series));
-        add(R"(<text x="{}" y="84">{}</text>)", x + 30, escaped(series.name));
-        x += 52 + 6.5 * static_cast<double>(series.name.size());
+        const double length = 52 + 6.5 * static_cast<double>(series.name.size());
+        if (x > kLeftMargin && x + length > width)
+          std::tie(x, down) = std::pair(kLeftMargin, down + kLine);
+        add(R"(<path d="M{} {}h24" {}/>)", x, 80 + down, stroke(series));
+        add(R"(<text x="{}" y="{}">{}</text>)", x + 30, 84 + down, escaped(series.name));
+        x += length;
       }
     }
+    return down;
   }
 
   void paint_panel(const Panel& panel, double left) {
@@ -223,10 +235,13 @@ class Painter {
       lower.insert(0, at(point.y - point.below));
       has_band = has_band || point.below + point.above > 0;
       if (series.is_baseline) continue;
+      if (series.has_bars && point.below + point.above > 0)
+        add(R"(<path d="M{0:.1f} {1:.1f}V{2:.1f}m-3 0h6M{0:.1f} {1:.1f}m-3 0h6" stroke="{3}"/>)",
+            x(point.x), y(point.y - point.below), y(point.y + point.above), colour(series));
       add(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.3" fill="{}"/>)", x(point.x), y(point.y),
           colour(series));
     }
-    if (has_band)
+    if (has_band && !series.has_bars)
       add(R"(<polygon points="{}{}" fill="{}" opacity="0.25"/>)", upper, lower, colour(series));
     add(R"(<polyline points="{}" {}/>)", line, stroke(series));
   }

@@ -14,6 +14,7 @@ struct Series {
   std::string name;  ///< for the legend, which lists each name once
   std::vector<PlotPoint> points;
   bool is_baseline = false;  ///< drawn dashed and grey, without markers
+  bool has_bars = false;     ///< Each point has an error bar, in place of the band.
 };
 
 struct Axis {

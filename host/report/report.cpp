@@ -19,6 +19,28 @@ std::string parameter_text(const Model& model) {
 
 }  // namespace
 
+Table table_of(const Json& rows) {
+  std::vector<std::string> columns;
+  for (const Json& row : rows) {
+    for (const auto& item : row.items()) add_distinct(columns, {item.key()});
+  }
+  return {columns, rows.size(), [columns, rows](size_t index) {
+            std::vector<Cell> cells;
+            for (const std::string& column : columns) {
+              const Json value = rows[index].value(column, Json());
+              if (value.is_number()) {
+                cells.push_back(value.is_number_unsigned() ? Cell(value.get<uint64_t>())
+                                                           : Cell(value.get<double>()));
+              } else {
+                cells.emplace_back(value.is_string() ? value.get<std::string>()
+                                   : value.is_null() ? ""
+                                                     : dump(value));
+              }
+            }
+            return cells;
+          }};
+}
+
 Report model_report(const Model& model) {
   Report report;
   report.fields = {
@@ -83,6 +105,13 @@ Report run_report(const Target& target) {
 std::string text_of(const Report& report, Estimate estimate) {
   return report.warnings.trusted() ? with_error(estimate.value, estimate.std_error)
                                    : fmt::format("{:.6g}", estimate.value);
+}
+
+void add_sampler(Report& report, const Sampler& sampler) {
+  report.fields["sampler"] = sampler.name();
+  if (sampler.is_random_scan()) report.fields["site_order"] = sampler.order_name();
+  report.text += fmt::format("--sampler {} {}", sampler.name(),
+                             sampler.shares_order ? "--site-order shared " : "");
 }
 
 void add_settings(Report& report, const RunSettings& settings) {

@@ -34,6 +34,14 @@ struct Report {
   std::map<std::string, std::function<void(Writer&)>> files;
 };
 
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+/// A row for each object of a list, and a column for each of their keys. Null is left blank.
+Table table_of(const Json& rows);
+
 /// Begins a report with what every command says of its model.
 Report model_report(const Model& model);
 
@@ -43,6 +51,8 @@ Report run_report(const Target& target);
 /// An estimate as text. In a result that is in doubt its error means little, and is left out.
 std::string text_of(const Report& report, Estimate estimate);
 
+/// Adds the sampler, and the order of its sites if it is a random scan.
+void add_sampler(Report& report, const Sampler& sampler);
 void add_settings(Report& report, const RunSettings& settings);
 /// The group, and how its elements were drawn.
 void add_orbit_draw(Report& report, Target& target, const Sampler& sampler);

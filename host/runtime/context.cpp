@@ -40,7 +40,10 @@ uint64_t Context::batch_size(uint64_t chains, uint64_t granule,
   // Beyond these a larger batch is no faster, and one step of it is too long a piece of work.
   const auto devices = static_cast<double>(runtime.all_devices());
   const double most_chains = std::min((runtime.on_gpus() ? 0x1p25 : 0x1p20) * devices, 0x1p30);
-  const double ample_bytes = runtime.on_gpus() ? 8e9 : 400e6;
+  // In a shared order, a model of a million sites keeps a GPU's thread busy with a quarter of a
+  // megabyte.
+  const double threads = static_cast<double>(runtime.all_threads()) / devices;
+  const double ample_bytes = runtime.on_gpus() ? std::max(8e9, 250e3 * threads) : 400e6;
   const uint64_t least = std::min(chains, granule);
   runtime.require(footprint(static_cast<double>(least)),
                   fmt::format("the smallest batch, of {},", counted(least, "chain")),

@@ -82,4 +82,13 @@ unsigned unbound_processors() {
   return known ? CPU_COUNT(&allowed) : 0;
 }
 
+std::string processor_name() {
+  std::ifstream file("/proc/cpuinfo");
+  for (std::string line; std::getline(file, line);) {
+    const size_t colon = line.find(": ");
+    if (line.starts_with("model name") && colon != std::string::npos) return line.substr(colon + 2);
+  }
+  return "an unnamed processor";
+}
+
 }  // namespace orbitmc

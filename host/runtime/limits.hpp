@@ -19,4 +19,7 @@ double free_host_bytes();
 /// How many processors this process could have if its launcher had not bound it to some.
 unsigned unbound_processors();
 
+/// The name that the processor gives itself, or else "an unnamed processor".
+std::string processor_name();
+
 }  // namespace orbitmc

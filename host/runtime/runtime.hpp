@@ -16,6 +16,8 @@ struct RuntimeOptions {
   std::string simd = "auto";     ///< auto, avx512, avx2 or portable
   unsigned threads = 0;          ///< 0 takes `usable_threads`
   double memory_bytes = 0;       ///< 0 takes what is free
+
+  bool operator==(const RuntimeOptions&) const = default;
 };
 
 struct Footprint {

@@ -11,7 +11,7 @@ inline constexpr Sampler kGibbs{
     .description = "Picks an unobserved variable uniformly, and redraws it from its conditional",
     .passes = {Pass::kScan},
     .guarantees = {.commutes = true, .couples = true},
-    // Each chain picks its own variable, so chains share little of their work.
+    // In their own orders, chains share little of their work.
     .pass_cost = [](const Model& model) { return model.is_graph() ? 60.0 : 15.0; },
 };
 

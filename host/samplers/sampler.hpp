@@ -72,6 +72,10 @@ struct Sampler {
   double (*pass_cost)(const Model& model);
   bool costly_steps = false;     ///< so that pilot runs take fewer chains
   std::string_view remark = {};  ///< for the text of a result
+  /// In random scan, groups of chains pick the same sites, and flip their own coins.
+  bool shares_order = false;
+  /// Each chain has a bounding chain beside it, which follows every start at once.
+  bool bounded = false;
 
   [[nodiscard]] std::string name() const { return std::string(key); }
   [[nodiscard]] bool uses_group() const { return group != GroupUse::kNone; }
@@ -79,7 +83,20 @@ struct Sampler {
   [[nodiscard]] bool proposes() const { return group == GroupUse::kProposes; }
   [[nodiscard]] bool moves_clusters() const { return passes.has(Pass::kCluster); }
   /// The same steps, with kept states left where they are.
-  [[nodiscard]] const Sampler& plain() const { return moves_draws() ? *without_moves : *this; }
+  [[nodiscard]] Sampler plain() const {
+    return moves_draws() ? without_moves->in_order(shares_order) : *this;
+  }
+  /// Whether a step is the update of one random site, and nothing else.
+  [[nodiscard]] bool is_random_scan() const {
+    return passes.only(Pass::kScan) || passes.only(Pass::kDragScan);
+  }
+  /// The same sampler, in a shared order if that is asked for and it is a random scan.
+  [[nodiscard]] Sampler in_order(bool shared) const {
+    Sampler ordered = *this;
+    ordered.shares_order = shared && is_random_scan();
+    return ordered;
+  }
+  [[nodiscard]] std::string order_name() const { return shares_order ? "shared" : "own"; }
 
   [[nodiscard]] bool updates_all() const { return passes.has(Pass::kSweep); }
   /// Variables redrawn by one step.

@@ -30,6 +30,16 @@ void require_suitable(const Sampler& sampler, const Model& model) {
          fmt::join(others, ", "));
 }
 
+void require_random_scan(std::span<const Sampler> samplers) {
+  if (std::ranges::any_of(samplers, &Sampler::is_random_scan)) return;
+  std::vector<std::string_view> others;
+  for (const Sampler* other : kSamplers) {
+    if (other->is_random_scan()) others.push_back(other->key);
+  }
+  reject("--site-order shared is for {}, and the sampler is {}; leave it out, or name one of those",
+         fmt::join(others, ", "), samplers[0].key);
+}
+
 void refuse_sampler(const Sampler& sampler, std::string_view where) {
   reject("{} cannot run {}; use another --sampler", sampler.key, where);
 }

@@ -24,6 +24,9 @@ const Sampler& sampler_named(std::string_view name);
 /// Throws InputError, naming those that could take its place, unless the model has that sampler.
 void require_suitable(const Sampler& sampler, const Model& model);
 
+/// Throws InputError unless some of the samplers can share an order of sites.
+void require_random_scan(std::span<const Sampler> samplers);
+
 /// For whatever has no way to run one of a sampler's passes. `where` completes "cannot run".
 [[noreturn]] void refuse_sampler(const Sampler& sampler, std::string_view where);
 

@@ -1,15 +1,12 @@
 #include "host/target/path.hpp"
 
 #include "host/chains/device_replicas.hpp"
-#include "host/chains/split_chains.hpp"
 
 namespace orbitmc {
 
 std::unique_ptr<Population> Path::make_population(const Sampler& sampler, const ChainRange& range) {
-  const auto make = [&](const ChainRange& part) { return make_part(sampler.plain(), part); };
-  return context.runtime.all_devices() == 1
-             ? make(range)
-             : make_split_chains(context.runtime, range, model.layout().words(), make);
+  return divided(sampler, range,
+                 [&](const ChainRange& part) { return make_part(sampler.plain(), part); });
 }
 
 Footprint Path::population_footprint(const Sampler& sampler, double chains, double classes) {

@@ -3,7 +3,9 @@
 // guided particles draws one variable after another.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include <numeric>
+
+#include "host/chains/split_chains.hpp"
 #include "host/chains/watch.hpp"
 #include "host/runtime/context.hpp"
 #include "host/samplers/samplers.hpp"
@@ -35,9 +37,12 @@ class Path {
   /// This counts tallies by `classes` classes of points, unless that is 0.
   Footprint population_footprint(const Sampler& sampler, double chains, double classes);
   /// Batches begin at multiples of this many chains.
-  [[nodiscard]] uint32_t granule() const {
-    return model.is_graph() ? kernels::kTileChains : kernels::kCellChains;
+  [[nodiscard]] uint32_t granule(const Sampler& sampler = kSweep) {
+    return std::max(group_chains(sampler),
+                    model.is_graph() ? kernels::kTileChains : kernels::kCellChains);
   }
+  /// So many consecutive chains share an order of sites, and are not independent of each other.
+  virtual uint32_t group_chains(const Sampler& /*sampler*/) { return 1; }
   /// Call this before a run's chains are made or their memory is checked. It may move to the GPUs.
   void expect(const Load& load);
 
@@ -62,6 +67,15 @@ class Path {
   Watch watch;
 
  protected:
+  /// Has `make` make the chains of each device, which gets whole groups.
+  template <class Make>
+  auto divided(const Sampler& sampler, ChainRange range, const Make& make)
+      -> decltype(make(range)) {
+    range.unit = std::lcm(range.unit, group_chains(sampler));
+    if (context.runtime.all_devices() == 1) return make(range);
+    return make_split_chains(context.runtime, range, model.layout().words(), make);
+  }
+
   /// These two are for the share of one device.
   virtual std::unique_ptr<Population> make_part(const Sampler& sampler,
                                                 const ChainRange& range) = 0;

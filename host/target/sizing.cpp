@@ -10,8 +10,7 @@ double step_work(Target& target, const Sampler& sampler) {
   constexpr double kWordStep = 8;
   const Model& model = target.model;
   if (fits_word_chains(model, sampler, nullptr)) return kWordStep;
-  return target.sweep_work() * sampler.pass_cost(model) /
-         static_cast<double>(sampler.steps_per_pass(model));
+  return target.pass_work(sampler) / static_cast<double>(sampler.steps_per_pass(model));
 }
 
 double draw_work(Target& target, const Sampler& sampler) {
@@ -29,6 +28,14 @@ double Target::sweep_work() {
   return kPerChain + 0.8 * model.variables() + 0.1 * static_cast<double>(model.graph.edges());
 }
 
+double Target::pass_work(const Sampler& sampler) {
+  if (!sampler.shares_order) return sweep_work() * sampler.pass_cost(model);
+  // A step costs little more than an update of a sweep. Spins in bits take an eighth of the time
+  // that the sweep's work allows for cells.
+  constexpr double kOverSweep = 1.25, kSlicedSpins = 0.125;
+  return kOverSweep * sweep_work() * (!model.is_graph() && is_sliced(sampler) ? kSlicedSpins : 1);
+}
+
 double Target::work_of(const Load& load) {
   return load.chains * (load.steps * step_work(*this, load.sampler) +
                         load.draws * draw_work(*this, load.sampler));
@@ -38,6 +45,12 @@ uint64_t Target::busy_chains(const Load& load) {
   const uint64_t threads = context.runtime.all_threads();
   if (!context.runtime.on_gpus()) return threads * kernels::kTileChains;
   if (load.thread_each) return threads;
+  if (load.sampler.shares_order) {
+    const GroupShape shape = group_shape(load.sampler);
+    const uint64_t each =
+        kernels::kMostGroupThreads / shape.most_slots * shape.slots(model, load.sampler);
+    return shape.chains() * ((threads + each - 1) / each);
+  }
   // A sweep has a thread for each block of a class, and each chain, column or four columns.
   const auto to_sweep = [&](uint64_t columns_each) {
     const uint64_t each = !is_sliced(load.sampler)
@@ -55,9 +68,11 @@ uint64_t filling_chains(Target& target, const Load& load) {
   // So many make the usual 64 replicas, with none to round off.
   constexpr uint64_t kReplicasUnit = uint64_t{64} * kernels::kColumnChains;
   target.context.runtime.expect(INFINITY);
-  const uint64_t unit = load.anneals ? kReplicasUnit : target.granule();
+  const uint64_t granule = target.granule(load.sampler);
+  const uint64_t unit =
+      load.anneals ? std::max(kReplicasUnit, target.fewest_chains(load.sampler)) : granule;
   const uint64_t fitting = target.context.batch_size(
-      round_up(target.busy_chains(load), unit), target.granule(), [&](double chains) {
+      round_up(target.busy_chains(load), unit), granule, [&](double chains) {
         return load.anneals ? target.population_footprint(load.sampler, chains, 0)
                             : target.chains_footprint(load.sampler, chains);
       });

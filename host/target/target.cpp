@@ -7,7 +7,7 @@
 #include "host/chains/sliced/slice_tallies.hpp"
 #include "host/chains/sliced/sliced_chains.hpp"
 #include "host/chains/spins/spin_chains.hpp"
-#include "host/chains/split_chains.hpp"
+#include "host/chains/stream_banks.hpp"
 #include "host/chains/word/word_chains.hpp"
 #include "host/formats/start.hpp"
 #include "host/model/error.hpp"
@@ -121,6 +121,20 @@ bool Target::is_sliced(const Sampler& sampler) {
   return spin_tables_.has_value();
 }
 
+GroupShape Target::group_shape(const Sampler& sampler) {
+  if (model.is_graph()) return graph_group_shape(sampler);
+  return is_sliced(sampler) ? GroupShape::of<kernels::SpinRule<false>>()
+                            : GroupShape::of<kernels::CellRule>();
+}
+
+uint32_t Target::group_chains(const Sampler& sampler) {
+  return sampler.shares_order ? group_shape(sampler).chains() : 1;
+}
+
+uint64_t Target::whole_groups(const Sampler& sampler, uint64_t chains) {
+  return std::max(fewest_chains(sampler), round_up(chains, group_chains(sampler)));
+}
+
 const SpinModel* Target::spins() {
   if (!model.is_graph()) compiled();
   return spins_ ? &*spins_ : nullptr;
@@ -163,9 +177,7 @@ State Target::start_state(const std::string& text) {
   return pinned_array(context.checkpoint, prefix_ + "start", *found);
 }
 
-bool Target::anneals_with_clusters() {
-  return place_at(0).penalty == INFINITY && !cluster_plan().turns.empty();
-}
+bool Target::anneals_with_clusters() { return is_soft() && !cluster_plan().turns.empty(); }
 
 bool Target::may_lock() {
   if (!model.is_graph()) compiled();
@@ -252,7 +264,9 @@ Footprint Target::part_footprint(const Sampler& sampler, double chains, double c
       (plan != nullptr ? OrbitMover::footprint(context.runtime, *plan, chains) : Footprint{}) +
       (spells(plan) ? DeviceSpelling::footprint(*plan) : Footprint{}) +
       (sampler.moves_clusters() ? ClusterMover::footprint(context.runtime, cluster_plan(), chains)
-                                : Footprint{});
+                                : Footprint{}) +
+      (sampler.shares_order ? SiteOrder::footprint(model, group_shape(sampler), chains)
+                            : Footprint{});
   if (!is_sliced(sampler)) {
     return moves + compiled().footprint() +
            factor_chains_footprint(model, sweep_plan(), chains, sampler.proposes(), classes != 0);
@@ -274,9 +288,7 @@ std::unique_ptr<Chains> Target::make_chains(const Sampler& sampler, const ChainR
       return make_word_chains(context.runtime, model, sampler, plan, part);
     return make_part(sampler, part);
   };
-  return context.runtime.all_devices() == 1
-             ? make(range)
-             : make_split_chains(context.runtime, range, model.layout().words(), make);
+  return divided(sampler, range, make);
 }
 
 Footprint Target::chains_footprint(const Sampler& sampler, double chains) {

@@ -5,6 +5,7 @@
 
 #include "host/chains/factor/factor_program.hpp"
 #include "host/chains/hard_core.hpp"
+#include "host/chains/site_order.hpp"
 #include "host/chains/spins/spin_tables.hpp"
 #include "host/target/path.hpp"
 #include "host/target/symmetries.hpp"
@@ -36,6 +37,15 @@ class Target final : public Path {
   const SpinModel* spins();
   /// Whether its chains have a bit for each variable, in columns of 32.
   bool is_sliced(const Sampler& sampler);
+  uint32_t group_chains(const Sampler& sampler) override;
+  /// The fewest chains that an error can be taken from, in a shared order.
+  uint64_t fewest_chains(const Sampler& sampler) {
+    return uint64_t{kFewestGroups} * group_chains(sampler);
+  }
+  /// At least that many, and at least `chains`, in whole groups.
+  uint64_t whole_groups(const Sampler& sampler, uint64_t chains);
+  /// Whether its path relaxes no hard constraint.
+  bool is_soft() { return place_at(0).penalty == INFINITY; }
   /// Whether there are cluster moves that hold all along the path. Finding out takes the group.
   bool anneals_with_clusters();
   /// Whether hard constraints might keep single-site moves from reaching every state.
@@ -57,6 +67,8 @@ class Target final : public Path {
   double position_of(double parameter);
   /// The work of one sweep of one chain.
   double sweep_work();
+  /// The work of redrawing each variable of one chain once, on average.
+  double pass_work(const Sampler& sampler);
   double work_of(const Load& load) override;
   [[nodiscard]] uint64_t updates_between(double /*from*/, double /*to*/,
                                          size_t steps) const override {
@@ -78,6 +90,7 @@ class Target final : public Path {
   std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range,
                                         const ClusterPlan* clusters);
   Footprint part_footprint(const Sampler& sampler, double chains, double classes) override;
+  GroupShape group_shape(const Sampler& sampler);
   /// Whether the plan's exact draws are made from tables on the device.
   bool spells(const OrbitPlan* plan);
   std::optional<State> solve(const State& wished, std::span<const uint32_t> fixed);

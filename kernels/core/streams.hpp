@@ -10,13 +10,15 @@ namespace orbitmc::kernels {
 
 /// The numbers are part of what a seed means: append, and never renumber.
 enum class Purpose : uint8_t {
-  kStep = 0,        ///< per chain: which vertex, and its coin
-  kOrbitMove = 1,   ///< per chain: group elements
-  kSlots = 2,       ///< per run: the elements that product replacement starts from
-  kSweep = 3,       ///< per block of variables, and per chain or for a graph per 32 chains
-  kResampling = 4,  ///< per population
-  kCluster = 5,     ///< per part of a column: bonds
-  kSpinSweep = 6,   ///< per block of spins and 32 chains
+  kStep = 0,         ///< per chain: which vertex, and its coin
+  kOrbitMove = 1,    ///< per chain: group elements
+  kSlots = 2,        ///< per run: the elements that product replacement starts from
+  kSweep = 3,        ///< per block of variables, and per chain or for a graph per 32 chains
+  kResampling = 4,   ///< per population
+  kCluster = 5,      ///< per part of a column: bonds
+  kSpinSweep = 6,    ///< per block of spins and 32 chains
+  kSiteOrder = 7,    ///< per group of chains that share an order: its clock
+  kSharedCoins = 8,  ///< per slot of such a group, and per chain or for sliced states per 32 chains
 };
 
 struct StreamFamily {

@@ -71,12 +71,17 @@ class CpuDevice final : public HostDevice {
     });
   }
 
+  template <TiledJob T>
+  void execute_tiles(const T& job) {
+    const Turns tiles = tiles_.tiles_of(job);
+    parallel_for(threads_for(tiles), tiles.count,
+                 [&](size_t tile) { tiles_.execute_tile(job, tile); });
+  }
+
   template <class T>
   void execute(const T& job) {
     if constexpr (TiledJob<T>) {
-      const Turns tiles = tiles_.tiles_of(job);
-      parallel_for(threads_for(tiles), tiles.count,
-                   [&](size_t tile) { tiles_.execute_tile(job, tile); });
+      execute_tiles(job);
     } else {
       const Turns turns = turns_of(job);
       parallel_ranges(threads_for(turns), turns.count,
@@ -90,28 +95,42 @@ class CpuDevice final : public HostDevice {
     });
   }
 
+  // The columns of a tile are staged together, so that each of its lines is read once.
   void execute(const ColumnScanJob& job) {
     const size_t vertices = job.slices.vertices;
-    const size_t work = size_t{job.columns} * job.steps * kColumnChains;
-    parallel_ranges(threads_for(work), job.columns, [&](size_t first, size_t last) {
-      std::vector<uint32_t> staged(worth_staging(job) ? vertices : 0);
-      for (size_t column = first; column < last; ++column) {
-        uint32_t* words = job.slices.column(column);
-        for (size_t v = 0; v < staged.size(); ++v) staged[v] = words[v * kRowWords];
-        kernels_.scan_column(job, column, staged.empty() ? nullptr : staged.data());
-        for (size_t v = 0; v < staged.size(); ++v) words[v * kRowWords] = staged[v];
-      }
-    });
+    const bool stages = uint64_t{job.steps} * std::min(job.chains, kTileChains) >= vertices;
+    // A staged column ends in a word that is 0, and columns must not share their sets in the cache.
+    const size_t stride = ((vertices / kRowWords + 1) | 1) * kRowWords;
+    parallel_ranges(
+        threads_for(size_t{job.chains} * job.steps), job.columns(), [&](size_t first, size_t end) {
+          std::vector<uint32_t> staged(stages ? stride * std::min<size_t>(end - first, kRowWords)
+                                              : 0);
+          for (size_t count = 0; first < end; first += count) {
+            count = std::min(end, (first / kRowWords + 1) * kRowWords) - first;
+            uint32_t* const words = job.slices.column(first);
+            const auto for_each_word = [&](const auto& copy) {
+              for (size_t v = 0; stages && v < vertices; ++v) {
+                for (size_t at = 0; at < count; ++at)
+                  copy(staged[at * stride + v], words[v * kRowWords + at]);
+              }
+            };
+            for_each_word([](uint32_t& own, uint32_t word) { own = word; });
+            for (size_t at = 0; at < count; ++at)
+              kernels_.scan_column(job, first + at, stages ? &staged[at * stride] : nullptr);
+            for_each_word([](uint32_t own, uint32_t& word) { word = own; });
+          }
+        });
   }
 
   void execute(const SweepJob& job) {
-    tiles_.shares_tiles(job) ? sweep_class_by_class(job) : execute<SweepJob>(job);
+    tiles_.shares_tiles(job) ? sweep_class_by_class(job) : execute_tiles(job);
   }
 
-  void execute(const SpinSweepJob& job) {
-    if (!tiles_.shares_tiles(job)) return execute<SpinSweepJob>(job);
-    class_by_class(job, [&](size_t tile, uint32_t first, uint32_t last) {
-      kernels_.sweep_spins(job, tile, first, last);
+  template <class Rule>
+  void execute(const RuleSweepJob<Rule>& job) {
+    if (!tiles_.shares_tiles(job)) return execute_tiles(job);
+    class_by_class(job, job.rule.tiles(), [&](size_t tile, uint32_t first, uint32_t last) {
+      kernels_.tiles.run(job, tile, first, last);
     });
   }
 
@@ -196,11 +215,11 @@ class CpuDevice final : public HostDevice {
 
   /// For a large graph with few chains: the threads share each tile.
   template <class Sweep, class Visit>
-  void class_by_class(const Sweep& job, const Visit& visit) {
+  void class_by_class(const Sweep& job, size_t tiles, const Visit& visit) {
     for (size_t pass = 0; pass < size_t{job.sweeps} * job.order.classes; ++pass) {
       const uint32_t* bounds = job.order.class_starts + pass % job.order.classes;
       parallel_ranges(threads(), bounds[1] - bounds[0], [&](size_t first, size_t last) {
-        for (size_t tile = 0; tile < job.slices.tiles; ++tile)
+        for (size_t tile = 0; tile < tiles; ++tile)
           visit(tile, bounds[0] + first, bounds[0] + last);
       });
     }
@@ -208,7 +227,7 @@ class CpuDevice final : public HostDevice {
 
   void sweep_class_by_class(const SweepJob& job) {
     std::mutex totals_mutex;
-    class_by_class(job, [&](size_t tile, uint32_t first, uint32_t last) {
+    class_by_class(job, job.slices.tiles, [&](size_t tile, uint32_t first, uint32_t last) {
       std::array<uint32_t, kTileChains> totals{};
       kernels_.sweep_blocks(job, tile, first, last,
                             job.free_visits == nullptr ? nullptr : totals.data());

@@ -35,7 +35,7 @@ class ReferenceDevice final : public HostDevice {
   }
 
   static void execute(const ColumnScanJob& job) {
-    for (uint32_t column = 0; column < job.columns; ++column) {
+    for (uint32_t column = 0; column < job.columns(); ++column) {
       scan_column<ScalarLanes>(job, OwnedColumn<kRowWords>{job.slices.column(column)}, column);
     }
   }
@@ -51,9 +51,10 @@ class ReferenceDevice final : public HostDevice {
     }
   }
 
-  static void execute(const SpinSweepJob& job) {
-    for (size_t turn = 0; turn < size_t{job.slices.tiles} * job.sweeps; ++turn)
-      sweep_spin_tile<ScalarLanes>(job, turn / job.sweeps, 0, job.order.blocks);
+  template <class Rule>
+  static void execute(const RuleSweepJob<Rule>& job) {
+    for (size_t turn = 0; turn < size_t{job.rule.tiles()} * job.sweeps; ++turn)
+      sweep_rule_tile<ScalarLanes>(job, turn / job.sweeps, 0, job.order.blocks);
   }
 
   static void execute(const TallyJob& job) {
@@ -74,9 +75,7 @@ class ReferenceDevice final : public HostDevice {
   }
 
   static void execute(const FactorScanJob& job) {
-    for (uint32_t chain = 0; chain < job.cells.tiles * kCellChains; ++chain) {
-      scan_sites<ScalarLanes>(job, chain);
-    }
+    for (uint32_t chain = 0; chain < job.chains; ++chain) scan_sites<ScalarLanes>(job, chain);
   }
 
   static void execute(const EnergyJob& job) {

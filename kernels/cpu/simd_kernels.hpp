@@ -3,6 +3,7 @@
 
 #include "kernels/cpu/dense_counter.hpp"
 #include "kernels/cpu/paired_lanes.hpp"
+#include "kernels/cpu/staged_scan.hpp"
 #include "kernels/device/jobs.hpp"
 #include "kernels/word/product_replacement.hpp"
 
@@ -12,6 +13,29 @@ namespace orbitmc::kernels {
 template <class T>
 struct TileKernel {
   void (*run)(const T& job, uint32_t tile) = nullptr;
+
+  template <class L>
+  static constexpr TileKernel on_lanes() {
+    if constexpr (requires { requires T::kOnCells; }) {
+      return {[](const T& job, uint32_t tile) { run_tile<PairedLanes<L>>(job, tile); }};
+    } else if constexpr (ColumnJob<T>) {
+      return {[](const T& job, uint32_t tile) { run_tile<L>(job, tile); }};
+    }
+    return {};
+  }
+};
+
+/// It takes blocks [first, last) of a tile, once.
+template <class Rule>
+struct TileKernel<RuleSweepJob<Rule>> {
+  void (*run)(const RuleSweepJob<Rule>& job, uint32_t tile, uint32_t first, uint32_t last);
+
+  template <class L>
+  static constexpr TileKernel on_lanes() {
+    return {[](const RuleSweepJob<Rule>& job, uint32_t tile, uint32_t first, uint32_t last) {
+      sweep_rule_tile<L>(job, tile, first, last);
+    }};
+  }
 };
 
 template <class Variant>
@@ -21,14 +45,12 @@ template <class... Jobs>
 struct TileKernels<std::variant<Jobs...>> : TileKernel<Jobs>... {
   template <class L>
   static constexpr TileKernels on_lanes() {
-    return {kernel<L, Jobs>()...};
+    return {TileKernel<Jobs>::template on_lanes<L>()...};
   }
 
-  template <class L, class T>
-  static constexpr TileKernel<T> kernel() {
-    if constexpr (ColumnJob<T>)
-      return {[](const T& job, uint32_t tile) { run_tile<L>(job, tile); }};
-    return {};
+  template <class T, class... Where>
+  void run(const T& job, Where... where) const {
+    TileKernel<T>::run(job, where...);
   }
 };
 
@@ -45,10 +67,10 @@ struct SimdKernels {
   /// Blocks [first, last) of a tile, once. `totals` are the counters of one tile, or null.
   void (*sweep_blocks)(const SweepJob& job, uint32_t tile, uint32_t first, uint32_t last,
                        uint32_t* totals);
-  void (*sweep_spins)(const SpinSweepJob& job, uint32_t tile, uint32_t first, uint32_t last);
   void (*tally_tile)(const TallyJob& job, uint32_t tile);
   void (*sweep_cells)(const FactorSweepJob& job, uint32_t tile);
-  void (*scan_cells)(const FactorScanJob& job, uint32_t tile);
+  /// `staged` has room for scan_staged_sites, or is null to work in place.
+  void (*scan_cells)(const FactorScanJob& job, uint32_t tile, uint32_t* staged);
   void (*sum_energies)(const EnergyJob& job, uint32_t tile);
   void (*guide_tile)(const GuideJob& job, uint32_t tile);
   /// Pairs of rows [first, last).
@@ -92,18 +114,18 @@ constexpr SimdKernels make_simd_kernels(const char* name) {
         }
       },
       [](const ColumnScanJob& job, uint32_t column, uint32_t* staged) {
-        staged != nullptr
-            ? scan_column<L>(job, OwnedColumn<1>{staged}, column)
-            : scan_column<L>(job, OwnedColumn<kRowWords>{job.slices.column(column)}, column);
+        if (staged == nullptr)
+          return scan_column<L>(job, OwnedColumn<kRowWords>{job.slices.column(column)}, column);
+        if (job.rows.items == nullptr) return scan_column<L>(job, OwnedColumn<1>{staged}, column);
+        job.rows.length == kShortRow
+            ? scan_column<L>(job, PaddedColumn<kShortRow>{{staged}, job.rows.items}, column)
+            : scan_column<L>(job, PaddedColumn<kLongRow>{{staged}, job.rows.items}, column);
       },
       [](const SweepJob& job, uint32_t tile, uint32_t first, uint32_t last, uint32_t* totals) {
         for (uint32_t lane = 0; lane < kRowWords; lane += L::kWidth) {
           sweep_blocks<L>(job, tile * kRowWords + lane, first, last,
                           totals == nullptr ? nullptr : totals + lane);
         }
-      },
-      [](const SpinSweepJob& job, uint32_t tile, uint32_t first, uint32_t last) {
-        sweep_spin_tile<L>(job, tile, first, last);
       },
       [](const TallyJob& job, uint32_t tile) {
         for (uint32_t lane = 0; lane < kRowWords; lane += L::kWidth) {
@@ -115,9 +137,15 @@ constexpr SimdKernels make_simd_kernels(const char* name) {
           sweep_all_sites<Wide>(job, tile * kCellChains + lane);
         }
       },
-      [](const FactorScanJob& job, uint32_t tile) {
-        for (uint32_t lane = 0; lane < kCellChains; lane += L::kWidth) {
-          scan_sites<L>(job, tile * kCellChains + lane);
+      [](const FactorScanJob& job, uint32_t tile, uint32_t* staged) {
+        for (uint32_t chain = tile * kCellChains;
+             chain < (tile + 1) * kCellChains && chain < job.chains; chain += L::kWidth) {
+          if (staged == nullptr) {
+            scan_sites<L>(job, chain);
+          } else {
+            job.rows.length == kShortRow ? scan_staged_sites<L, kShortRow>(job, staged, chain)
+                                         : scan_staged_sites<L, kLongRow>(job, staged, chain);
+          }
         }
       },
       [](const EnergyJob& job, uint32_t tile) {

@@ -22,12 +22,15 @@ class TileWork {
       kernels_.sweep_blocks(job, tile, 0, job.order.blocks, totals);
   }
 
-  [[nodiscard]] Turns tiles_of(const SpinSweepJob& job) const {
-    return {shares_tiles(job) ? 0 : job.slices.tiles, size_t{8} * job.slices.vertices * job.sweeps};
+  template <class Rule>
+  [[nodiscard]] Turns tiles_of(const RuleSweepJob<Rule>& job) const {
+    return {shares_tiles(job) ? 0 : job.rule.tiles(),
+            size_t{8} * job.rule.slices.vertices * job.sweeps};
   }
-  void execute_tile(const SpinSweepJob& job, size_t tile) const {
+  template <class Rule>
+  void execute_tile(const RuleSweepJob<Rule>& job, size_t tile) const {
     for (uint32_t sweep = 0; sweep < job.sweeps; ++sweep)
-      kernels_.sweep_spins(job, tile, 0, job.order.blocks);
+      kernels_.tiles.run(job, tile, 0, job.order.blocks);
   }
 
   static Turns tiles_of(const TallyJob& job) { return {job.slices.tiles, job.slices.vertices}; }
@@ -48,7 +51,13 @@ class TileWork {
   static Turns tiles_of(const FactorScanJob& job) {
     return {job.cells.tiles, size_t{64} * job.steps};
   }
-  void execute_tile(const FactorScanJob& job, size_t tile) const { kernels_.scan_cells(job, tile); }
+  void execute_tile(const FactorScanJob& job, size_t tile) const {
+    // Staging a variable costs about as much as one update saves.
+    const size_t updates = size_t{job.steps} * std::min(job.chains, kCellChains);
+    const bool stages = job.rows.items != nullptr && updates >= job.cells.variables;
+    std::vector<uint32_t> staged(stages ? job.cells.variables + 1 : 0);
+    kernels_.scan_cells(job, tile, stages ? staged.data() : nullptr);
+  }
 
   static Turns tiles_of(const EnergyJob& job) {
     return {job.cells.tiles, size_t{4} * job.cells.variables};
@@ -83,15 +92,18 @@ class TileWork {
   }
   template <ColumnJob T>
   void execute_tile(const T& job, size_t tile) const {
-    static_cast<const TileKernel<T>&>(kernels_.tiles).run(job, tile);
+    kernels_.tiles.run(job, tile);
   }
 
   /// A large graph with few chains is not tiled: the threads share each tile.
-  template <class Sweep>
-  [[nodiscard]] bool shares_tiles(const Sweep& job) const {
-    // A block of spins takes several times as long.
-    const uint32_t least = std::is_same_v<Sweep, SweepJob> ? kBlocksToShare : kBlocksToShare / 8;
-    return job.slices.tiles < threads_ && job.order.blocks >= least * job.order.classes;
+  [[nodiscard]] bool shares_tiles(const SweepJob& job) const {
+    return job.slices.tiles < threads_ && job.order.blocks >= kBlocksToShare * job.order.classes;
+  }
+  /// A block of these takes several times as long.
+  template <class Rule>
+  [[nodiscard]] bool shares_tiles(const RuleSweepJob<Rule>& job) const {
+    return job.rule.tiles() < threads_ &&
+           8 * job.order.blocks >= kBlocksToShare * job.order.classes;
   }
 
  private:

@@ -67,13 +67,21 @@ struct LaunchShape {
 template <class OneJob>
 void launch(const OneJob& job, LaunchShape shape);
 
+/// These are for every site rule.
+template <class Rule>
+void launch(const RuleSweepJob<Rule>& job, LaunchShape shape);
+template <class Rule>
+void launch(const SharedScanJob<Rule>& job, LaunchShape shape);
+
 /// For every job that is a PlainJob.
 void launch_plain(const Job& job, LaunchShape shape);
-/// A cluster move is a column job on a processor alone.
+/// A cluster move and a shared scan are column jobs on a processor alone.
 template <class T>
 constexpr bool kRunsByColumns = ColumnJob<T>;
 template <class Sites>
 constexpr bool kRunsByColumns<ClusterJob<Sites>> = false;
+template <class Rule>
+constexpr bool kRunsByColumns<SharedScanJob<Rule>> = false;
 void launch_columns(const Job& job, LaunchShape shape);
 
 /// Whether the program holds code that the current device can run.

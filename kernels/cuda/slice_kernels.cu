@@ -50,7 +50,7 @@ template <bool Drag, bool Staged, bool Hubs>
 __global__ void __launch_bounds__(kBlockThreads) column_step_kernel(ColumnScanJob job) {
   extern __shared__ uint32_t staged_columns[];
   const uint32_t index = blockIdx.x * blockDim.y + threadIdx.y;
-  if (index >= job.columns) return;
+  if (index >= job.columns()) return;
   const uint32_t chain = index * kColumnChains + threadIdx.x;
   uint32_t* const words = job.slices.column(index);
   if constexpr (Staged) {
@@ -91,17 +91,6 @@ __global__ void __launch_bounds__(kBlockThreads, 4)
   counter.flush();
 }
 
-template <class Shape>
-__global__ void __launch_bounds__(kBlockThreads, 4)
-    spin_step_kernel(SpinSweepJob job, SweepPart part) {
-  const uint32_t column = blockIdx.x * blockDim.x + threadIdx.x;
-  for_each_own_block(job.order, column < job.slices.tiles * kRowWords, part,
-                     [&](uint32_t colour, uint32_t place) {
-                       const uint32_t block = job.order.class_starts[colour] + place;
-                       sweep_spin_blocks<ScalarLanes, Shape>(job, column, block, block + 1);
-                     });
-}
-
 __global__ void __launch_bounds__(kBlockThreads) tally_kernel(TallyJob job, uint32_t blocks_each) {
   const uint32_t first = (blockIdx.y * blockDim.y + threadIdx.y) * blocks_each;
   tally_blocks<ScalarLanes>(job, blockIdx.x * kRowWords + threadIdx.x, first,
@@ -131,13 +120,15 @@ __global__ void clone_kernel(CloneJob job) {
 template <bool Drag, bool Hubs>
 void launch_column_scan(const ColumnScanJob& job, LaunchShape shape) {
   const size_t column_bytes = size_t{job.slices.vertices} * sizeof(uint32_t);
-  const bool staged = worth_staging(job) && column_bytes <= kMaxSharedBytes;
+  // A short launch would not repay the copy to shared memory.
+  const bool staged =
+      uint64_t{job.steps} * kColumnChains >= job.slices.vertices && column_bytes <= kMaxSharedBytes;
   uint32_t warps =
-      std::clamp(job.columns / shape.multiprocessors, 1U, kBlockThreads / kColumnChains);
+      std::clamp(job.columns() / shape.multiprocessors, 1U, kBlockThreads / kColumnChains);
   // Several blocks must fit on a multiprocessor at once.
   while (staged && warps > 1 && warps * column_bytes > kMaxSharedBytes / 3) --warps;
   shape.start(staged ? column_step_kernel<Drag, true, Hubs> : column_step_kernel<Drag, false, Hubs>,
-              blocks_for(job.columns, warps), dim3(kColumnChains, warps),
+              blocks_for(job.columns(), warps), dim3(kColumnChains, warps),
               staged ? warps * column_bytes : 0, job);
 }
 
@@ -188,14 +179,6 @@ void launch(const SweepJob& job, LaunchShape shape) {
     job.coin.fair() ? launch_graph_sweeps<QuadLanes, kFair, NoCounter>(job, shape)
                     : launch_graph_sweeps<QuadLanes, kBiased, NoCounter>(job, shape);
   }
-}
-
-template <>
-void launch(const SpinSweepJob& job, LaunchShape shape) {
-  with_spin_shape(job.degree, job.folds, [&](auto spins) {
-    launch_sweeps(spin_step_kernel<decltype(spins)>, job, job.slices.tiles * kRowWords, kRowWords,
-                  shape);
-  });
 }
 
 template <>

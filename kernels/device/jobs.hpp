@@ -10,6 +10,7 @@
 #include "kernels/cluster/cluster_move.hpp"
 #include "kernels/cluster/sites.hpp"
 #include "kernels/core/idle_draws.hpp"
+#include "kernels/core/shared_scan.hpp"
 #include "kernels/device/device.hpp"
 #include "kernels/draws/kept_draws.hpp"
 #include "kernels/draws/orbit_move.hpp"
@@ -20,10 +21,12 @@
 #include "kernels/guided/guide.hpp"
 #include "kernels/sliced/acceptance.hpp"
 #include "kernels/sliced/column_scan.hpp"
+#include "kernels/sliced/hard_core_rule.hpp"
 #include "kernels/sliced/packing.hpp"
+#include "kernels/sliced/rule_sweep.hpp"
 #include "kernels/sliced/tally.hpp"
 #include "kernels/spins/spin_energy.hpp"
-#include "kernels/spins/spin_sweep.hpp"
+#include "kernels/spins/spin_rule.hpp"
 
 namespace orbitmc::kernels {
 
@@ -36,7 +39,12 @@ struct Job : std::variant<TickJob, IdleDrawJob, WordJob,
                           EnergyMomentJob, EnergySumJob, CellCloneJob, PackCellsJob, UnpackCellsJob,
                           AcceptCellsJob, GuideJob, LiveCloneJob,
                           // On bit-sliced spins.
-                          SpinCoinJob, SpinSweepJob, SpinEnergyJob,
+                          SpinCoinJob, SpinEnergyJob,
+                          // By site rules, without bounding chains and with them.
+                          RuleSweepJob<SpinRule<false>>, SharedScanJob<HardCoreRule<false>>,
+                          SharedScanJob<SpinRule<false>>, SharedScanJob<CellRule>,
+                          RuleSweepJob<HardCoreRule<true>>, RuleSweepJob<SpinRule<true>>,
+                          SharedScanJob<HardCoreRule<true>>, SharedScanJob<SpinRule<true>>,
                           // Cluster moves.
                           BondChanceJob, ClusterJob<SlicedSites>, ClusterJob<CellSites>,
                           // On either.

@@ -16,9 +16,16 @@ struct Conditions {
   const uint32_t* chances = nullptr;  ///< the sites' tables, in units of 2^-31
 };
 
+/// Where an entry lies in the table of a site with more than two values. It is all 0 for a Boolean.
+struct EntryPlace {
+  uint16_t patterns = 0;
+  uint8_t value = 0, domain = 0;
+};
+
 /// Fills the sites' tables with the chances at a temperature.
 struct ChanceJob {
   const uint32_t *soft = nullptr, *hard = nullptr;  ///< as in Tracking
+  const EntryPlace* places = nullptr;
   uint32_t* chances = nullptr;
   uint32_t count = 0;
   Temperature temperature;
@@ -26,13 +33,47 @@ struct ChanceJob {
 
   [[nodiscard]] ORBITMC_INLINE Turns items() const { return {count}; }
   ORBITMC_INLINE void run(size_t at) const {
-    using L = ScalarLanes;
     const Temperature heat = temperatures.now_or(temperature);
-    const float gain = L::times(heat.soft, L::to_real(soft[at])) +
-                       L::times(heat.hard, L::to_real(hard == nullptr ? 0 : hard[at]));
-    const float ratio = half_to_the<L>(gain);
+    chances[at] = places[at].domain == 0 ? chance_of_one(at, heat) : chance_of_at_least(at, heat);
+  }
+
+ private:
+  using L = ScalarLanes;
+
+  [[nodiscard]] ORBITMC_INLINE Score<L> score_at(size_t at) const {
+    return {soft[at], hard == nullptr ? 0 : hard[at]};
+  }
+  static ORBITMC_INLINE float gain(Score<L> score, Score<L> over, Temperature heat) {
+    return L::times(heat.soft, L::to_real(score.soft - over.soft)) +
+           L::times(heat.hard, L::to_real(score.hard - over.hard));
+  }
+
+  [[nodiscard]] ORBITMC_INLINE uint32_t chance_of_one(size_t at, Temperature heat) const {
+    const float odds = gain(score_at(at), {0, 0}, heat);
+    const float ratio = half_to_the<L>(odds);
     const auto rarer = static_cast<int32_t>(L::times(0x1p31F, ratio) / (1 + ratio) + 0.499F);
-    chances[at] = gain > 0 ? (1U << 31) - rarer : rarer;
+    return odds > 0 ? (1U << 31) - rarer : rarer;
+  }
+
+  [[nodiscard]] ORBITMC_INLINE uint32_t chance_of_at_least(size_t at, Temperature heat) const {
+    // A value this many halvings behind the best is impossible, or as good as that.
+    constexpr float kOutOfReach = 59;
+    const EntryPlace place = places[at];
+    const size_t first = at - size_t{place.value - 1U} * place.patterns;
+    const auto score = [&](size_t value) ORBITMC_INLINED {
+      return value == 0 ? Score<L>{0, 0} : score_at(first + (value - 1) * place.patterns);
+    };
+    Score<L> best{0, 0};
+    for (size_t value = 1; value < place.domain; ++value)
+      best.replace_where(gain(score(value), best, heat) > 0, score(value));
+    double total = 0;
+    double tail = 0;
+    for (size_t value = place.domain; value-- != 0;) {
+      const float behind = gain(best, score(value), heat);
+      total += behind < kOutOfReach ? half_to_the<L>(behind) : 0;
+      if (value == place.value) tail = total;
+    }
+    return static_cast<uint32_t>(times(0x1p31, tail / total) + 0.5);
   }
 };
 
@@ -85,11 +126,11 @@ ORBITMC_INLINE typename L::Word toss(typename L::Word chance, typename L::Word r
 
 template <class L, class Energy>
 ORBITMC_INLINE void redraw_tabled(const uint32_t* code, const Site& site, uint16_t* cells,
-                                  const uint32_t* chances, Tracking tracking, Xoshiro<L>& random,
-                                  Energy& energy) {
+                                  const uint32_t* chances, Tracking tracking,
+                                  typename L::Word random, Energy& energy) {
   uint16_t* const own = cells + size_t{site.variable} * kCellChains;
   const auto pattern = blanket_pattern<L>(code, site, cells);
-  const auto value = toss<L>(tabled<L>(chances, site, pattern), random.next());
+  const auto value = toss<L>(tabled<L>(chances, site, pattern), random);
   if constexpr (Energy::kKept) {
     const auto change = value - L::load_cells(own);
     energy.add_soft(change * tabled<L>(tracking.tabled_soft, site, pattern));
@@ -97,6 +138,42 @@ ORBITMC_INLINE void redraw_tabled(const uint32_t* code, const Site& site, uint16
       energy.add_hard(change * tabled<L>(tracking.tabled_hard, site, pattern));
   }
   L::store_cells(own, value);
+}
+
+/// For a site that has a table and more than two values.
+template <class L, class Energy, class Word = typename L::Word>
+ORBITMC_INLINE void redraw_from_rows(const uint32_t* code, const Site& site, uint16_t* cells,
+                                     const uint32_t* chances, Tracking tracking, Word random,
+                                     Energy& energy) {
+  uint16_t* const own = cells + size_t{site.variable} * kCellChains;
+  decltype(L::load_packed(cells)) index{};
+  ORBITMC_ROLLED
+  for (const uint32_t *at = code + site.blanket, *end = at + size_t{2} * site.blanket_size;
+       at != end; at += 2)
+    index += L::load_packed(cells + size_t{at[0]} * kCellChains) * at[1];
+  const Word pattern = L::unpack(index);
+  const auto entry = [&](const uint32_t* tables, size_t value) ORBITMC_INLINED {
+    return L::look_up(tables + site.chances + (value - 1) * site.patterns, site.patterns, pattern);
+  };
+  Word chosen = L::splat(0);
+  ORBITMC_ROLLED
+  for (uint32_t value = 1; value < site.domain; ++value)
+    chosen = chosen + toss<L>(entry(chances, value), random);
+  if constexpr (Energy::kKept) {
+    Score<L> now{L::splat(0), L::splat(0)};
+    Score<L> held = now;
+    ORBITMC_ROLLED
+    for (uint32_t value = 1; value < site.domain; ++value) {
+      const Score<L> score{
+          entry(tracking.tabled_soft, value),
+          tracking.tabled_hard == nullptr ? L::splat(0) : entry(tracking.tabled_hard, value)};
+      now.replace_where(L::equal(chosen, L::splat(value)), score);
+      held.replace_where(L::equal(L::load_cells(own), L::splat(value)), score);
+    }
+    energy.add_soft(now.soft - held.soft);
+    energy.add_hard(now.hard - held.hard);
+  }
+  L::store_cells(own, chosen);
 }
 
 /// For a site without a table.
@@ -151,8 +228,10 @@ ORBITMC_INLINE void sweep_sites(const FactorSweepJob& job, uint32_t chain, uint3
   const Site* const end = job.program.sites + bounds[1];
   for (const Site* site = job.program.sites + bounds[0]; site != end;) {
     // A loop of their own keeps the quick sites' few values in registers.
-    for (; site != end && site->chances != kNoTable; ++site)
-      redraw_tabled(code, *site, cells, conditions.chances, tracking, random, energy);
+    for (; site != end && site->is_tabled_boolean(); ++site)
+      redraw_tabled<L>(code, *site, cells, conditions.chances, tracking, random.next(), energy);
+    for (; site != end && site->patterns != 0; ++site)
+      redraw_from_rows<L>(code, *site, cells, conditions.chances, tracking, random.next(), energy);
     for (; site != end && site->chances == kNoTable; ++site)
       redraw(code, *site, cells, conditions.temperature, random, energy);
   }

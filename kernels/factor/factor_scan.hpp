@@ -1,6 +1,8 @@
-// Random scan of a factor model: at each step, each chain redraws a variable of its own choice.
+// Random scan of a factor model. At each step each chain redraws a variable of its own choice, or
+// under a shared order all the chains of a tile redraw the same one.
 #pragma once
 
+#include "kernels/core/padded_rows.hpp"
 #include "kernels/factor/factor_gibbs.hpp"
 
 namespace orbitmc::kernels {
@@ -11,6 +13,50 @@ struct FactorScanJob {
   Conditions conditions;
   uint32_t* streams = nullptr;  ///< one generator per chain, padded to whole tiles
   uint32_t steps = 0;
+  uint32_t chains = 0;  ///< A processor leaves out those that only pad the last tile.
+  /// Where all sites are Booleans with tables, each has its variable and the offset of its table,
+  /// and then a row of its neighbours.
+  PaddedRows rows = {};
+};
+
+/// For a site that has a table.
+template <class L>
+ORBITMC_INLINE void redraw_by_table(const uint32_t* code, const Site& site, uint16_t* cells,
+                                    const uint32_t* chances, typename L::Word random) {
+  NoEnergy untracked(nullptr);
+  site.patterns == 0 ? redraw_tabled<L>(code, site, cells, chances, {}, random, untracked)
+                     : redraw_from_rows<L>(code, site, cells, chances, {}, random, untracked);
+}
+
+/// The site rule of cells (see shared_scan.hpp).
+struct CellRule {
+  /// With so many slots, the threads of a tile fill a GPU's largest block.
+  static constexpr uint32_t kLanes = kCellChains, kMostSlots = 32;
+
+  Cells cells;
+  FactorProgram program;
+  Conditions conditions;
+
+  [[nodiscard]] ORBITMC_INLINE uint32_t tiles() const { return cells.tiles; }
+  [[nodiscard]] ORBITMC_INLINE uint16_t* states(uint32_t chain) const { return cells.chain(chain); }
+
+  template <class Visit>
+  __attribute__((always_inline)) void with_shape(const Visit& visit) const {
+    visit(nullptr);
+  }
+  template <class Shape>
+  __attribute__((always_inline)) void look_ahead(const uint16_t* /*own*/, size_t place) const {
+    __builtin_prefetch(program.sites + place);
+  }
+
+  template <class L, class Shape>
+  ORBITMC_INLINE void update(uint16_t* own, size_t place, Xoshiro<L>& random) const {
+    const Site& site = program.sites[place];
+    NoEnergy untracked(nullptr);
+    site.chances == kNoTable
+        ? redraw(program.code, site, own, conditions.temperature, random, untracked)
+        : redraw_by_table<L>(program.code, site, own, conditions.chances, random.next());
+  }
 };
 
 /// The scores of one chain's site, for values [first, first + Count), a row of `Width` apart.
@@ -88,19 +134,18 @@ ORBITMC_INLINE void scan_sites(const FactorScanJob& job, uint32_t chain) {
   for (uint32_t left = job.steps; left != 0; --left) {
     uint32_t picks[L::kWidth];
     uint32_t words[L::kWidth];
-    uint32_t domains[L::kWidth];
+    uint32_t domains[L::kWidth] = {};
     L::store(picks, random.below(program.site_count));
     const auto word = random.next();
     L::store(words, word);
     uint32_t widest = 0;
-    for (uint32_t lane = 0; lane < L::kWidth; ++lane) {
+    for (uint32_t lane = 0; lane < live_lanes<L>(job.chains, chain); ++lane) {
       const Site& site = program.sites[picks[lane]];
       domains[lane] = site.chances == kNoTable && !Hubs::takes(site) ? site.domain : 0;
       widest = domains[lane] > widest ? domains[lane] : widest;
-      if (site.chances == kNoTable) continue;
-      const uint32_t pattern = blanket_pattern<ScalarLanes>(program.code, site, cells + lane);
-      cells[size_t{site.variable} * kCellChains + lane] = toss<ScalarLanes>(
-          tabled<ScalarLanes>(job.conditions.chances, site, pattern), words[lane]);
+      if (site.chances != kNoTable)
+        redraw_by_table<ScalarLanes>(program.code, site, cells + lane, job.conditions.chances,
+                                     words[lane]);
     }
     Hubs::redraw(job, picks[0], cells, word, random);
     if (widest == 0) continue;

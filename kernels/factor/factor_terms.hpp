@@ -46,6 +46,8 @@ struct Terms {
 inline constexpr uint32_t kNoTable = 0xFFFFFFFF;
 /// The most neighbours of a site with a table. Its 64 entries fill four AVX-512 registers.
 inline constexpr uint32_t kLargestBlanket = 6;
+/// The most states of the neighbours of a site with more values, and a table: four of four values.
+inline constexpr uint32_t kMostPatterns = 256;
 
 /// A variable, and the terms that score its values: in fixed point for the soft factors, and as
 /// minus the number broken for the hard ones. A Boolean's terms give value 1 less value 0.
@@ -55,10 +57,14 @@ struct Site {
   /// A Boolean that depends on few others, all Boolean, has its chance of being set in a table.
   /// These are the offset and the number of those others, and the offset of the table.
   uint32_t blanket = 0, blanket_size = 0, chances = kNoTable;
+  /// A site with more values may have a table too. Each neighbour is then followed by its stride,
+  /// and for each value after 0 a row of this many entries has the chance of at least that value.
+  uint32_t patterns = 0;
   /// A hub has far more terms than most sites, and a warp shares them. This is the offset of where
   /// each lane's coded terms begin, and the last one's end: first the soft ones, then the hard.
   uint32_t shares = kNoTable;
 
+  ORBITMC_INLINE bool is_tabled_boolean() const { return chances != kNoTable && patterns == 0; }
   ORBITMC_INLINE bool has_hard_terms() const { return hard.bias != 0 || hard.pairs != hard.end; }
 };
 

@@ -2,6 +2,7 @@
 // picks its own vertex and touches its own bit alone.
 #pragma once
 
+#include "kernels/core/padded_rows.hpp"
 #include "kernels/core/proposal.hpp"
 #include "kernels/sliced/slices.hpp"
 
@@ -18,20 +19,22 @@ struct ColumnScanJob {
   Adjacency graph;
   ScanRule rule;
   uint32_t* step_streams = nullptr;  ///< one generator per chain, padded to whole columns
-  uint32_t columns = 0;
+  uint32_t chains = 0;  ///< A processor leaves out those that only pad the last column.
   uint32_t steps = 0;
   uint32_t hub_degree = 0;  ///< from which a warp shares a vertex's neighbours; 0 if none has it
   const ScanSite* sites = nullptr;  ///< [rule.vertices], or null where all vertices are alike
-};
+  PaddedRows rows = {};             ///< These hold each vertex's neighbours.
 
-/// Whether the job is long enough to repay copying a column to memory where its words are adjacent.
-ORBITMC_INLINE bool worth_staging(const ColumnScanJob& job) {
-  return uint64_t{job.steps} * kColumnChains >= job.slices.vertices;
-}
+  [[nodiscard]] ORBITMC_INLINE uint32_t columns() const {
+    return (chains + kColumnChains - 1) / kColumnChains;
+  }
+};
 
 /// The chains in which some of the neighbours are occupied, and those in which several are.
 struct Blockers {
   uint32_t once = 0, twice = 0;
+
+  ORBITMC_INLINE void add(uint32_t word) { *this = {once | word, twice | (once & word)}; }
 };
 
 /// Among every `Stride`-th neighbour of a vertex, from the `skipped`-th.
@@ -41,11 +44,8 @@ ORBITMC_INLINE Blockers find_blockers(Adjacency graph, const Column& column, siz
   Blockers found;
   const uint32_t* const last = graph.neighbours + graph.offsets[vertex + 1];
   for (const uint32_t* edge = graph.neighbours + graph.offsets[vertex] + skipped;
-       Stride == 1 ? edge != last : edge < last; edge += Stride) {
-    const uint32_t word = column.read(*edge);
-    found.twice |= found.once & word;
-    found.once |= word;
-  }
+       Stride == 1 ? edge != last : edge < last; edge += Stride)
+    found.add(column.read(*edge));
   return found;
 }
 
@@ -61,6 +61,19 @@ struct OwnedColumn {
   /// Copies the chain's bit of `value`, where `bit` names the chain.
   ORBITMC_INLINE void write(size_t vertex, uint32_t bit, uint32_t value) const {
     words[vertex * Stride] ^= (words[vertex * Stride] ^ value) & bit;
+  }
+};
+
+/// A staged column whose vertices have rows of one length.
+template <uint32_t Length>
+struct PaddedColumn : OwnedColumn<1> {
+  const uint32_t* rows;
+
+  ORBITMC_INLINE Blockers blockers(Adjacency /*graph*/, size_t vertex) const {
+    Blockers found;
+    ORBITMC_UNROLLED(8)
+    for (size_t at = 0; at < Length; ++at) found.add(words[rows[vertex * Length + at]]);
+    return found;
   }
 };
 
@@ -80,7 +93,7 @@ ORBITMC_INLINE void column_step(Adjacency graph, const Column& column, uint32_t 
 
 /// Runs the job for the lanes that begin at chain `first`, which lie in `column`.
 template <class L, bool Drag, class Column>
-ORBITMC_INLINE void run_column_chains(const ColumnScanJob& job, const Column& column,
+ORBITMC_INLINE void run_column_chains(const ColumnScanJob job, const Column column,
                                       uint32_t first) {
   const ScanRule rule = job.rule;
   const Adjacency graph = job.graph;
@@ -106,10 +119,14 @@ ORBITMC_INLINE void run_column_chains(const ColumnScanJob& job, const Column& co
         swaps[lane] = coin < site.swap ? ~0U : 0;
       }
     }
+    keep_in_memory(vertices);
+    keep_in_memory(joins);
     uint32_t bit = 1U << first % kColumnChains;
-    for (uint32_t lane = 0; lane < L::kWidth; ++lane, bit += bit) {
+    keep_in_register(bit);
+    for_each_live_lane<L>(job.chains, first, [&](uint32_t lane) ORBITMC_INLINED {
       column_step<Drag>(graph, column, bit, vertices[lane], joins[lane], swaps[lane]);
-    }
+      bit += bit;
+    });
   }
   random.store(job.step_streams, first);
 }
@@ -119,6 +136,7 @@ template <class L, class Column>
 ORBITMC_INLINE void scan_column(const ColumnScanJob& job, const Column& column, uint32_t index) {
   for (uint32_t lane = 0; lane < kColumnChains; lane += L::kWidth) {
     const uint32_t first = index * kColumnChains + lane;
+    if (first >= job.chains) return;
     job.rule.drag ? run_column_chains<L, true>(job, column, first)
                   : run_column_chains<L, false>(job, column, first);
   }

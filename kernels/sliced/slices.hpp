@@ -29,6 +29,43 @@ struct Slices {
   ORBITMC_INLINE uint32_t* column(uint32_t index) const {
     return words + column_offset(index, vertices);
   }
+  [[nodiscard]] ORBITMC_INLINE size_t size() const { return size_t{tiles} * vertices * kRowWords; }
+  /// States of the same shape that lie after these.
+  [[nodiscard]] ORBITMC_INLINE Slices plane(uint32_t index) const {
+    return {words + index * size(), vertices, tiles};
+  }
+};
+
+/// The same address, which the compiler may no longer work out afresh at each use.
+ORBITMC_INLINE uint32_t* settled(uint32_t* address) {
+#ifdef __CUDA_ARCH__
+  asm("" : "+l"(address));
+  __builtin_assume(__isGlobal(address));
+#else
+  asm("" : "+r"(address));
+#endif
+  return address;
+}
+
+/// What the site rules on bit-sliced states share (see shared_scan.hpp).
+///
+/// With `Bounded`, each chain has a bounding chain beside it (Huber 2004), which follows every
+/// start at once. That is two more planes of words, which lie after the chains' own: the sites that
+/// are surely set, and those that may be.
+template <bool Bounded>
+struct SliceRule {
+  static constexpr uint32_t kLanes = kRowWords, kPlanes = Bounded ? 3 : 1;
+
+  Slices slices;
+  const uint32_t* vertices = nullptr;  ///< These are in the order of the sweep.
+  /// The words drawn must not depend on the state, so that chains with the same streams stay
+  /// together once they have met.
+  bool coupled = false;
+
+  [[nodiscard]] ORBITMC_INLINE uint32_t tiles() const { return slices.tiles; }
+  [[nodiscard]] ORBITMC_INLINE uint32_t* states(uint32_t column) const {
+    return settled(slices.column(column));
+  }
 };
 
 struct Adjacency {

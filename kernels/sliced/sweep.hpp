@@ -41,17 +41,6 @@ struct SweepJob {
   const VertexCoins* vertex_coins = nullptr;  ///< in place of both, in the order of the sweep
 };
 
-/// The same address, which the compiler may no longer work out afresh at each use.
-ORBITMC_INLINE uint32_t* settled(uint32_t* address) {
-#ifdef __CUDA_ARCH__
-  asm("" : "+l"(address));
-  __builtin_assume(__isGlobal(address));
-#else
-  asm("" : "+r"(address));
-#endif
-  return address;
-}
-
 /// Redraws the vertices of one block, in the lanes that begin at `column`. The members of a crew
 /// each read some of a vertex's neighbours, and all flip the same coins. `coin` is one for all
 /// vertices, or an array.

@@ -7,9 +7,10 @@ from collections import Counter
 import pytest
 
 
-def launches(orbitmc, line, kernel):
+def launches(orbitmc, line, kernel, machine=None):
     path = orbitmc.folder / "launches.jsonl"
-    result = orbitmc.json(f"sample {line} --backend cuda --seed 1", env={"PTXRUN_STATS": str(path)})
+    env = {"PTXRUN_STATS": str(path), **(machine or {})}
+    result = orbitmc.json(f"sample {line} --backend cuda --seed 1", env=env)
     found = [
         one for one in map(json.loads, path.read_text().splitlines()) if kernel in one["kernel"]
     ]
@@ -47,7 +48,7 @@ def test_factor_sweep(orbitmc):
 
 def test_spin_sweep(orbitmc):
     counts = cost(
-        orbitmc, "ising:32 --beta 0.44 --sampler sweep --chains 1024 --steps 8", "spin_step"
+        orbitmc, "ising:32 --beta 0.44 --sampler sweep --chains 1024 --steps 8", "rule_sweep_step"
     )
     assert counts["thread_instructions"] <= 12
     assert counts["lanes"] >= 16
@@ -68,6 +69,30 @@ def test_sweep_is_coalesced(orbitmc, fugacity, most):
     # An update reads four bits and writes one, and a sector is 256. The allowance is for the
     # generators and the graph; stores of single words would exceed it.
     assert counts["global_sectors"] <= 1.6 * 5 / 256
+
+
+@pytest.mark.parametrize(
+    ("model", "most"), [("torus:64", 4), ("torus:64 --lambda 2.3", 8), ("ising:64 --beta 0.44", 20)]
+)
+def test_a_shared_order_is_coalesced(orbitmc, model, most):
+    line = f"{model} --sampler gibbs --site-order shared --chains 1024 --steps 20000"
+    counts = cost(orbitmc, line, "shared_scan_step")
+    assert 0 < counts["thread_instructions"] <= most
+    # An update reads four bits and writes one, and a sector is 256. The rest are indices and keys.
+    assert counts["global_sectors"] <= 0.15
+
+
+def test_a_shared_order_fills_the_device_on_a_million_sites(orbitmc):
+    line = "torus:1000 --sampler gibbs --site-order shared --chains fill --steps 256"
+    machine = {"PTXRUN_SMS": "1", "PTXRUN_MEMORY_MB": "400", "PTXRUN_RACES": "0"}
+    for launch in launches(orbitmc, line, "shared_scan_step", machine)[0]:
+        assert math.prod(launch["grid"] + launch["block"]) >= 1024
+
+
+def test_a_long_call_in_a_shared_order_is_cut_into_launches(orbitmc):
+    line = "complete:200 --sampler gibbs --site-order shared --chains 512 --steps 2000"
+    for launch in launches(orbitmc, line, "shared_scan_step")[0]:
+        assert launch["global_loads"] / math.prod(launch["grid"] + launch["block"]) <= 2**16
 
 
 # Only a long launch stages its columns, and the simulator has time for that with few chains.

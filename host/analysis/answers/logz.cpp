@@ -22,7 +22,7 @@ Stops stops_for(Target& target, const LogzOptions& options) {
         "a list of points is served by one path, which --method {} does not follow; use auto, "
         "integrate or anneal",
         options.method);
-  if (target.place_at(0).penalty != INFINITY)
+  if (!target.is_soft())
     reject(
         "the path of {} softens its hard constraints, and so passes through no other β; give one "
         "--beta at a time",
@@ -35,8 +35,7 @@ Stops stops_for(Target& target, const LogzOptions& options) {
 std::string remedy(Target& target, const LogzOptions& options, const Verdict& verdict) {
   const bool has_weights = options.method == "anneal" || options.method == "guided";
   if (options.method == "auto") return "; allow more work with --error or --max-seconds";
-  if (has_weights && verdict.doubts.begin()->code != Code::kWeightMissed &&
-      target.place_at(0).penalty == INFINITY)
+  if (has_weights && verdict.doubts.begin()->code != Code::kWeightMissed && target.is_soft())
     return "; --method integrate has no weights to degenerate, and --method auto chooses by itself";
   return "; use --method auto with no --chains or --steps";
 }

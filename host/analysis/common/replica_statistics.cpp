@@ -43,6 +43,18 @@ Estimate plain_mean(std::span<const double> values) {
   return ReplicaWeights(std::vector<double>(values.size())).mean(values);
 }
 
+std::vector<double> group_means(std::span<const double> values, size_t each) {
+  std::vector<double> means;
+  for (size_t first = 0; first + each <= values.size(); first += each)
+    means.push_back(mean_of(values.subspan(first, each)));
+  return means;
+}
+
+double widening_for(double groups) {
+  constexpr double kBelowTwoSigmas = 0.97725;
+  return quantile(boost::math::students_t(groups - 1), kBelowTwoSigmas) / 2;
+}
+
 double mean_of(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }

@@ -37,6 +37,12 @@ class ReplicaWeights {
 /// The mean of equally weighted replicas, with its error.
 Estimate plain_mean(std::span<const double> values);
 
+/// The means of each so many consecutive values. A last, shorter run is left out.
+std::vector<double> group_means(std::span<const double> values, size_t each);
+
+/// The factor by which an error from so few groups must grow, so that two of them still cover 95%.
+double widening_for(double groups);
+
 double mean_of(std::span<const double> values);
 /// With n - 1 in the denominator.
 double covariance(std::span<const double> a, std::span<const double> b);

@@ -145,6 +145,10 @@ class Study {
 ConvergeResult converge(Target& target, const ConvergeOptions& options) {
   for (const Sampler& sampler : options.samplers) target.check_sampler(sampler);
   if (options.estimator == DistanceEstimator::kBounds) return bound_distance(target, options);
+  if (std::ranges::any_of(options.samplers, &Sampler::shares_order))
+    reject(
+        "a histogram needs independent chains, and those of --site-order shared are not, which "
+        "would inflate its distance; leave that out, or use --estimator bounds");
   if (options.lag || options.meeting_steps)
     reject("--lag and --meeting-steps belong to --estimator bounds; add that, or leave them out");
   ConvergeResult result{

@@ -311,8 +311,8 @@ class BoundStudy {
   /// Some ten seconds of the pilot's, but never less than the run itself.
   uint64_t budget(const Sampler& sampler) {
     const Model& model = target_.model;
-    const double passes = std::max(
-        64.0, kPilotWork / (2.0 * kPilotPairs * target_.sweep_work() * sampler.pass_cost(model)));
+    const double passes =
+        std::max(64.0, kPilotWork / (2.0 * kPilotPairs * target_.pass_work(sampler)));
     return options_.meeting_steps.value_or(
         std::max(static_cast<uint64_t>(passes) * sampler.steps_per_pass(model),
                  settings_.burn_in + options_.run.steps.value_or(0)));

@@ -5,6 +5,7 @@
 #include "host/analysis/annealing/annealed_start.hpp"
 #include "host/analysis/estimates/forgetting.hpp"
 #include "host/analysis/estimates/start_check.hpp"
+#include "host/chains/stream_banks.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -23,6 +24,8 @@ class Sizing {
          bool needs_weights)
       : model_(target.model),
         sweep_work_(target.sweep_work()),
+        pass_work_(target.pass_work(options.sampler)),
+        unit_(std::max(kernels::kColumnChains, target.group_chains(options.sampler))),
         options_(options.run),
         sampler_(options.sampler.plain()) {
     plan_.sampler = sampler_;
@@ -55,8 +58,8 @@ class Sizing {
     const double passes = static_cast<double>(plan_.burn_in + plan_.draws * plan_.thin) /
                           static_cast<double>(sampler_.steps_per_pass(model_));
     const double annealing = annealed() ? static_cast<double>(plan_.replicas.steps()) : 0;
-    return static_cast<double>(plan_.replicas.chains()) * sweep_work_ *
-           (annealing + passes * sampler_.pass_cost(model_));
+    return static_cast<double>(plan_.replicas.chains()) *
+           (annealing * sweep_work_ + passes * pass_work_);
   }
 
   void grow(double growth) {
@@ -64,10 +67,9 @@ class Sizing {
     // better.
     const bool wider = !options_.chains && (annealed() || options_.steps);
     const double widening = wider ? std::pow(growth, options_.steps ? 1 : kWideningShare) : 1;
-    const double words =
-        std::round(std::min(plan_.replicas.population * widening, 0x1p20) / kernels::kColumnChains);
-    const uint32_t before = std::exchange(plan_.replicas.population,
-                                          static_cast<uint32_t>(words) * kernels::kColumnChains);
+    const double units = std::round(std::min(plan_.replicas.population * widening, 0x1p20) / unit_);
+    const uint32_t before =
+        std::exchange(plan_.replicas.population, static_cast<uint32_t>(units) * unit_);
     if (!options_.steps) {
       const double lengthening = std::max(1.0, growth * before / plan_.replicas.population);
       draws_ *= lengthening;
@@ -116,6 +118,11 @@ class Sizing {
   [[nodiscard]] bool annealed() const { return plan_.start.empty(); }
 
   void apply() {
+    if (AnnealPlan& replicas = plan_.replicas; replicas.population % unit_ != 0) {
+      const uint64_t groups = (replicas.chains() + unit_ - 1) / unit_;
+      replicas.population = round_up(replicas.population, unit_);
+      replicas.replicas = std::max<uint64_t>(kFewestGroups, groups * unit_ / replicas.population);
+    }
     plan_.draws = options_.steps ? *options_.steps / plan_.thin : static_cast<uint64_t>(draws_);
     // Annealed chains need only to draw apart from their copies.
     plan_.burn_in = options_.burn_in.value_or(plan_.draws * plan_.thin /
@@ -124,7 +131,8 @@ class Sizing {
   }
 
   const Model& model_;
-  double sweep_work_;
+  double sweep_work_, pass_work_;
+  uint32_t unit_;  ///< A replica is made of whole columns, and of whole groups that share an order.
   const RunOptions& options_;
   Sampler sampler_;
   OccupancyPlan plan_;

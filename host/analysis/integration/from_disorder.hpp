@@ -17,7 +17,7 @@ class FromDisorder final : public Integrator {
   FromDisorder(Target& target, const std::string& name, const TuningOptions& options);
 
   /// Hard constraints of a factor model have no share that could be raised from 0.
-  static bool serves(Target& target) { return target.place_at(0).penalty == INFINITY; }
+  static bool serves(Target& target) { return target.is_soft(); }
 
   [[nodiscard]] Finding finding() const;
   [[nodiscard]] std::vector<PathPoint> curve() const;

@@ -42,8 +42,8 @@ Settling settle(Target& target, const Sampler& sampler, const State& start) {
       sampler.updates_all() || (variables <= kMostCheckedVariables && !sampler.costly_steps)
           ? kPilotChains
           : 64;
-  const double most_passes = std::clamp(
-      kSettlingWork / (count * target.sweep_work() * sampler.pass_cost(target.model)), 8.0, 8192.0);
+  const double most_passes =
+      std::clamp(kSettlingWork / (count * target.pass_work(sampler)), 8.0, 8192.0);
   const uint64_t pass = sampler.steps_per_pass(target.model);
   target.context.runtime.require(target.population_footprint(sampler, count, 0), "the pilot run",
                                  "give --burn-in and --thin, or more memory");
@@ -103,8 +103,9 @@ RunLength measure_run_length(Target& target, const Sampler& sampler, const State
 }  // namespace
 
 RunLength choose_run_length(Target& target, const Sampler& sampler, const State& start) {
+  // The pilot has few chains, and takes them for independent.
   return target.context.checkpoint.stage(
-      "run-length", [&] { return measure_run_length(target, sampler, start); });
+      "run-length", [&] { return measure_run_length(target, sampler.in_order(false), start); });
 }
 
 }  // namespace orbitmc

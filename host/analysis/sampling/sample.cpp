@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/analysis/answers/starts.hpp"
+#include "host/analysis/common/replica_statistics.hpp"
 #include "host/analysis/estimates/start_check.hpp"
 #include "host/analysis/sampling/run_length.hpp"
 #include "host/model/error.hpp"
@@ -23,8 +24,9 @@ RunSettings choose_settings(Target& target, const SampleOptions& options, const 
   const uint64_t variables = target.model.variables();
   RunSettings settings;
   settings.start = given.start.value_or("empty");
-  settings.chains =
-      given.chains.value_or(std::clamp<uint64_t>(std::bit_floor(values / variables), 32, 1024));
+  settings.chains = given.chains.value_or(
+      std::max(target.fewest_chains(options.sampler),
+               std::clamp<uint64_t>(std::bit_floor(values / variables), 32, 1024)));
   if (given.steps) {
     // A run of a stated length is taken as stated.
     settings.steps = *given.steps;
@@ -82,13 +84,17 @@ class Sampling {
     const auto frame = phase_.frame("draws", [&](Archive& archive) {
       hand_on();
       archive("finished", finished, "sizes", sizes_, "seconds", seconds_, "updates", updates_);
+      if (sampler_.shares_order) archive("groups", groups_);
       if (annealer) archive("starts", *annealer);
       if (sink_ != nullptr) archive("sink", *sink_);
     });
     const uint64_t wanted = settings_.steps / settings_.thin;
     std::pair completed{settings_.chains, wanted};
     const Batches batches{
-        {target_.context.main_streams()}, settings_.chains, target_.granule(), [&](double chains) {
+        {target_.context.main_streams()},
+        settings_.chains,
+        target_.granule(sampler_),
+        [&](double chains) {
           return target_.chains_footprint(sampler_, chains) + Footprint{24, 0} * chains;
         }};
     finished =
@@ -107,7 +113,14 @@ class Sampling {
     return completed;
   }
 
-  [[nodiscard]] const Moments& sizes() const { return sizes_; }
+  [[nodiscard]] double mean() const { return sizes_.count > 0 ? sizes_.mean : NAN; }
+  /// The error of that, from independent chains or from whole groups of them.
+  [[nodiscard]] std::optional<double> error() const {
+    const Moments& units = sampler_.shares_order ? groups_ : sizes_;
+    if (units.count < 2) return std::nullopt;
+    const double error = std::sqrt(units.squares / (units.count - 1) / units.count);
+    return sampler_.shares_order ? error * widening_for(units.count) : error;
+  }
   [[nodiscard]] double rate() const { return static_cast<double>(updates_) / seconds_; }
 
  private:
@@ -152,8 +165,9 @@ class Sampling {
     seconds_ += seconds + watch.seconds();
     updates_ += pacer.step() * range.count * sampler_.updates_per_step(target_.model);
     if (draws == wanted || (range.first == 0 && draws != 0)) {
-      for (const double sum : chains->invariant_sums())
-        sizes_.add(sum / static_cast<double>(draws));
+      sums = chains->invariant_sums();
+      for (double& sum : sums) sizes_.add(sum /= static_cast<double>(draws));
+      for (const double mean : group_means(sums, target_.group_chains(sampler_))) groups_.add(mean);
     }
     return draws;
   }
@@ -165,7 +179,7 @@ class Sampling {
   Phase phase_;
   State waiting_;
   ChainRange waiting_range_;
-  Moments sizes_;
+  Moments sizes_, groups_;
   double seconds_ = 0;
   uint64_t updates_ = 0;
 };
@@ -203,10 +217,15 @@ SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink
                                                       counted(result.settings.chains, "chain"),
                                                       counted(result.draws, "draw"))));
   }
-  const Moments& sizes = sampling.sizes();
-  result.mean_size = sizes.count > 0 ? sizes.mean : NAN;
-  if (sizes.count > 1 && !annealed)
-    result.mean_size_error = std::sqrt(sizes.squares / (sizes.count - 1) / sizes.count);
+  result.mean_size = sampling.mean();
+  if (!annealed) result.mean_size_error = sampling.error();
+  if (options.sampler.shares_order) {
+    target.context.notes.push_back(
+        fmt::format("each {} consecutive chains share an order of sites, so they are dependent, "
+                    "though each has "
+                    "the right law; take errors across such groups",
+                    target.group_chains(options.sampler)));
+  }
   result.updates_per_second = sampling.rate();
   return result;
 }

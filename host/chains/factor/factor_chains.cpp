@@ -2,6 +2,7 @@
 
 #include "host/chains/factor/cell_chains.hpp"
 #include "host/chains/factor/cell_tallies.hpp"
+#include "host/chains/scan_rows.hpp"
 #include "host/chains/stream_banks.hpp"
 
 namespace orbitmc {
@@ -20,6 +21,9 @@ class FactorChains final : public CellChains {
         chances_(device, tables.tabled_soft.size()) {
     const State empty = model.empty_state();
     if (member_count(empty) != 0) start_at(empty);
+    if (sampler.shares_order)
+      order.emplace(runtime, model, sampler, range, GroupShape::of<kernels::CellRule>(),
+                    compiled.sweep.vertices);
   }
 
   std::vector<double> invariants() override {
@@ -35,9 +39,27 @@ class FactorChains final : public CellChains {
  private:
   void add_scan(Script& script, uint32_t count, bool drag) override {
     if (drag) refuse_sampler(sampler, "on a factor model");
-    if (has_sites())
-      script.add(
-          kernels::FactorScanJob{cells, tables_.gibbs, conditions(), step_streams().data(), count});
+    if (!has_sites()) return;
+    if (order)
+      return script.add(kernels::SharedScanJob<kernels::CellRule>{
+          {cells, tables_.gibbs, conditions()}, order->view(), count});
+    script.add(kernels::FactorScanJob{cells, tables_.gibbs, conditions(), step_streams().data(),
+                                      count, range.count, padded_rows()});
+  }
+
+  kernels::PaddedRows padded_rows() {
+    const std::vector<kernels::Site>& sites = compiled_.sites;
+    if (!rows_) {
+      const bool serves =
+          model.layout().bits == 1 && std::ranges::all_of(sites, &kernels::Site::is_tabled_boolean);
+      rows_.emplace(device, model.variables(), serves ? sites.size() : 0, 2, [&](uint32_t place) {
+        std::vector<uint32_t> row{sites[place].variable, sites[place].chances};
+        std::copy_n(&compiled_.code[sites[place].blanket], sites[place].blanket_size,
+                    std::back_inserter(row));
+        return row;
+      });
+    }
+    return rows_->view();
   }
 
   void add_sweeps(Script& script, uint32_t count) override {
@@ -121,7 +143,10 @@ class FactorChains final : public CellChains {
     return {cells, tables_.energy, energies.data()};
   }
   [[nodiscard]] kernels::ChanceJob tabling() const {
-    return {tables_.tabled_soft.data(), tables_.tabled_hard.data(), chances_.data(),
+    return {tables_.tabled_soft.data(),
+            tables_.tabled_hard.data(),
+            tables_.entry_places.data(),
+            chances_.data(),
             static_cast<uint32_t>(chances_.size() - kernels::kTablePadding),
             compiled_.temperature({})};
   }
@@ -149,6 +174,7 @@ class FactorChains final : public CellChains {
   kernels::Buffer<int64_t> proposed_energies_;
   kernels::Buffer<uint32_t> chances_, sweep_streams_;
   kernels::Buffer<kernels::Temperature> temperatures_;
+  std::optional<ScanRows> rows_;
   bool in_model_ = false;  ///< whether the chances are those of the model itself
 };
 

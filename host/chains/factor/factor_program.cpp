@@ -4,8 +4,8 @@
 #include <map>
 #include <numbers>
 
+#include "host/chains/factor/site_tables.hpp"
 #include "host/model/error.hpp"
-#include "kernels/factor/factor_gibbs.hpp"
 
 namespace orbitmc {
 namespace {
@@ -13,7 +13,7 @@ namespace {
 /// The share of the path that brings in the soft factors, where there are hard ones too.
 constexpr double kSoftPathShare = 0.8;
 
-/// In pairs looked at: about what an update from a table costs.
+/// In pairs looked at: about what a look into a table costs.
 constexpr double kTabledSiteCost = 8;
 
 constexpr uint32_t kNoPlace = UINT32_MAX;
@@ -62,13 +62,13 @@ class Compiler {
 
   void run() {
     measure();
+    SiteTabulator tabulator(factors_, incidence_, result_);
     for (const uint32_t variable : result_.sweep.vertices) {
       const double terms = result_.terms;
       result_.sites.push_back({variable, factors_.domain(variable), conditional(variable, false),
                                conditional(variable, true)});
-      tabulate(result_.sites.back());
-      if (result_.sites.back().chances != kernels::kNoTable)
-        result_.terms = terms + kTabledSiteCost;
+      if (tabulator.tabulate(result_.sites.back()))
+        result_.terms = terms + kTabledSiteCost * (factors_.domain(variable) - 1);
       result_.ln_states += std::log(factors_.domain(variable));
     }
     share_hubs();
@@ -305,37 +305,6 @@ class Compiler {
     return finish(draft);
   }
 
-  /// Gives the site a table, if it is one that can have it. Sites with equal tables share them.
-  void tabulate(kernels::Site& site) {
-    std::vector<uint32_t> blanket;
-    for (const uint32_t index : incidence_.of(site.variable)) {
-      if (factors_.factors()[index].item_count > 100) return;
-      for (const uint32_t other : factors_.scope(factors_.factors()[index])) {
-        if (other != site.variable && std::count(blanket.begin(), blanket.end(), other) == 0)
-          blanket.push_back(other);
-        if (factors_.domain(other) != 2 || blanket.size() > kernels::kLargestBlanket) return;
-      }
-    }
-    if (site.domain != 2) return;
-    cells_.resize(size_t{factors_.variables()} * kernels::kCellChains);
-    std::vector<std::pair<int32_t, int32_t>> scores;
-    for (uint32_t pattern = 0; pattern < 1U << blanket.size(); ++pattern) {
-      for (size_t place = 0; place < blanket.size(); ++place)
-        cells_[size_t{blanket[place]} * kernels::kCellChains] = pattern >> place & 1;
-      const auto score =
-          kernels::score_row<kernels::ScalarLanes>(result_.code.data(), site, cells_.data(), 0);
-      scores.emplace_back(score.soft, score.hard);
-    }
-    const auto [entry, is_new] = chance_offsets_.try_emplace(scores, result_.tabled_soft.size());
-    for (size_t at = 0; is_new && at < scores.size(); ++at) {
-      result_.tabled_soft.push_back(scores[at].first);
-      result_.tabled_hard.push_back(scores[at].second);
-    }
-    site.blanket = append(blanket);
-    site.blanket_size = blanket.size();
-    site.chances = entry->second;
-  }
-
   /// Deals the coded terms of each hub out to the lanes of a warp; see kernels::Site::shares.
   void share_hubs() {
     size_t total = 0;
@@ -375,8 +344,6 @@ class Compiler {
   std::vector<std::pair<Span, bool>> table_spans_;  ///< and whether there is a zero
   double scale_ = 1;
   std::vector<uint32_t> item_offsets_;
-  std::vector<uint16_t> cells_;
-  std::map<std::vector<std::pair<int32_t, int32_t>>, uint32_t> chance_offsets_;
   std::map<std::tuple<uint32_t, uint32_t, bool, std::vector<uint32_t>>, uint32_t> row_offsets_;
 };
 
@@ -425,7 +392,7 @@ kernels::Temperature CompiledFactors::temperature(Relaxation relaxation) const {
 }
 
 Footprint CompiledFactors::footprint() const {
-  return {0, 4.0 * static_cast<double>(code.size() + 3 * tabled_soft.size() +
+  return {0, 4.0 * static_cast<double>(code.size() + 4 * tabled_soft.size() +
                                        3 * sweep.colours.size()) +
                  2.0 * sizeof(kernels::Site) * static_cast<double>(sites.size())};
 }
@@ -439,6 +406,7 @@ DeviceFactors::DeviceFactors(kernels::Device& device, const CompiledFactors& com
       code(device, compiled.code),
       first_points(device, factors.first_points()),
       tabled_soft(device, compiled.tabled_soft),
+      entry_places(device, compiled.entry_places),
       gibbs{sites.data(), code.data(), static_cast<uint32_t>(sites.size()), compiled.has_hubs},
       energy{energy_sites.data(), code.data(), gibbs.site_count} {
   if (compiled.hard_factors != 0) tabled_hard = {device, compiled.tabled_hard};

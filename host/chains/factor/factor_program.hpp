@@ -6,8 +6,7 @@
 #include "host/chains/sweep_plan.hpp"
 #include "host/runtime/runtime.hpp"
 #include "kernels/annealing/weights.hpp"
-#include "kernels/factor/energy.hpp"
-#include "kernels/factor/gibbs_choice.hpp"
+#include "kernels/factor/factor_gibbs.hpp"
 
 namespace orbitmc {
 
@@ -37,6 +36,7 @@ struct CompiledFactors {
   std::vector<kernels::Site> sites, energy_sites;
   std::vector<uint32_t> code;
   std::vector<uint32_t> tabled_soft, tabled_hard;  ///< the scores behind the sites' tables, padded
+  std::vector<kernels::EntryPlace> entry_places;
   bool has_hubs = false;
 
   double unit = 1;          ///< the log-weight of a soft score of 1
@@ -61,6 +61,7 @@ struct DeviceFactors {
   DeviceSweepPlan sweep;
   kernels::Buffer<kernels::Site> sites, energy_sites;
   kernels::Buffer<uint32_t> code, first_points, tabled_soft, tabled_hard;
+  kernels::Buffer<kernels::EntryPlace> entry_places;
   kernels::Buffer<uint32_t> fixed;  ///< the variables that are not free
   kernels::FactorProgram gibbs, energy;
 };

@@ -7,8 +7,9 @@
 
 namespace orbitmc {
 
-DeviceGraph::DeviceGraph(kernels::Device& device, const Model& model, const SweepPlan& plan)
-    : offsets(device, model.graph.offsets),
+DeviceGraph::DeviceGraph(kernels::Device& device, const Model& model, const SweepPlan& given_plan)
+    : plan(given_plan),
+      offsets(device, model.graph.offsets),
       neighbours(device, model.graph.targets),
       adjacency{offsets.data(), neighbours.data()},
       sweep(device, plan,
@@ -54,7 +55,8 @@ kernels::VertexCoinJob DeviceGraph::coin_job(const Model& model, kernels::Vertex
 Footprint DeviceGraph::footprint(const Model& model) {
   const Graph& graph = model.graph;
   const double lists = 4.0 * static_cast<double>(graph.targets.size() + size_t{4} * graph.nodes());
-  return {lists, 2 * lists + (model.factors ? 64.0 * graph.nodes() : 0)};
+  return {lists, 2 * lists + 4.0 * kernels::kLongRow * graph.nodes() +
+                     (model.factors ? 64.0 * graph.nodes() : 0)};
 }
 
 }  // namespace orbitmc

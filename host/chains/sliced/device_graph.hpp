@@ -10,6 +10,7 @@ namespace orbitmc {
 
 /// A graph and its sweep order in a device's memory, shared by every batch of a run.
 struct DeviceGraph {
+  /// The plan must outlive this.
   DeviceGraph(kernels::Device& device, const Model& model, const SweepPlan& plan);
 
   static Footprint footprint(const Model& model);
@@ -17,6 +18,7 @@ struct DeviceGraph {
   [[nodiscard]] kernels::VertexCoinJob coin_job(const Model& model,
                                                 kernels::VertexCoins* out) const;
 
+  const SweepPlan& plan;
   kernels::Buffer<uint32_t> offsets, neighbours, quad_starts;
   kernels::Buffer<kernels::NeighbourQuad> quads;
   // These three are empty unless the graph has weights or evidence.

@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "host/chains/moved_chains.hpp"
+#include "host/chains/scan_rows.hpp"
+#include "host/chains/sliced/bit_chains.hpp"
 #include "host/chains/sliced/slice_tallies.hpp"
 #include "host/chains/stream_banks.hpp"
 
@@ -14,66 +15,74 @@ using kernels::kColumnChains;
 using kernels::kRowWords;
 using kernels::kTileChains;
 
-class SlicedChains final : public MovedChains {
+class SlicedChains final : public BitChains {
  public:
   SlicedChains(const Runtime& given_runtime, const Model& given_model, const DeviceGraph& graph,
                const Sampler& given_sampler, const MoveSetup& moves, const ChainRange& given_range)
-      : MovedChains(given_runtime, given_model, given_sampler, moves, given_range),
-        graph_(graph),
-        sizes_(device, round_up(range.count, kTileChains)),
-        words_(device, sizes_.size() / kColumnChains * model.variables()),
-        slices_{words_.data(), model.variables(),
-                static_cast<uint32_t>(sizes_.size() / kTileChains)} {
+      : BitChains(given_runtime, given_model, given_sampler, moves, given_range), graph_(graph) {
+    if (sampler.shares_order)
+      order.emplace(runtime, model, sampler, range, graph_group_shape(sampler),
+                    graph.plan.vertices);
     if (!model.factors) return;
     const State held = model.empty_state();
     held_ = static_cast<double>(member_count(held));
     held_log_weight_ = model.log_weight(held.data());
-    start_at(held);
   }
 
-  std::vector<double> invariants() override {
-    device.run(sizing());
-    const std::vector<uint32_t> counts = sizes_.to_host();
-    sizes_.zero();
-    std::vector<double> sizes(range.count);
-    for (uint32_t chain = 0; chain < range.count; ++chain)
-      sizes[chain] = counts[kernels::counter_offset(chain)];
-    return sizes;
-  }
+  std::vector<double> invariants() override { return count_bits(slices); }
 
   void transfer(Snapshot& snapshot) override {
     snapshot.transfer("sweep_streams", sweep_streams(), range.columns(), kRowWords, 1);
-    MovedChains::transfer(snapshot);
+    BitChains::transfer(snapshot);
   }
 
  private:
   void add_scan(Script& script, uint32_t count, bool drag) override {
-    script.add(kernels::ColumnScanJob{slices_, graph_.adjacency, scan_rule(model, drag),
-                                      step_streams().data(), static_cast<uint32_t>(range.columns()),
-                                      count, graph_.hub_degree,
-                                      model.factors ? graph_.sites.data() : nullptr});
+    if (order) {
+      return with_rule(drag, [&](auto rule) {
+        script.add(kernels::SharedScanJob<decltype(rule)>{rule, order->view(), count});
+      });
+    }
+    if (!rows_)
+      rows_.emplace(device, model.variables(), model.variables(), 0, [&](uint32_t vertex) {
+        const auto others = model.graph.neighbours(vertex);
+        return std::vector(others.begin(), others.end());
+      });
+    script.add(kernels::ColumnScanJob{
+        slices, graph_.adjacency, scan_rule(model, drag), step_streams().data(), range.count, count,
+        graph_.hub_degree, model.factors ? graph_.sites.data() : nullptr, rows_->view()});
+  }
+
+  template <class Visit>
+  void with_rule(bool drag, const Visit& visit) {
+    if (model.factors && site_coins_.size() == 0) {
+      std::vector<kernels::SiteCoins> coins;
+      for (const uint32_t vertex : graph_.plan.vertices) coins.push_back(site_coins(model, vertex));
+      site_coins_ = {device, coins};
+    }
+    const auto make = [&]<bool Bounded>(kernels::HardCoreRule<Bounded> /*tag*/) {
+      visit(kernels::HardCoreRule<Bounded>{{slices, graph_.sweep.order.vertices, range.coupled},
+                                           graph_.adjacency,
+                                           site_coins(model, 0),
+                                           site_coins_.data(),
+                                           drag});
+    };
+    sampler.bounded ? make(kernels::HardCoreRule<true>{}) : make(kernels::HardCoreRule<false>{});
   }
 
   void add_sweeps(Script& script, uint32_t count) override { script.add(sweeps(count)); }
 
   void add_acceptance(Script& script, const kernels::PackedStates& proposed, uint32_t* /*streams*/,
                       double* accepted) override {
-    if (proposed_.size() == 0) proposed_ = {device, words_.size()};
-    const kernels::Slices slices{proposed_.data(), slices_.vertices, slices_.tiles};
-    script.add(kernels::UnpackSlicesJob{slices, proposed});
-    script.add(kernels::AcceptSlicesJob{slices_, slices, graph_.adjacency, range.count, accepted});
-  }
-
-  [[nodiscard]] kernels::Job packing(const kernels::PackedStates& states) const override {
-    return kernels::PackSlicesJob{slices_, states};
-  }
-  [[nodiscard]] kernels::Job unpacking(const kernels::PackedStates& states) const override {
-    return kernels::UnpackSlicesJob{slices_, states};
+    if (proposed_.size() == 0) proposed_ = {device, slices.size()};
+    const kernels::Slices trial{proposed_.data(), slices.vertices, slices.tiles};
+    script.add(kernels::UnpackSlicesJob{trial, proposed});
+    script.add(kernels::AcceptSlicesJob{slices, trial, graph_.adjacency, range.count, accepted});
   }
 
   std::unique_ptr<Tallies> make_tallies(const symmetry::Orbits& classes,
                                         uint32_t replica_chains) override {
-    return std::make_unique<SliceTallies>(device, model, slices_, classes,
+    return std::make_unique<SliceTallies>(device, model, slices, classes,
                                           range.count / replica_chains, replica_chains);
   }
 
@@ -107,11 +116,11 @@ class SlicedChains final : public MovedChains {
   [[nodiscard]] bool is_weighted() const { return graph_.weights.size() != 0; }
 
   void add_annealing_step(Script& script, kernels::WeighJob weighing) override {
-    if (free_visits_.size() == 0) free_visits_ = {device, sizes_.size()};
+    if (free_visits_.size() == 0) free_visits_ = {device, sizes.size()};
     kernels::SweepJob sweep = sweeps(1);
     sweep.thresholds = {coins_.data(), weighing.gains.cursor};
     sweep.free_visits = weighing.free_visits = free_visits_.data();
-    weighing.sizes = sizes_.data();
+    weighing.sizes = sizes.data();
     if (is_weighted()) {
       if (vertex_coins_.size() == 0) vertex_coins_ = {device, graph_.coins.size()};
       kernels::VertexCoinJob minting = graph_.coin_job(model, vertex_coins_.data());
@@ -123,22 +132,22 @@ class SlicedChains final : public MovedChains {
     script.add(sweep);
     if (weighing.is_waypoint) script.add(sizing());
     add_weighing(script, weighing);
-    script.add(kernels::CloneJob{slices_, weighing.listed_copies()});
+    script.add(kernels::CloneJob{slices, weighing.listed_copies()});
   }
 
   [[nodiscard]] kernels::TallyJob sizing() const {
-    return {.slices = slices_, .sizes = sizes_.data()};
+    return {.slices = slices, .sizes = sizes.data()};
   }
 
   Buffer<uint32_t>& sweep_streams() {
     if (sweep_streams_.size() == 0)
-      sweep_streams_ = make_sweep_streams(runtime, range, slices_.tiles, graph_.sweep.order.blocks,
+      sweep_streams_ = make_sweep_streams(runtime, range, slices.tiles, graph_.sweep.order.blocks,
                                           kRowWords, kColumnChains);
     return sweep_streams_;
   }
 
   kernels::SweepJob sweeps(uint32_t count) {
-    return {slices_,
+    return {slices,
             graph_.in_order,
             graph_.sweep.order,
             kernels::SlicedCoin(kernels::coin_threshold(model.fugacity)),
@@ -151,16 +160,22 @@ class SlicedChains final : public MovedChains {
   }
 
   const DeviceGraph& graph_;
-  Buffer<uint32_t> sizes_, words_, proposed_, free_visits_, sweep_streams_;
+  Buffer<uint32_t> proposed_, free_visits_, sweep_streams_;
   Buffer<uint64_t> coins_;
   Buffer<kernels::FugacityStep> fugacities_;
   Buffer<kernels::VertexCoins> vertex_coins_;
-  kernels::Slices slices_;
+  Buffer<kernels::SiteCoins> site_coins_;
+  std::optional<ScanRows> rows_;
   /// The vertices that evidence puts in every state: how many, and the log-weight of those alone.
   double held_ = 0, held_log_weight_ = 0;
 };
 
 }  // namespace
+
+GroupShape graph_group_shape(const Sampler& sampler) {
+  return sampler.bounded ? GroupShape::of<kernels::HardCoreRule<true>>()
+                         : GroupShape::of<kernels::HardCoreRule<false>>();
+}
 
 Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, double chains,
                                   bool proposes) {

@@ -4,9 +4,12 @@
 
 #include "host/chains/hard_core.hpp"
 #include "host/chains/orbit_mover.hpp"
+#include "host/chains/site_order.hpp"
 #include "host/chains/sliced/device_graph.hpp"
 
 namespace orbitmc {
+
+GroupShape graph_group_shape(const Sampler& sampler);
 
 /// With room for proposals if `proposes`.
 Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, double chains,

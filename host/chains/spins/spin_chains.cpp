@@ -1,32 +1,31 @@
 #include "host/chains/spins/spin_chains.hpp"
 
+#include "host/chains/sliced/bit_chains.hpp"
 #include "host/chains/sliced/slice_tallies.hpp"
 #include "host/chains/stream_banks.hpp"
 
 namespace orbitmc {
 namespace {
 
-class SpinChains final : public MovedChains {
+class SpinChains final : public BitChains {
  public:
   SpinChains(const Runtime& given_runtime, const Model& given_model,
              const CompiledFactors& compiled, const SpinTables& tables,
              const DeviceSpins& on_device, const Sampler& given_sampler, const MoveSetup& moves,
              const ChainRange& given_range)
-      : MovedChains(given_runtime, given_model, given_sampler, moves, given_range),
+      : BitChains(given_runtime, given_model, given_sampler, moves, given_range),
         compiled_(compiled),
         tables_(tables),
         on_device_(on_device),
-        tiles_(round_up(range.count, kernels::kTileChains) / kernels::kTileChains),
-        words_(device, size_t{tiles_} * kernels::kRowWords * model.variables()),
         digits_(device, tables.log_odds.size() * kernels::kSpinDigits),
-        counts_(device, size_t{tiles_} * kernels::kTileChains * tables.groups.size()),
-        streams_(make_sweep_streams(runtime, range, tiles_, compiled.sweep.blocks(),
+        counts_(device, sizes.size() * tables.groups.size()),
+        streams_(make_sweep_streams(runtime, range, slices.tiles, compiled.sweep.blocks(),
                                     kernels::kRowWords, kernels::kColumnChains,
                                     kernels::Purpose::kSpinSweep)),
-        energies_(device, size_t{2} * tiles_ * kernels::kTileChains),
-        slices_{words_.data(), model.variables(), tiles_} {
-    const State empty = model.empty_state();
-    if (member_count(empty) != 0) start_at(empty);
+        energies_(device, 2 * sizes.size()) {
+    if (sampler.shares_order)
+      order.emplace(runtime, model, sampler, range, GroupShape::of<kernels::SpinRule<false>>(),
+                    compiled.sweep.vertices);
   }
 
   std::vector<double> invariants() override {
@@ -37,28 +36,40 @@ class SpinChains final : public MovedChains {
   // Stored chains that were cells have no such streams, and go on with new ones.
   void transfer(Snapshot& snapshot) override {
     snapshot.transfer("spin_streams", streams_, range.columns(), kernels::kRowWords, 1);
-    MovedChains::transfer(snapshot);
+    BitChains::transfer(snapshot);
   }
 
  private:
   [[noreturn]] void refuse() const { refuse_sampler(sampler, "on bit-sliced spins"); }
-  void add_scan(Script& /*script*/, uint32_t /*count*/, bool /*drag*/) override { refuse(); }
+  void add_scan(Script& script, uint32_t count, bool drag) override {
+    if (drag || !order) refuse();
+    with_rule([&](auto rule) {
+      script.add(kernels::SharedScanJob<decltype(rule)>{rule, order->view(), count});
+    });
+  }
   void add_acceptance(Script& /*script*/, const kernels::PackedStates& /*proposed*/,
                       uint32_t* /*streams*/, double* /*accepted*/) override {
     refuse();
   }
 
   void add_sweeps(Script& script, uint32_t count) override {
-    script.add(kernels::SpinSweepJob{slices_, on_device_.sweep.order, on_device_.neighbours.data(),
-                                     on_device_.coin_of.data(), digits_.data(), tables_.degree,
-                                     tables_.folds, streams_.data(), count, range.coupled});
+    with_rule([&](auto rule) {
+      script.add(kernels::RuleSweepJob<decltype(rule)>{rule, on_device_.sweep.order,
+                                                       streams_.data(), count});
+    });
   }
 
-  [[nodiscard]] kernels::Job packing(const kernels::PackedStates& states) const override {
-    return kernels::PackSlicesJob{slices_, states};
-  }
-  [[nodiscard]] kernels::Job unpacking(const kernels::PackedStates& states) const override {
-    return kernels::UnpackSlicesJob{slices_, states};
+  template <class Visit>
+  void with_rule(const Visit& visit) const {
+    const auto make = [&]<bool Bounded>(kernels::SpinRule<Bounded> /*tag*/) {
+      visit(kernels::SpinRule<Bounded>{{slices, on_device_.sweep.order.vertices, range.coupled},
+                                       on_device_.neighbours.data(),
+                                       on_device_.coin_of.data(),
+                                       digits_.data(),
+                                       tables_.degree,
+                                       tables_.folds});
+    };
+    sampler.bounded ? make(kernels::SpinRule<true>{}) : make(kernels::SpinRule<false>{});
   }
 
   void add_scoring(Script& script) override { script.add(scoring()); }
@@ -69,7 +80,7 @@ class SpinChains final : public MovedChains {
 
   std::unique_ptr<Tallies> make_tallies(const symmetry::Orbits& classes,
                                         uint32_t replica_chains) override {
-    auto tallies = std::make_unique<SliceTallies>(device, model, slices_, classes,
+    auto tallies = std::make_unique<SliceTallies>(device, model, slices, classes,
                                                   range.count / replica_chains, replica_chains);
     tallies->follow_energies(
         device, {energies_.data(), tables_.scale, nullptr, static_cast<uint32_t>(range.columns())});
@@ -101,7 +112,7 @@ class SpinChains final : public MovedChains {
     add_sweeps(script, 1);
     script.add(scoring());
     add_weighing(script, weighing);
-    script.add(kernels::CloneJob{slices_, weighing.listed_copies()});
+    script.add(kernels::CloneJob{slices, weighing.listed_copies()});
   }
 
   [[nodiscard]] kernels::SpinCoinJob minting(kernels::Scheduled<double> shares) const {
@@ -110,7 +121,7 @@ class SpinChains final : public MovedChains {
             shares};
   }
   [[nodiscard]] kernels::SpinEnergyJob scoring() const {
-    return {slices_,
+    return {slices,
             on_device_.terms.data(),
             on_device_.groups.data(),
             static_cast<uint32_t>(tables_.groups.size()),
@@ -121,19 +132,18 @@ class SpinChains final : public MovedChains {
   const CompiledFactors& compiled_;
   const SpinTables& tables_;
   const DeviceSpins& on_device_;
-  uint32_t tiles_;
-  kernels::Buffer<uint32_t> words_, digits_, counts_, streams_;
+  kernels::Buffer<uint32_t> digits_, counts_, streams_;
   kernels::Buffer<int64_t> energies_;
   kernels::Buffer<double> shares_;
-  kernels::Slices slices_;
   bool in_model_ = false;  ///< whether the digits are those of the model itself
 };
 
 }  // namespace
 
 bool fits_spin_chains(const Sampler& sampler) {
-  return std::ranges::all_of(
-      sampler.passes, [](Pass pass) { return pass == Pass::kSweep || pass == Pass::kCluster; });
+  return sampler.shares_order || std::ranges::all_of(sampler.passes, [](Pass pass) {
+           return pass == Pass::kSweep || pass == Pass::kCluster;
+         });
 }
 
 // The last tile is counted once, so that a batch may be any number of columns.

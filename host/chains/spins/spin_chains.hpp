@@ -1,4 +1,4 @@
-// Sweeps of spins that are held as a graph's vertices are, with a bit for each chain.
+// Spins that are held as a graph's vertices are, with a bit for each chain.
 #pragma once
 
 #include "host/chains/factor/factor_program.hpp"

@@ -5,7 +5,7 @@
 #include "host/model/spins.hpp"
 #include "kernels/factor/energy.hpp"
 #include "kernels/spins/spin_energy.hpp"
-#include "kernels/spins/spin_sweep.hpp"
+#include "kernels/spins/spin_rule.hpp"
 
 namespace orbitmc {
 

@@ -114,8 +114,8 @@ class WordChains final : public DeviceChains {
 }  // namespace
 
 bool fits_word_chains(const Model& model, const Sampler& sampler, const OrbitPlan* plan) {
-  return !model.factors && model.variables() <= kWordVertices &&
-         (sampler.passes.only(Pass::kScan) || sampler.passes.only(Pass::kDragScan)) &&
+  return !model.factors && model.variables() <= kWordVertices && sampler.is_random_scan() &&
+         !sampler.shares_order &&
          (plan == nullptr || plan->slots.size() <= kernels::kRegisterSlots);
 }
 

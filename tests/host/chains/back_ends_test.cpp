@@ -2,6 +2,7 @@
 #include "host/chains/sliced/device_graph.hpp"
 #include "host/chains/split_chains.hpp"
 #include "host/chains/stream_banks.hpp"
+#include "host/formats/load.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/device/jobs.hpp"
 #include "tests/support/checks.hpp"
@@ -89,6 +90,44 @@ TEST_P(BackEnd, SlicedChainsMatch) {
   expect_same(
       twin_ladder(20), [](Rig& rig) { return rig.draw(kOrbital, 9, 3, 10); },
       OrbitDraw::kProductReplacement);
+}
+
+// The larger models have many slots, whose steps a GPU takes at once.
+TEST_P(BackEnd, SharedOrdersMatch) {
+  std::mt19937 random(1);
+  for (const Model& model :
+       {model_of("grid:3"), model_of("torus:100", 2.3), random_graph(random, 300, 0.02, 0.4),
+        load_model("torus:30", {.evidence = "0=1,7=1:3,9=2:1"}),
+        load_model("ising:40", {.beta = 0.44}), model_of("potts:20,3"), model_of("potts:12,7"),
+        model_of("smokers:9")}) {
+    for (const Sampler& sampler : {kGibbs, kDrag}) {
+      if (sampler.suits(model))
+        expect_same(model, [&](Rig& rig) { return rig.draw(sampler.in_order(true), 550, 2, 601); });
+    }
+  }
+}
+
+// A processor stages these, and pads their rows to four neighbours or to six.
+TEST_P(BackEnd, LongScansOfLatticesMatch) {
+  for (const char* name : {"grid:9", "hypercube:7", "cliques:9", "ising:9", "potts:9,3"}) {
+    for (const uint32_t chains : {1, 45})
+      expect_same(model_of(name), [&](Rig& rig) { return rig.draw(kGibbs, chains, 2, 400); });
+  }
+  Model cube;
+  cube.labels = Labels(64, 0);
+  cube.factors.emplace().add_variables(64, 2);
+  const Model graph = model_of("hypercube:6");
+  std::vector<Edge> edges;
+  for (uint32_t u = 0; u < 64; ++u) {
+    for (const uint32_t v : graph.graph.neighbours(u)) {
+      if (u > v) continue;
+      cube.factors->add_table(std::array{u, v}, {0.01 * u, 0, 0.1, 0.01 * v});
+      edges.emplace_back(u, v);
+    }
+  }
+  for (const Model& model : {cube, model_of(70, edges, 1.5)})
+    expect_same(model,
+                [&](Rig& rig) { return rig.draw(model.factors ? kGibbs : kDrag, 45, 2, 400); });
 }
 
 // The reference spells each element in letters, and a processor asks the group itself.
@@ -255,8 +294,9 @@ TEST_P(BackEnd, AnnealingAndTalliesMatch) {
 
 TEST_P(BackEnd, FactorChainsMatch) {
   std::mt19937 random(1);
-  std::vector<Model> models{model_of("ising:40"), model_of("smokers:9")};
-  while (models.size() < 14) models.push_back(random_factor_model(random, 12, false));
+  std::vector<Model> models{model_of("ising:40"), model_of("smokers:9"), model_of("potts:5,3"),
+                            model_of("colourings:4,4")};
+  while (models.size() < 16) models.push_back(random_factor_model(random, 12, false));
   // Tables too large for registers, and more values than are scored at once.
   models.back().labels = Labels(models.back().variables() + 2, 0);
   FactorGraph& wide = models.back().factors.emplace(models.back().factors.value_or(FactorGraph{}));

@@ -1,10 +1,9 @@
-// The sweep of spins whose couplings all have one strength, bit-sliced. A spin's chance of being up
-// then depends only on how many of its neighbours pull it up. That number is counted for 32 chains
-// at once, and picks, digit by digit, the threshold that each chain's own random number is compared
-// with.
+// The site rule of spins whose couplings all have one strength, bit-sliced. A spin's chance of
+// being up then depends only on how many of its neighbours pull it up. That number is counted for
+// 32 chains at once, and picks, digit by digit, the threshold that each chain's own random number
+// is compared with.
 #pragma once
 
-#include "kernels/core/sweep_order.hpp"
 #include "kernels/sliced/sweep.hpp"
 
 namespace orbitmc::kernels {
@@ -38,21 +37,6 @@ __attribute__((always_inline)) inline auto with_spin_shape(uint32_t degree, bool
   return degree <= 8 ? visit(SpinShape<8, false>{}) : visit(SpinShape<kMostSpinDegree, false>{});
 }
 
-struct SpinSweepJob {
-  Slices slices;
-  SweepOrder order;
-  const SpinNeighbour* neighbours = nullptr;  ///< a row for each place in the order
-  const uint32_t* coin_of = nullptr;          ///< by place: the offset of its digits
-  /// [coin][digit][level], each all ones or all zeros: the digit at level 0, and at each further
-  /// level whether it differs from the one before.
-  const uint32_t* digits = nullptr;
-  uint32_t degree = 0;
-  bool folds = false;
-  uint32_t* streams = nullptr;  ///< as those of SweepJob
-  uint32_t sweeps = 0;
-  bool coupled = false;  ///< draws every digit, so that the words drawn do not depend on the state
-};
-
 /// Works out the digits. A turn takes one level of one coin.
 struct SpinCoinJob {
   const double* log_odds = nullptr;  ///< [coin][level], of being up
@@ -77,17 +61,19 @@ struct SpinCoinJob {
 };
 
 /// Returns the spin's new word. The chains share no random digit, and a higher threshold never
-/// gives a lower spin, so that coupled chains meet.
+/// gives a lower spin, so that coupled chains meet. A neighbour that pulls up where it is down is
+/// read from `opposite`.
 template <class L, class Shape, class Word = typename L::Word>
-ORBITMC_INLINE Word redraw_spin(const uint32_t* words, const SpinNeighbour* neighbours,
-                                const uint32_t* digits, bool coupled, Xoshiro<L>& random) {
+ORBITMC_INLINE Word redraw_spin(const uint32_t* words, const uint32_t* opposite,
+                                const SpinNeighbour* neighbours, const uint32_t* digits,
+                                bool coupled, Xoshiro<L>& random) {
   constexpr uint32_t kDegree = Shape::kDegree;
   constexpr uint32_t kLevels = Shape::kLevels;
   Word above[kDegree];  // [k]: more than k pull up
   ORBITMC_UNROLLED(16)
   for (uint32_t at = 0; at < kDegree; ++at) {
     const SpinNeighbour other = neighbours[at];
-    const Word word = L::load(words + other.offset);
+    const Word word = L::load((other.sign == 0 ? words : opposite) + other.offset);
     const Word pulls = (Shape::kFolded ? word : word & other.keep) ^ other.sign;
     above[at] = at == 0 ? pulls : above[at == 0 ? 0 : at - 1] & pulls;
     ORBITMC_UNROLLED(16)
@@ -123,32 +109,55 @@ ORBITMC_INLINE Word redraw_spin(const uint32_t* words, const SpinNeighbour* neig
   return up & ~open;
 }
 
-/// Redraws the spins of blocks [first, last), in the lanes that begin at `column`.
-template <class L, class Shape>
-ORBITMC_INLINE void sweep_spin_blocks(const SpinSweepJob job, uint32_t column, uint32_t first,
-                                      uint32_t last) {
-  uint32_t* const words = settled(job.slices.column(column));
-  for (uint32_t block = first; block < last; ++block) {
-    const size_t stream = column_offset(column, job.order.blocks) + size_t{block} * kRowWords;
-    auto random = Xoshiro<L>::load(job.streams, stream);
-    const size_t end = job.order.block_starts[block + 1];
-    ORBITMC_ROLLED
-    for (size_t place = job.order.block_starts[block]; place < end; ++place) {
-      L::store(words + size_t{job.order.vertices[place]} * kRowWords,
-               redraw_spin<L, Shape>(words, job.neighbours + place * Shape::kDegree,
-                                     job.digits + job.coin_of[place], job.coupled, random));
-    }
-    random.store(job.streams, stream);
-  }
-}
+template <bool Bounded>
+struct SpinRule : SliceRule<Bounded> {
+  /// With these, the threads of a tile fill a GPU's largest block.
+  static constexpr uint32_t kMostSlots = 64;
 
-template <class L>
-__attribute__((always_inline)) inline void sweep_spin_tile(const SpinSweepJob& job, uint32_t tile,
-                                                           uint32_t first, uint32_t last) {
-  with_spin_shape(job.degree, job.folds, [&](auto shape) ORBITMC_INLINED {
-    for (uint32_t lane = 0; lane < kRowWords; lane += L::kWidth)
-      sweep_spin_blocks<L, decltype(shape)>(job, tile * kRowWords + lane, first, last);
-  });
-}
+  const SpinNeighbour* neighbours = nullptr;  ///< a row for each place in the order
+  const uint32_t* coin_of = nullptr;          ///< by place: the offset of its digits
+  /// [coin][digit][level], each all ones or all zeros: the digit at level 0, and at each further
+  /// level whether it differs from the one before.
+  const uint32_t* digits = nullptr;
+  uint32_t degree = 0;
+  bool folds = false;
+
+  template <class Visit>
+  __attribute__((always_inline)) void with_shape(const Visit& visit) const {
+    with_spin_shape(degree, folds, visit);
+  }
+
+  template <class Shape>
+  __attribute__((always_inline)) void look_ahead(const uint32_t* words, size_t place) const {
+    __builtin_prefetch(words + size_t{this->vertices[place]} * kRowWords);
+    for (size_t at = place * Shape::kDegree; at < (place + 1) * Shape::kDegree; ++at)
+      __builtin_prefetch(words + neighbours[at].offset);
+  }
+
+  template <class L, class Shape>
+  ORBITMC_INLINE void update(uint32_t* words, size_t place, Xoshiro<L>& random) const {
+    const size_t own = size_t{this->vertices[place]} * kRowWords;
+    const auto redraw = [&](uint32_t* plane, const uint32_t* opposite,
+                            Xoshiro<L>& coins) ORBITMC_INLINED {
+      L::store(plane + own,
+               redraw_spin<L, Shape>(plane, opposite, neighbours + place * Shape::kDegree,
+                                     digits + coin_of[place], !Bounded && this->coupled, coins));
+    };
+    if constexpr (!Bounded) {
+      redraw(words, words, random);
+    } else {
+      // The planes take turns at one new generator, so that they read the same digits, and a GPU
+      // holds one plane's counts at a time. The lower bound takes the least field that any state
+      // within the bounds could give, and the upper bound the greatest.
+      const Xoshiro<L> shared{random.next(), random.next(), random.next(), random.next()};
+      const size_t size = this->slices.size();
+      ORBITMC_ROLLED
+      for (uint32_t plane = 0; plane < 3; ++plane) {
+        Xoshiro<L> coins = shared;
+        redraw(words + plane * size, words + (3 - plane) % 3 * size, coins);
+      }
+    }
+  }
+};
 
 }  // namespace orbitmc::kernels
