@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import re
 import subprocess
 import sys
@@ -40,6 +41,33 @@ def orbitmc(*words: object, launcher: Sequence[str] = (), silent: bool = False) 
         }
 
 
+def shuffled(name: str) -> str | None:
+    """The path of a file with the same torus, renumbered."""
+    family, size = name.split(":")
+    if family == "potts":
+        return None
+    side = int(size)
+    names = random.Random(1).sample(range(1, side**2 + 1), side**2)
+    edges = [
+        (names[v], names[u])
+        for v in range(side**2)
+        for u in ((v + side) % side**2, v - v % side + (v + 1) % side)
+    ]
+    edges.sort()
+    if family == "torus":
+        path, head, form = BUILD / "shuffled.col", f"p edge {side**2} {len(edges)}", "e {} {}"
+    else:
+        path, head, form = BUILD / "shuffled.coo", "# vartype=SPIN", "{} {} -1"
+    path.write_text("\n".join([head, *(form.format(*edge) for edge in edges), ""]))
+    return str(path)
+
+
+def textbook_rate() -> float:
+    """The updates a second of the textbook loop, just now."""
+    run = orbitmc("bench", "grid:2", "--sampler", "sweep", *ONE_THREAD, "--max-seconds", 3)
+    return float(run["baseline_updates_per_second"])
+
+
 def peers_python(names: Sequence[str]) -> Path:
     """Of the peers' own environment, with those of their packages whose names begin so."""
     python = BUILD / "peers/bin/python"
@@ -57,9 +85,8 @@ def corpus() -> Path | None:
 
 
 def hardware() -> str:
-    name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    device = orbitmc("sample", "grid:2", "--steps", 1, "--backend", "cpu")["device"]
-    return f"{name[1] if name else 'an unnamed processor'} ({device})"
+    run = orbitmc("bench", "grid:2", "--backend", "cpu", "--max-seconds", 0.1)
+    return f"{run['hardware']} ({run['rows'][0]['device']})"
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

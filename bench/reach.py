@@ -1,10 +1,8 @@
 """What logz reaches by default on large lattices, against closed forms."""
 
-import random
 from concurrent.futures import ProcessPoolExecutor
 
-from common import BUILD, PAGE, hardware, orbitmc, publish, table
-from speed import run_benchmarks
+from common import PAGE, hardware, orbitmc, publish, shuffled, table, textbook_rate
 
 HARD_SQUARES = 0.407495101261  # for each site (Baxter)
 # The Ising values are Kaufman's, and that of the Potts model is Baxter's with its 21 phases.
@@ -19,29 +17,8 @@ MODELS = [
 ]
 
 
-def shuffled(name: str) -> str | None:
-    """The path of a file with the same torus, renumbered."""
-    family, size = name.split(":")
-    if family == "potts":
-        return None
-    side = int(size)
-    names = random.Random(1).sample(range(1, side**2 + 1), side**2)
-    edges = [
-        (names[v], names[u])
-        for v in range(side**2)
-        for u in ((v + side) % side**2, v - v % side + (v + 1) % side)
-    ]
-    edges.sort()
-    if family == "torus":
-        path, head, form = BUILD / "shuffled.col", f"p edge {side**2} {len(edges)}", "e {} {}"
-    else:
-        path, head, form = BUILD / "shuffled.coo", "# vartype=SPIN", "{} {} -1"
-    path.write_text("\n".join([head, *(form.format(*edge) for edge in edges), ""]))
-    return str(path)
-
-
 def reach() -> None:
-    unit = run_benchmarks("--benchmark_filter=sustained")[0]["sustained"]["grid:6"]
+    unit = textbook_rate()
     rows = []
     for line, truth in MODELS:
         name, *options = line.split()

@@ -4,33 +4,52 @@ import math
 import random
 import statistics
 import subprocess
-from collections import defaultdict
-from dataclasses import dataclass
 
-from common import BUILD, ONE_THREAD, PAGE, ROUNDS, hardware, orbitmc, publish, table
+from common import (
+    BUILD,
+    ONE_THREAD,
+    PAGE,
+    ROUNDS,
+    corpus,
+    hardware,
+    orbitmc,
+    publish,
+    shuffled,
+    table,
+    textbook_rate,
+)
 
-MACHINES = ["reference", "avx2", "avx512", "two-threads", "cuda"]
-Rates = dict[str, dict[str, float]]  # [workload][machine]
-
-
-@dataclass(frozen=True)
-class Bound:
-    workload: str
-    ceiling: str
-    cost: float = 1  # of an update, in the ceiling's units
-
-
+SETS = {"avx2": "AVX2", "avx512": "AVX-512"}
+# Each model is timed in random scan with own orders and with a shared one, and in sweeps.
+MODELS = [
+    "grid:6",
+    "grid:9",
+    "torus:64",
+    "shuffled --lambda 2.3",
+    "torus:256 --lambda 2.3",
+    "torus:1000",
+    "ising:64 --beta 0.44",
+    "potts:32,3",
+    "potts:24,20",
+    "uai/Grids_15.uai",
+    "uai/ObjectDetection_74.uai",
+]
+OTHERS = [
+    "torus:64 --sampler gibbs --chains 1",
+    "torus:64 --sampler drag",
+    "torus:64 --sampler drag --site-order shared",
+    "grid:6 --sampler orbital --thin 1000 --chains 4096",
+    "grid:6 --sampler orbital-drag --thin 1000 --chains 4096",
+    "grid:6 --sampler orbital --thin 1000 --orbit-draw product-replacement",
+]
+# A model, the row of its benchmark, its ceiling, and what an update costs of that.
 BOUNDS = [
-    Bound("orbital-thinned/grid:6", "ceiling/generator"),
-    Bound("sweep/ising:64", "ceiling/generator", 8 / 32),
-    Bound("sweep/torus:64/lambda:1", "ceiling/generator", 1 / 32),
+    ("grid:6", 0, "generator", 1),
+    ("torus:64", 2, "generator", 1 / 32),
     # No vector's coins are decided with fewer than the leading digits.
-    Bound("sweep/torus:64/lambda:2.3", "ceiling/generator", 8 / 32),
-    Bound("sweep/torus:1000/lambda:1", "ceiling/memory"),
-    *(
-        Bound(f"tallied-sweep/{model}", f"sweep/{model}")
-        for model in ("torus:64/lambda:1", "torus:64/lambda:2.3", "ising:64")
-    ),
+    ("shuffled --lambda 2.3", 2, "generator", 8 / 32),
+    ("ising:64 --beta 0.44", 2, "generator", 8 / 32),
+    ("torus:1000", 2, "memory", 1),
 ]
 
 
@@ -38,31 +57,69 @@ def figure(ratio: float) -> str:
     return f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.2g}"
 
 
-def publish_chains(rates: Rates, unit: float) -> None:
-    machines = [name for name in MACHINES if name in rates["ceiling/generator"]]
+def supported_sets() -> list[str]:
+    def runs(name: str) -> bool:
+        line = [BUILD / "orbitmc", "sample", "grid:2", "--steps", "1", "--simd", name]
+        return subprocess.run(line, capture_output=True, check=False).returncode == 0
+
+    return list(filter(runs, SETS))
+
+
+def timed(line: str, simd: str) -> list[dict[str, float]]:
+    """The rows of `orbitmc bench`, or none for a file that is not here."""
+    model, *options = line.split()
+    if model.startswith("uai/"):
+        if (folder := corpus()) is None:
+            return []
+        model = str(folder / model)
+    path = shuffled("torus:64") if model == "shuffled" else model
+    seconds = 30 if model == "torus:1000" else 2 if "--sampler" in options else 5
+    return list(
+        orbitmc("bench", path, *options, *ONE_THREAD, "--simd", simd, "--max-seconds", seconds)[
+            "rows"
+        ]
+    )
+
+
+def name_of(line: str) -> str:
+    return f"`{line}`".replace("`shuffled ", "`torus:64` shuffled, `").replace("uai/", "")
+
+
+def publish_chains() -> None:
+    sets = supported_sets()
+    found = {line: [timed(line, simd) for simd in sets] for line in MODELS + OTHERS}
+    cells = {
+        line: [
+            "; ".join(figure(row["times_baseline"]) for row in rows)
+            for rows in zip(*by_set, strict=True)
+        ]
+        for line, by_set in found.items()
+    }
+    names = "; ".join(SETS[simd] for simd in sets)
+    head = (
+        f"Measured on {hardware()}, with the textbook loop at {textbook_rate():.2g} updates/s.\n\n"
+    )
+    columns = [f"× textbook: {names}", "`gibbs`, own orders", "`gibbs`, shared order", "`sweep`"]
+    usual = table(columns, [[name_of(line), *cells[line]] for line in MODELS if cells[line]])
+    others = table(["× textbook", names], [[name_of(line), *cells[line]] for line in OTHERS])
+    publish(PAGE, "chains", f"{head}{usual}\n{others}")
+
+    ceilings = []
+    for simd in sets:
+        rates = subprocess.check_output([BUILD / "orbitmc_ceilings", simd]).split()
+        ceilings.append(dict(zip(("generator", "memory"), map(float, rates), strict=True)))
     rows = [
-        [f"`{name}`", *(figure(row[m] / unit) for m in machines)] for name, row in rates.items()
+        [
+            f"{name_of(line)}, `{found[line][0][row]['sampler']}`",
+            ceiling,
+            *(
+                f"{own[row]['updates_per_second'] * cost / most[ceiling]:.0%}"
+                for own, most in zip(found[line], ceilings, strict=True)
+            ),
+        ]
+        for line, row, ceiling, cost in BOUNDS
     ]
-    head = f"Measured on {hardware()}, with the textbook loop at {unit:.2g} updates/s.\n\n"
-    publish(PAGE, "chains", head + table(["× textbook", *machines], rows))
-    rows = []
-    for bound in BOUNDS:
-        reached, most = rates[bound.workload], rates[bound.ceiling]
-        shares = (f"{reached[m] * bound.cost / most[m]:.0%}" for m in machines)
-        rows.append([f"`{bound.workload}`", f"`{bound.ceiling}`", *shares])
-    publish(PAGE, "ceilings", table(["share reached", "of", *machines], rows))
-
-
-def run_benchmarks(*flags: str) -> tuple[Rates, list[list[str]]]:
-    """The rates of chains, and the table of commands."""
-    command = [str(BUILD / "orbitmc_bench"), *flags]
-    run = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
-    chains, commands = (part.splitlines()[1:] for part in run.stdout.split("\n\n"))
-    rates: Rates = defaultdict(dict)
-    for name, rate, _ in map(str.split, chains):
-        workload, machine = name.rsplit("/", 1)
-        rates[workload][machine] = float(rate)
-    return rates, [[f"`{name}`", *figures] for name, *figures in map(str.split, commands)]
+    publish(PAGE, "ceilings", table(["share reached", "of", *(SETS[simd] for simd in sets)], rows))
 
 
 def write_glasses() -> None:
@@ -114,7 +171,7 @@ def publish_processes(unit: float) -> None:
     write_glasses()
     rounds = []
     for _ in range(ROUNDS):
-        textbook = run_benchmarks("--benchmark_filter=sustained")[0]["sustained"]["grid:6"]
+        textbook = textbook_rate()
         rounds.append([process_rate(line) / textbook for line in lines])
     ratios = map(statistics.median, zip(*rounds, strict=True))
     rows = [[f"`{line}`", figure(ratio)] for line, ratio in zip(lines, ratios, strict=True)]
@@ -125,10 +182,23 @@ def publish_processes(unit: float) -> None:
     publish(PAGE, "processes", f"{table(['whole process', '× textbook'], rows)}\n{start}\n")
 
 
+def publish_commands(unit: float) -> None:
+    lines = ["logz torus:64 --error 0.02"]
+    for model in ("torus:316", "torus:1000"):
+        lines += [
+            f"sample {model} --sampler orbital-sweep --chains 512 --steps 100",
+            f"symmetry {model}",
+        ]
+    rows = []
+    for line in lines:
+        machine = () if line.startswith("symmetry") else ONE_THREAD
+        seconds = min(orbitmc(*line.split(), *machine)["process_seconds"] for _ in range(2))
+        rows.append([f"`{line}`", f"{seconds:.3g}", f"{seconds * unit:.1e}"])
+    publish(PAGE, "commands", table(["one thread", "seconds", "textbook updates"], rows))
+
+
 def speed() -> None:
-    rates, commands = run_benchmarks("--benchmark_filter=-sustained")
-    unit = rates.pop("textbook")["grid:6"]
-    publish_chains(rates, unit)
-    publish(PAGE, "commands", table(["one thread", "seconds", "textbook updates"], commands))
-    publish_processes(unit)
+    publish_chains()
+    publish_commands(textbook_rate())
+    publish_processes(textbook_rate())
     publish_orbit_costs()

@@ -118,6 +118,9 @@ def orbitmc(tmp_path):
         "marginals ising:3 --beta 0.4 --chains 512 --steps 4 --sampler cluster",
         "marginals grid:4 --evidence 0=1,7=1:3,9=2:1 --chains 1024 --steps 10",
         "marginals smokers:2 --error 0.01 --method anneal",
+        "sample torus:9 --chains 1100 --steps 90 --thin 45 --sampler drag --site-order shared",
+        "sample potts:5,3 --chains 100 --steps 60 --sampler orbital --site-order shared",
+        "marginals potts:3,3 --beta 0.2 --steps 36 --site-order shared --start empty",
         "marginals smokers:5 --method guided --chains 1024",
     ]
 )

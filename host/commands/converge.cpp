@@ -188,6 +188,11 @@ Report report_on(Target& target, const ConvergeResult& result) {
   if (orbital) add_orbit_draw(report, target, mover->sampler);
   add_settings(report, result.settings);
   report.fields["estimator"] = estimator;
+  const bool shared = std::ranges::any_of(
+      result.curves, [](const Curve& curve) { return curve.sampler.shares_order; });
+  report.fields["site_order"] = shared ? "shared" : "own";
+  if (shared)
+    report.text += "random scans share their order of sites, and errors are across groups\n";
   report.figure = {
       "Convergence on " + plot_caption(target.model),
       fmt::format("{}{}, {}, seed {}, {} ({})", estimator, result.by_orbits ? " over orbits" : "",

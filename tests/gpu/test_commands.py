@@ -48,3 +48,9 @@ def test_a_checkpoint_moves_between_back_ends(orbitmc):
     orbitmc.json(f"{saving} --seed 7 --backend reference --max-seconds 0.005")
     orbitmc.json(f"{saving} --backend cuda --max-seconds 0.5")
     assert orbitmc.outcome(saving, "--backend", "cpu") == orbitmc.outcome(line, "--backend", "cpu")
+
+
+def test_bench_checks_the_bytes_of_a_gpu(orbitmc):
+    result = orbitmc.json("bench torus:9 --chains 512 --max-seconds 20 --backend cuda")
+    assert [row["matches_cpu"] for row in result["rows"]] == [True] * 3
+    assert ("simulated" in result["warning_codes"]) == ("simulation" in result["rows"][0]["device"])

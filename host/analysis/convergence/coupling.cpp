@@ -257,6 +257,7 @@ class BoundStudy {
             : options_.meeting_steps.value_or(std::max(budget(sampler), 8 * pilot.steps));
     const PairRun found =
         leaders.empty() ? PairRun{} : pairs.run(name + "/pairs", leaders, reported, allowed, phase);
+    const uint32_t group = target_.group_chains(sampler);
     const bool met = !leaders.empty() && found.apart() == 0;
     const std::vector<double> stationary = pairs.invariants(
         met ? found.leaders
@@ -264,9 +265,9 @@ class BoundStudy {
     for (size_t index = 0; index < found.invariants.size(); ++index) {
       CurvePoint& point = curve.points.emplace_back(
           CurvePoint{reported[index] - settings_.burn_in, found.seconds[index]});
-      point.lower = statistic_bound(found.invariants[index], stationary);
-      point.upper =
-          met ? coupling_bound(found.meetings, curve.lag, reported[index]) : Interval{1, 1, 1};
+      point.lower = statistic_bound(found.invariants[index], stationary, group);
+      point.upper = met ? coupling_bound(found.meetings, curve.lag, reported[index], group)
+                        : Interval{1, 1, 1};
     }
     const PairRun& failed = pilot.apart() != 0 ? pilot : found;
     if (failed.apart() != 0 && target_.context.monitor.out_of_time()) {
@@ -338,6 +339,9 @@ ConvergeResult bound_distance(Target& target, const ConvergeOptions& options) {
       {},
       {}};
   RunSettings& settings = result.settings;
+  for (const Sampler& sampler : options.samplers) {
+    if (sampler.shares_order) settings.chains = target.whole_groups(sampler, settings.chains);
+  }
   target.context.checkpoint.pin("settings", settings);
   if (options.by_orbits)
     reject("--space orbits is for histograms, and --estimator bounds makes none; leave one out");

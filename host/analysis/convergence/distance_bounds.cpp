@@ -1,17 +1,32 @@
 #include "host/analysis/convergence/distance_bounds.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "host/analysis/common/replica_statistics.hpp"
 
 namespace orbitmc {
 namespace {
 
-/// The last term covers what is too rare to have been seen.
-Interval mean_within_unit(std::span<const double> values) {
+/// So many standard errors of the mean, taken across groups.
+double noise_of(std::span<const double> values, size_t group) {
+  const std::vector<double> means = group_means(values, group);
+  const auto groups = static_cast<double>(means.size());
+  return kIntervalSigmas * std::sqrt(variance_of(means) / groups) *
+         (group == 1 ? 1 : widening_for(groups));
+}
+
+/// The number of independent chains that these are worth, going by a value that varies.
+double worth_of(std::span<const double> values, size_t group) {
   const auto count = static_cast<double>(values.size());
-  const double mean = mean_of(values);
-  const double margin = kIntervalSigmas * std::sqrt(variance_of(values) / count) + 6 / count;
+  const double between = variance_of(group_means(values, group)) * static_cast<double>(group);
+  return between > 0 ? count * std::min(1.0, variance_of(values) / between)
+                     : count / static_cast<double>(group);
+}
+
+/// The margin also covers what is too rare for chains of that worth to have seen.
+Interval within_unit(double mean, double noise, double worth) {
+  const double margin = noise + 6 / worth;
   return {std::clamp(mean, 0.0, 1.0), std::clamp(mean - margin, 0.0, 1.0),
           std::clamp(mean + margin, 0.0, 1.0)};
 }
@@ -48,17 +63,20 @@ Range widest_gap(std::span<const double> now, std::span<const double> stationary
 
 }  // namespace
 
-Interval coupling_bound(std::span<const uint64_t> meetings, uint64_t lag, uint64_t step) {
+Interval coupling_bound(std::span<const uint64_t> meetings, uint64_t lag, uint64_t step,
+                        size_t group) {
   std::vector<double> lags;
   lags.reserve(meetings.size());
   for (const uint64_t meeting : meetings)
     lags.push_back(std::ceil(static_cast<double>(meeting - std::min(meeting, step)) /
                              static_cast<double>(lag)));
-  return mean_within_unit(lags);
+  return within_unit(mean_of(lags), noise_of(lags, group),
+                     worth_of(std::vector<double>(meetings.begin(), meetings.end()), group));
 }
 
-Interval statistic_bound(std::span<const double> now, std::span<const double> stationary) {
-  const size_t half = now.size() / 2;
+Interval statistic_bound(std::span<const double> now, std::span<const double> stationary,
+                         size_t group) {
+  const size_t half = now.size() / group / 2 * group;
   const std::array<Range, 2> ranges{widest_gap(now.subspan(half), stationary.subspan(half)),
                                     widest_gap(now.first(half), stationary.first(half))};
   std::vector<double> gaps(now.size());
@@ -67,12 +85,10 @@ Interval statistic_bound(std::span<const double> now, std::span<const double> st
     gaps[chain] = range.holds(now[chain]) - range.holds(stationary[chain]);
   }
   // The two halves are correlated through their choices, which can double the variance.
-  const Interval narrow = mean_within_unit(gaps);
-  const double noise =
-      kIntervalSigmas * std::sqrt(variance_of(gaps) / static_cast<double>(gaps.size()));
-  const double extra = (std::sqrt(2.0) - 1) * noise;
-  return {std::max(0.0, narrow.value - noise), std::max(0.0, narrow.low - extra),
-          std::min(1.0, narrow.high + extra)};
+  const double noise = noise_of(gaps, group);
+  Interval bound = within_unit(mean_of(gaps), std::numbers::sqrt2 * noise, worth_of(now, group));
+  bound.value = std::max(0.0, bound.value - noise);
+  return bound;
 }
 
 }  // namespace orbitmc

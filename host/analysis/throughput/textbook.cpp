@@ -1,7 +1,5 @@
 #include "host/analysis/throughput/textbook.hpp"
 
-#include <algorithm>
-
 #include "host/formats/load.hpp"
 
 namespace orbitmc {
@@ -26,8 +24,10 @@ void TextbookChain::advance(uint64_t steps) {
     const int v = vertex(random);
     if (coin(random) >= join) {
       occupied[v] = 0;
-    } else if (std::ranges::none_of(neighbours[v], [&](int u) { return occupied[u] != 0; })) {
-      occupied[v] = 1;
+    } else {
+      int blocked = 0;
+      for (const int u : neighbours[v]) blocked |= occupied[u];
+      occupied[v] = blocked == 0 ? 1 : 0;
     }
   }
   occupied_ = occupied;

@@ -13,10 +13,11 @@ trusted comes with an `OrbitmcWarning`.
 """
 
 from . import _core, categories
-from ._commands import converge, exact, logz, marginals, mixing, sample, symmetry
+from ._commands import bench, converge, exact, logz, marginals, mixing, sample, symmetry
 from ._commands import map as map  # not in __all__, where it would hide the built-in
 from ._models import Model
 from ._results import (
+    BenchResult,
     ConvergeResult,
     ExactResult,
     LogzResult,
@@ -31,6 +32,7 @@ from .categories import OrbitmcWarning
 __version__: str = _core.version()
 
 __all__ = [
+    "BenchResult",
     "ConvergeResult",
     "ExactResult",
     "LogzResult",
@@ -41,6 +43,7 @@ __all__ = [
     "OrbitmcWarning",
     "SampleResult",
     "SymmetryResult",
+    "bench",
     "categories",
     "converge",
     "exact",

@@ -51,3 +51,8 @@ def map(model: object, **options: Unpack[_options.Map]) -> _results.MapResult:
 def mixing(model: object, **options: Unpack[_options.Mixing]) -> _results.MixingResult:
     """Computes exact mixing times and spectral gaps of a small model."""
     return _results.MixingResult._of(run("mixing", model, options))
+
+
+def bench(model: object, **options: Unpack[_options.Bench]) -> _results.BenchResult:
+    """Times samplers on this machine. `sampler`, `chains`, `threads` and `backend` take lists."""
+    return _results.BenchResult._of(run("bench", model, options))

@@ -20,11 +20,14 @@ class _With_orbit_draw(TypedDict, total=False):
 class _With_chains(TypedDict, total=False):
     chains: int | str
     steps: int
-    max_seconds: float
     backend: str
     checkpoint: File
     checkpoint_seconds: float
     threads: int
+
+
+class _With_max_seconds(TypedDict, total=False):
+    max_seconds: float
     simd: str
     memory: int | str
 
@@ -49,10 +52,14 @@ class _With_seed(TypedDict, total=False):
     seed: int
 
 
-class _With_burn_in(TypedDict, total=False):
+class _With_site_order(TypedDict, total=False):
+    site_order: str
     burn_in: int
-    thin: int
     start: File | Mapping[Any, int | str] | Iterable[Any]
+
+
+class _With_thin(TypedDict, total=False):
+    thin: int
 
 
 class _With_fugacity(TypedDict, total=False):
@@ -83,9 +90,11 @@ class Converge(
     _With_plot,
     _With_orbit_draw,
     _With_chains,
+    _With_max_seconds,
     _With_evidence,
     _With_seed,
-    _With_burn_in,
+    _With_site_order,
+    _With_thin,
     _With_fugacity,
     _With_sampler,
     _With_symmetry,
@@ -100,9 +109,11 @@ class Converge(
 class Sample(
     _With_orbit_draw,
     _With_chains,
+    _With_max_seconds,
     _With_evidence,
     _With_seed,
-    _With_burn_in,
+    _With_site_order,
+    _With_thin,
     _With_fugacity,
     _With_sampler,
     _With_symmetry,
@@ -114,6 +125,7 @@ class Sample(
 class Logz(
     _With_plot,
     _With_chains,
+    _With_max_seconds,
     _With_evidence,
     _With_seed,
     _With_method,
@@ -125,9 +137,11 @@ class Logz(
 
 class Marginals(
     _With_chains,
+    _With_max_seconds,
     _With_evidence,
     _With_seed,
-    _With_burn_in,
+    _With_site_order,
+    _With_thin,
     _With_fugacity,
     _With_sampler,
     _With_symmetry,
@@ -139,6 +153,7 @@ class Marginals(
 
 class Map(
     _With_chains,
+    _With_max_seconds,
     _With_evidence,
     _With_seed,
     _With_fugacity,
@@ -179,3 +194,21 @@ class Symmetry(
 ):
     list: bool
     assignment_orbits: bool
+
+
+class Bench(
+    _With_plot,
+    _With_orbit_draw,
+    _With_max_seconds,
+    _With_evidence,
+    _With_seed,
+    _With_thin,
+    _With_fugacity,
+    _With_sampler,
+    _With_symmetry,
+    total=False,
+):
+    site_order: str | Iterable[str]
+    chains: int | str | Iterable[int | str]
+    backend: str | Iterable[str]
+    threads: int | str | Iterable[int | str]

@@ -53,3 +53,16 @@ def marginals(ax: Any, every: Sequence[Any]) -> Any:
     if values <= 12:
         ax.legend()
     return ax
+
+
+def rates(ax: Any, rows: Sequence[Any], baseline: float) -> Any:
+    names = [
+        f"{row.sampler}{', shared order' if row.site_order == 'shared' else ''}\n"
+        f"{row.chains} chains, {row.device}"
+        for row in rows
+    ]
+    medians = np.array([row.updates_per_second for row in rows])
+    ax.barh(names, medians, xerr=medians * [row.spread / 2 for row in rows], log=True)
+    ax.axvline(baseline, ls="--", c="grey", label="textbook loop")
+    ax.legend()
+    return ax

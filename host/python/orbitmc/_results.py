@@ -157,6 +157,7 @@ class ChainResult(RunResult):
     start: str
     group_order: int | None
     orbit_draw: str | None
+    site_order: str | None
     acceptance_rate: float | None
 
 
@@ -332,3 +333,39 @@ class SampleResult(MeanResult):
         ax = _plots.axes(ax, self.model, "draw", "mean value of the variables")
         ax.plot(self._draws()[:8].mean(axis=2).T)
         return ax
+
+
+@dataclass(frozen=True, kw_only=True)
+class BenchRow(Record):
+    sampler: str
+    site_order: str | None
+    backend: str
+    device: str
+    chains: int
+    threads: int
+    updates_per_second: float
+    spread: float
+    """The distance between the quartiles of the timed runs, as a share of their median."""
+    times_baseline: float
+    matches_cpu: bool | None
+    """Whether a GPU's draws are the processor's."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BenchResult(Result):
+    _parts = {"rows": BenchRow}
+    rows: list[BenchRow]
+    baseline_updates_per_second: float
+    baseline_spread: float
+    hardware: str
+    seed: int
+    updates: int
+    partial: bool
+
+    def _rows(self) -> Sequence[Mapping[str, Any]]:
+        return [asdict(row) for row in self.rows]
+
+    def plot(self, ax: Any = None) -> Any:
+        """A bar for each row, beside the textbook loop."""
+        ax = _plots.axes(ax, self.model, "updates a second", "")
+        return _plots.rates(ax, self.rows, self.baseline_updates_per_second)

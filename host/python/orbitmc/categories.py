@@ -125,6 +125,30 @@ class EarlierRelease(Doubt):
     pass
 
 
+class BackEndsDiffer(Doubt):
+    pass
+
+
+class Simulated(Doubt):
+    pass
+
+
+class Unresolved(OrbitmcWarning):
+    pass
+
+
+class NoUpperBound(OrbitmcWarning):
+    pass
+
+
+class PointRefused(OrbitmcWarning):
+    pass
+
+
+class BetaOnGraph(OrbitmcWarning):
+    pass
+
+
 class FirstEvidenceOnly(OrbitmcWarning):
     pass
 
@@ -287,6 +311,12 @@ BY_CODE: dict[str, type[OrbitmcWarning]] = {
     "subgroup": Subgroup,
     "order-is-a-bound": OrderIsABound,
     "earlier-release": EarlierRelease,
+    "back-ends-differ": BackEndsDiffer,
+    "simulated": Simulated,
+    "unresolved": Unresolved,
+    "no-upper-bound": NoUpperBound,
+    "point-refused": PointRefused,
+    "beta-on-graph": BetaOnGraph,
     "first-evidence-only": FirstEvidenceOnly,
     "not-utf8": NotUtf8,
     "empty-file": EmptyFile,

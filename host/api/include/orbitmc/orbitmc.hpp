@@ -130,7 +130,7 @@ class Control {
   friend struct Runner;
 };
 
-/// `command` is symmetry, sample, converge, exact, logz, marginals, map or mixing. Throws
+/// `command` is one of the program's, such as "logz". Throws
 /// InputError, Interrupted, or another std::exception for a failure while running. Runs may be
 /// concurrent.
 Result run(const std::string& command, const Model& model, const std::vector<Option>& options = {},
