@@ -50,7 +50,7 @@ orbitmc_add_folders(orbitmc_library symmetry host/notices+host/model host/model/
   host/checkpoint+host/checkpoint/version1+host/runtime+host/samplers+host/target
   host/chains+host/chains/word+host/chains/sliced+host/chains/factor+host/chains/guided+host/chains/cluster+host/chains/spins
   host/analysis/common+host/analysis/annealing+host/analysis/estimates+host/analysis/sampling
-  host/analysis/convergence+host/analysis/orbits host/analysis/exact host/analysis/mixing
+  host/analysis/convergence+host/analysis/orbits+host/analysis/autocorrelation+host/analysis/perfect host/analysis/exact host/analysis/mixing
   host/analysis/guided+host/analysis/throughput+host/analysis/judge+host/analysis/observables
   host/analysis/answers+host/analysis/estimators host/analysis/integration+host/analysis/optimum)
 # nauty's macros must not reach other files.

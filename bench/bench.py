@@ -49,7 +49,7 @@ def ranks() -> None:
 def peers() -> None:
     """One that fails to install is named in the tables, and does not stop the others."""
     python = peers_python(
-        ["numpy", "dwave", "openjij", "thrml", "pyapproxmc", "pyganak", "peapods"]
+        ["numpy", "dwave", "openjij", "thrml", "pyapproxmc", "pyganak", "peapods", "emcee", "pyerr"]
     )
     subprocess.run([python, "-B", "-m", "peers", BUILD], cwd=ROOT / "bench", check=True)
 

@@ -2,6 +2,7 @@
 
 import os
 import random
+import sys
 import tempfile
 from pathlib import Path
 
@@ -28,6 +29,31 @@ def distances() -> None:
             )
     columns = ["model", "chains × steps", *SAMPLERS, "noise floor"]
     publish(PAGE, "distances", f"Measured on {hardware()}.\n\n" + table(columns, rows))
+
+
+def winners() -> None:
+    """The slowest observable decides, as it does in the ranking of `autocorr`."""
+    rows = []
+    for side in (8, 16, 32, 64):
+        for fugacity in (1, 3, 5):
+            limits = ["--error", 0.05, "--max-seconds", 6 if side < 32 else 15, "--seed", 1]
+            run = orbitmc("autocorr", f"torus:{side}", "--lambda", fugacity, *limits)
+            slowest = {
+                own["sampler"]: next(t for t in own["observables"] if t["name"] == own["slowest"])
+                for own in run["samplers"]
+            }
+            cells = [
+                f"{'≥ ' * times['at_least']}{times['tau_int'] / side**2:.3g}"
+                for times in slowest.values()
+            ]
+            known = {name: times for name, times in slowest.items() if not times["at_least"]}
+            in_steps = min(known, key=lambda name: known[name]["tau_int"], default="unknown")
+            in_seconds = max(
+                known, key=lambda name: known[name]["effective_draws_per_second"], default="unknown"
+            )
+            rows.append([f"`torus:{side}`", fugacity, *cells, in_steps, in_seconds])
+    columns = ["model", "λ", *SAMPLERS, "best in steps", "best in seconds"]
+    publish(PAGE, "winners", f"Measured on {hardware()}.\n\n" + table(columns, rows))
 
 
 def evidence(people: int) -> str:
@@ -76,6 +102,6 @@ def orbit_moves() -> None:
 
 if __name__ == "__main__":
     (ROOT / "docs/figures").mkdir(exist_ok=True)
-    distances()
-    symmetry_detection()
-    orbit_moves()
+    for part in (winners, distances, symmetry_detection, orbit_moves):
+        if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
+            part()

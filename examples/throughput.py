@@ -2,10 +2,7 @@
 
 import orbitmc
 
-for model, sampler, steps in [
-    ("grid:6", "orbital", 200_000),
-    ("torus:64", "sweep", 5000),
-    ("ising:64", "sweep", 1000),
-]:
-    run = orbitmc.sample(model, sampler=sampler, chains=2048, steps=steps, thin=steps)
-    print(f"{model:9} {sampler:8} {run.updates_per_second:.2e} updates/s on {run.device}")
+for model in ("grid:6", "torus:64", "ising:64"):
+    for row in orbitmc.bench(model, max_seconds=1).rows:
+        sampler = f"{row.sampler} ({row.site_order or 'fixed'} order)"
+        print(f"{model:9} {sampler:22} {row.updates_per_second:.2e} updates/s on {row.device}")

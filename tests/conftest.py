@@ -80,7 +80,14 @@ def without_timing(value):
         return [without_timing(item) for item in value]
     if not isinstance(value, dict):
         return value
-    varying = {"seconds", "updates_per_second", "backend", "device", "resumed_from_step"}
+    varying = {
+        "seconds",
+        "updates_per_second",
+        "effective_draws_per_second",
+        "backend",
+        "device",
+        "resumed_from_step",
+    }
     return {key: without_timing(item) for key, item in value.items() if key not in varying}
 
 
@@ -121,6 +128,7 @@ def orbitmc(tmp_path):
         "sample torus:9 --chains 1100 --steps 90 --thin 45 --sampler drag --site-order shared",
         "sample potts:5,3 --chains 100 --steps 60 --sampler orbital --site-order shared",
         "marginals potts:3,3 --beta 0.2 --steps 36 --site-order shared --start empty",
+        "autocorr grid:3 --sampler sweep,orbital --site-order own --chains 512 --error 0.2",
         "marginals smokers:5 --method guided --chains 1024",
     ]
 )

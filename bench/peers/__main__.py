@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from common import hardware, publish, table
-from peers import counters, models, races, rates, spins
+from peers import counters, models, races, rates, spins, times
 from peers.samplers import SAMPLERS, Sampler
 
 PAGE = "peers.md"
@@ -112,7 +112,7 @@ def main() -> None:
     counting = [peer for peer in counters.COUNTERS if is_installed(peer.module)]
     absent = [peer.name for peer in SAMPLERS if peer not in samplers]
     absent += [peer.name for peer in counters.COUNTERS if peer not in counting]
-    absent += [] if is_installed("peapods") else ["peapods"]
+    absent += [name for name in ("peapods", "emcee", "pyerrors") if not is_installed(name)]
     state = f" Could not be installed: {', '.join(absent)}." if absent else ""
     publish(PAGE, "machine", f"Measured on {hardware()}.{state}\n")
     with tempfile.TemporaryDirectory() as folder:
@@ -121,6 +121,8 @@ def main() -> None:
             compare_errors(samplers, Path(folder))
         if "peapods" not in absent:
             spins.compare_lattices(Path(folder))
+        if not {"emcee", "pyerrors"} & {*absent}:
+            times.compare_times(Path(folder))
         compare_counts(counting, Path(folder))
 
 

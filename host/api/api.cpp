@@ -176,15 +176,20 @@ std::string Control::progress(size_t columns) const {
 }
 
 struct Runner {
-  static Result run(const Command& command, const Model& model, const Request::Given& options,
-                    const Control& control) {
-    const Model::Data& data = *model.data_;
-    const Request request = command.request(data.name, options);
+  static Result run(const Command& command, const std::vector<const Model*>& models,
+                    const Request::Given& options, const Control& control) {
+    std::vector<std::string> names(models.size());
+    std::ranges::transform(models, names.begin(),
+                           [](const Model* model) { return model->data_->name; });
+    const Request request = command.request(names, options);
     const bool takes_draws = request.text(option::kOut).empty();
-    const auto build = [&data](const ModelOptions& given) {
+    const auto load = [&models](size_t index, const ModelOptions& given) {
+      const Model::Data& data = *models[index]->data_;
+      if (!data.graph && !data.factors) return load_model(data.name, given);
       orbitmc::Model built = data.graph ? make_graph_model({kBuiltName, {}, {}}, *data.graph, given)
                                         : data.factors.value_or(orbitmc::Model{});
       built.format = "built-in";
+      if (models.size() > 1) built.name = fmt::format("model {}", index + 1);
       return finish_model(std::move(built), given);
     };
     ControlledMonitor controlled(request.max_seconds(), *control.state_);
@@ -208,10 +213,7 @@ struct Runner {
       result.draws = {chains, draws, outcome.model.variables(), outcome.draws->value_bytes(),
                       outcome.draws->to_array(chains, draws)};
     };
-    Job job(
-        request, monitor,
-        {show, data.graph || data.factors ? build : decltype(Job::Caller::built)(), takes_draws});
-    job.run(command.run);
+    command.serve(request, monitor, {show, load, takes_draws});
     return result;
   }
 
@@ -250,13 +252,19 @@ size_t Result::size(const std::string& pointer) const {
 
 Result run(const std::string& command, const Model& model, const std::vector<Option>& options,
            const Control& control) {
+  return study(command, {&model}, options, control);
+}
+
+Result study(const std::string& command, const std::vector<const Model*>& models,
+             const std::vector<Option>& options, const Control& control) {
+  require(std::ranges::count(models, nullptr) == 0, "a study has a null pointer for a model");
   Request::Given given;
   for (const Option& option : options) {
     require(option.value != "", "--" + option.name + " is empty; give it a value, or leave it out");
     given[option.name] = option.value;
   }
   try {
-    return Runner::run(command_named(command), model, given, control);
+    return Runner::run(command_named(command), models, given, control);
   } catch (const orbitmc::InputError& error) {
     throw InputError(printable(error.what()));
   } catch (const orbitmc::Interrupted& interruption) {

@@ -108,6 +108,15 @@ struct Tally {
   }
 };
 
+/// What is read off the states for their autocorrelations, besides the invariant.
+struct Gauge {
+  /// Unless this is empty, the order parameter is the distance from it, less the offset.
+  State pattern;
+  double offset = 0;
+  /// Unless this is null, each variable is replaced by its average over these orbits of points.
+  const symmetry::Orbits* orbits = nullptr;
+};
+
 /// Chains that can also be annealed, copied and tallied where they lie.
 class Population : public virtual Chains {
  public:
@@ -132,6 +141,19 @@ class Population : public virtual Chains {
   virtual std::vector<Tally> take_tallies() = 0;
   /// Undoes take_tallies.
   virtual void resume_tallies(std::vector<Tally> tallies) = 0;
+
+  /// Takes a first look, and starts the sums of kernels/draws/lags.hpp from zero. The chains must
+  /// fill whole columns, and the gauge must be the same at every call.
+  virtual void begin_looks(const Gauge& gauge) = 0;
+  /// Takes a look after every `thin` steps.
+  virtual void look(uint32_t looks, uint32_t thin) = 0;
+  /// These are [column][series][sum], over the segments that have ended.
+  virtual std::vector<double> lag_sums() = 0;
+
+  /// Makes the bounding chains, if the sampler has them, forget all but the evidence.
+  virtual void open_bounds() {}
+  /// For each chain, the variables that its bounding chain does not yet know.
+  virtual std::vector<double> undecided() { return {}; }
 };
 
 }  // namespace orbitmc

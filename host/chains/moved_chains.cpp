@@ -196,6 +196,26 @@ void MovedChains::tally(uint32_t draws, uint32_t thin) {
   finish();
 }
 
+void MovedChains::begin_looks(const Gauge& gauge) {
+  if (!lag_sums_)
+    lag_sums_ =
+        std::make_unique<LagSums>(device, model, gauge, packed_in(staged_.data()), scores());
+  lag_sums_->restart();
+  look(1, 0);
+}
+
+void MovedChains::look(uint32_t looks, uint32_t thin) {
+  enter_model();
+  repeat_after_steps(Use::kLooking, looks, thin, [this](Script& script, uint32_t steps) {
+    if (steps != 0) add_steps(script, steps);
+    add_scoring(script);
+    script.add(packing(packed_in(staged_.data())));
+    lag_sums_->add_jobs(script);
+  });
+  scored_ = true;
+  finish();
+}
+
 void MovedChains::begin_annealing(std::span<const Replica> replicas) {
   replicas_.emplace(device, replicas, probes_.size());
   forget_addresses();

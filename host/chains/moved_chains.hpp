@@ -8,6 +8,7 @@
 #include "host/chains/cluster/cluster_mover.hpp"
 #include "host/chains/device_chains.hpp"
 #include "host/chains/device_replicas.hpp"
+#include "host/chains/lag_sums.hpp"
 #include "host/chains/orbit_mover.hpp"
 #include "host/chains/site_order.hpp"
 #include "host/chains/tallies.hpp"
@@ -28,6 +29,10 @@ class MovedChains : public DeviceChains, public Population {
   void tally(uint32_t draws, uint32_t thin) final;
   std::vector<Tally> take_tallies() final { return tallies_->take(); }
   void resume_tallies(std::vector<Tally> tallies) final { tallies_->resume(std::move(tallies)); }
+
+  void begin_looks(const Gauge& gauge) final;
+  void look(uint32_t looks, uint32_t thin) final;
+  std::vector<double> lag_sums() final { return lag_sums_->sums(); }
 
   void begin_annealing(std::span<const Replica> replicas) final;
   std::vector<double> anneal(std::span<const AnnealStep> steps) final;
@@ -59,6 +64,8 @@ class MovedChains : public DeviceChains, public Population {
   }
   /// Makes them current.
   virtual void add_scoring(Script& /*script*/) {}
+  /// The energies that scoring leaves, or null if there are none.
+  [[nodiscard]] virtual const int64_t* scores() const { return nullptr; }
   /// Called before steps in the model itself, and before steps along the path.
   virtual void enter_model() {}
   virtual std::vector<kernels::StepGain> enter_path(std::span<const AnnealStep> steps,
@@ -76,7 +83,7 @@ class MovedChains : public DeviceChains, public Population {
   std::optional<SiteOrder> order;  ///< Each kind of chains makes this, if the sampler shares one.
 
  private:
-  enum class Use { kSteps, kKeeping, kTallying, kAnnealing };
+  enum class Use { kSteps, kKeeping, kTallying, kLooking, kAnnealing };
 
   void keep(uint32_t first, uint32_t draws, uint32_t thin) final;
   void forget_addresses() final { scripts_.clear(); }
@@ -95,6 +102,7 @@ class MovedChains : public DeviceChains, public Population {
   std::optional<OrbitMover> mover_;
   std::optional<ClusterMover> clusters_;
   std::unique_ptr<Tallies> tallies_;
+  std::unique_ptr<LagSums> lag_sums_;
   std::optional<DeviceReplicas> replicas_;
   kernels::Buffer<uint32_t> step_streams_, draw_cursor_;
   kernels::Buffer<uint64_t> staged_;  ///< one state for each chain, in whole columns

@@ -11,6 +11,9 @@ namespace orbitmc {
 /// With fewer independent groups, an error is itself too uncertain.
 inline constexpr uint32_t kFewestGroups = 16;
 
+/// Up to a word of variables, own orders are about as fast, and their chains are independent.
+inline bool shared_order_pays(const Model& model) { return model.variables() > 64; }
+
 /// How a site rule lays out a group.
 struct GroupShape {
   uint32_t lanes, most_slots;

@@ -205,6 +205,26 @@ class SplitChains final : public Population {
     }
   }
 
+  void begin_looks(const Gauge& gauge) override {
+    each([&](Part& part) { part.population().begin_looks(gauge); });
+  }
+
+  void look(uint32_t looks, uint32_t thin) override {
+    each([&](Part& part) { part.population().look(looks, thin); });
+  }
+
+  std::vector<double> lag_sums() override {
+    return gather<double>([](Part& part) { return part.population().lag_sums(); });
+  }
+
+  void open_bounds() override {
+    each([](Part& part) { part.population().open_bounds(); });
+  }
+
+  std::vector<double> undecided() override {
+    return gather<double>([](Part& part) { return part.population().undecided(); });
+  }
+
  private:
   struct Part {
     ChainRange range;

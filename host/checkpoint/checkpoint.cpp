@@ -100,11 +100,10 @@ void Checkpoint::run_stage(const std::string& name, const std::function<void()>&
                            const Transfer& transfer) {
   const std::string path = claim(name);
   if (records_.contains(path)) return load(records_[path], with_shared(transfer));
-  const std::string outer = std::exchange(scope_, path + '/');
+  const Scope scope(*this, name);
   work();
   // Its result takes the place of all that was stored within it.
   std::erase_if(records_, [this](const auto& record) { return record.first.starts_with(scope_); });
-  scope_ = outer;
   if (!frozen_) save(path, with_shared(transfer));
 }
 

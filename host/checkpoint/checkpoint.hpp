@@ -10,6 +10,7 @@
 
 #include <functional>
 #include <set>
+#include <utility>
 
 #include "host/checkpoint/checkpoint_file.hpp"
 
@@ -79,6 +80,21 @@ class Checkpoint {
 
    private:
     Checkpoint& checkpoint_;
+  };
+
+  /// While this lives, names are relative to one more.
+  class Scope {
+   public:
+    Scope(Checkpoint& checkpoint, const std::string& name)
+        : checkpoint_(checkpoint),
+          outer_(std::exchange(checkpoint.scope_, checkpoint.path_of(name) + '/')) {}
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope() { checkpoint_.scope_ = outer_; }
+
+   private:
+    Checkpoint& checkpoint_;
+    std::string outer_;
   };
 
   /// Whether a frame of that name will be restored.

@@ -18,14 +18,16 @@ std::string wrapped(std::string text) {
   return text;
 }
 
-void declare(CLI::App& app, const Command& command, std::string& model) {
+void declare(CLI::App& app, const Command& command, std::vector<std::string>& models) {
   CLI::App& own = *app.add_subcommand(command.name, command.summary);
   std::string footer = "Examples:";
   for (const std::string& example : command.examples)
     footer += "\n  orbitmc " + command.name + ' ' + example;
   own.footer(footer);
-  own.add_option("MODEL", model,
-                 "A model file, - for standard input, or one of\n" + built_in_names())
+  own.add_option("MODEL", models,
+                 wrapped("A model file, - for standard input, or one of " + built_in_names() +
+                         ". A lattice may have any sides, as in torus:4x6x8" +
+                         (command.study.rows == nullptr ? "" : ". Several models make a study")))
       ->type_name("");
   for (const Option& row : command.options) {
     const std::string help = wrapped(row.description());
@@ -56,7 +58,7 @@ Arguments parse_arguments(std::vector<std::string> words) {
   CLI::App app("orbitmc: many-chain MCMC that exploits symmetry", "orbitmc");
   app.allow_extras()->require_subcommand(0, 1);
   app.set_version_flag("--version", "orbitmc " ORBITMC_VERSION);
-  for (const Command& command : commands()) declare(app, command, args.model);
+  for (const Command& command : commands()) declare(app, command, args.models);
   app.footer(
       "Examples:\n  orbitmc converge grid:5 --sampler gibbs,drag,orbital --plot tv.svg\n"
       "  orbitmc logz torus:32\n  orbitmc sample --help");

@@ -9,7 +9,7 @@ namespace orbitmc::cli {
 struct Arguments {
   std::string help;  ///< or the version, if that is all that was asked for
   const Command* command = nullptr;
-  std::string model;
+  std::vector<std::string> models;
   Request::Given options;
 };
 

@@ -34,14 +34,17 @@ void run_command(std::vector<std::string> words, Team& team) {
     if (team.rank() == 0) out.write(args.help);
     return out.flush();
   }
-  const Request request = args.command->request(args.model, args.options);
+  const Request request = args.command->request(args.models, args.options);
   const bool together = args.command->runs_chains;
   if (team.rank() != 0 && !together) return;
   TerminalMonitor monitor(request.max_seconds(), request.flag(option::kQuiet) || team.rank() != 0,
                           together ? &team : nullptr);
-  Job job(request, monitor,
-          {[&](const Job::Outcome& outcome) { print(request, outcome, monitor.wall_seconds()); }});
-  job.run(args.command->run);
+  args.command->serve(
+      request, monitor,
+      {[&](const Job::Outcome& outcome) { print(request, outcome, monitor.wall_seconds()); },
+       [&](size_t index, const ModelOptions& options) {
+         return load_model(request.models()[index], options);
+       }});
   if (monitor.interrupted()) throw Interrupted();
 }
 

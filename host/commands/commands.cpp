@@ -2,19 +2,36 @@
 
 #include <fmt/ranges.h>
 
+#include "host/commands/study.hpp"
 #include "host/model/error.hpp"
 #include "host/options/values.hpp"
 
 namespace orbitmc {
 
 Command converge_command(), sample_command(), logz_command(), marginals_command(), exact_command(),
-    map_command(), mixing_command(), symmetry_command(), bench_command();
+    map_command(), mixing_command(), symmetry_command(), bench_command(), autocorr_command();
 
 const std::vector<Command>& commands() {
-  static const std::vector<Command> table{converge_command(),  sample_command(),   logz_command(),
-                                          marginals_command(), map_command(),      exact_command(),
-                                          mixing_command(),    symmetry_command(), bench_command()};
+  static const std::vector<Command> table{
+      converge_command(),  autocorr_command(), sample_command(), logz_command(),
+      marginals_command(), map_command(),      exact_command(),  mixing_command(),
+      symmetry_command(),  bench_command()};
   return table;
+}
+
+Request Command::request(std::vector<std::string> models, const Request::Given& given) const {
+  if (models.size() > 1 && study.rows == nullptr)
+    reject("{0} has no use for the extra argument {1}; see 'orbitmc {0} --help'", name,
+           excerpt(models[1]));
+  return {name, options, std::move(models), given};
+}
+
+void Command::serve(const Request& request, Monitor& monitor, const Job::Caller& caller) const {
+  const bool has_list =
+      !request.list(option::kLambda).empty() || !request.list(option::kBeta).empty();
+  if (request.models().size() > 1 || (has_list && !study.follows_list))
+    return run_study(*this, request, monitor, caller);
+  Job(request, monitor, caller).run(run);
 }
 
 const Command& command_named(const std::string& name) {

@@ -6,6 +6,27 @@
 
 namespace orbitmc {
 
+/// One point of a study's plot.
+struct Mark {
+  std::string panel;  ///< This is the label of its y axis.
+  std::string series;
+  double y, below = 0, above = 0;
+  std::optional<double> step = {};  ///< Its x is this, in place of what the study varies.
+};
+
+/// How a command's results make a study.
+struct StudyForm {
+  /// The rows that one result, as its JSON has it, adds to the table. A command without it makes no
+  /// study.
+  Json (*rows)(const Json& result) = nullptr;
+  std::optional<Mark> (*mark)(const Json& row) = nullptr;
+  bool logarithmic = false;
+  /// Adds what follows from all the rows together.
+  void (*conclude)(Report& report, const Json& rows) = nullptr;
+  /// One run serves a whole list of --lambda or --beta, and gives its points as `runs`.
+  bool follows_list = false;
+};
+
 struct Command {
   std::string name, summary;
   std::vector<std::string> examples;  ///< what follows the command's name
@@ -14,10 +35,12 @@ struct Command {
   bool runs_chains;
   /// Ends by calling Job::deliver.
   void (*run)(Job& job);
+  StudyForm study = {};
 
-  [[nodiscard]] Request request(std::string model, const Request::Given& given) const {
-    return {name, options, std::move(model), given};
-  }
+  /// Throws InputError for several models, unless it makes studies.
+  [[nodiscard]] Request request(std::vector<std::string> models, const Request::Given& given) const;
+  /// Runs one job, or a study of several.
+  void serve(const Request& request, Monitor& monitor, const Job::Caller& caller) const;
 };
 
 const std::vector<Command>& commands();

@@ -1,21 +1,22 @@
 // `converge`: curves of the total variation distance, or of bounds on it.
 #include "host/analysis/convergence/converge.hpp"
 #include "host/analysis/convergence/distance_bounds.hpp"
-#include "host/commands/commands.hpp"
+#include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
 namespace {
 
-constexpr Option kEstimator{.name = "estimator",
-                            .type = Option::Type::kChoice,
-                            .section = Option::Section::kRun,
-                            .help =
-                                "Count all states so far, or those at one step; or bound the "
-                                "distance, for a model of any size",
-                            .choices = [] {
-                              return Option::Names{"pooled", "ensemble", "bounds"};
-                            }};
+constexpr Option kEstimator{
+    .name = "estimator",
+    .type = Option::Type::kChoice,
+    .section = Option::Section::kRun,
+    .help =
+        "Count all states so far, or those at one step; or bound the distance, for a model of any "
+        "size. Without it, bounds are added where counting says nothing",
+    .choices = [] {
+      return Option::Names{"pooled", "ensemble", "bounds"};
+    }};
 constexpr Option kSpace{.name = "space",
                         .type = Option::Type::kChoice,
                         .section = Option::Section::kRun,
@@ -33,6 +34,30 @@ constexpr Option kMeetingSteps{.name = "meeting-steps",
                                .section = Option::Section::kRun,
                                .help = "Steps that pairs get to meet in, for bounds"};
 
+/// The first step from which the distance is surely within that.
+std::optional<uint64_t> mixed_by(const Curve& curve, double distance) {
+  const auto point = std::ranges::find_if(
+      curve.points, [&](const CurvePoint& one) { return one.upper.high <= distance; });
+  return point == curve.points.end() ? std::nullopt : std::optional(point->step);
+}
+
+/// This is the distance at which a chain is usually said to have mixed.
+constexpr double kMixed = 0.25;
+
+std::string mixed_text(const Curve& curve) {
+  if (curve.points.empty()) return "";
+  const auto step = mixed_by(curve, kMixed);
+  const CurvePoint& last = curve.points.back();
+  if (step)
+    return fmt::format("{} has mixed, to within {}, by step {}.\n", curve.sampler.name(), kMixed,
+                       fmt::group_digits(*step));
+  return fmt::format("{} {} by step {}.\n", curve.sampler.name(),
+                     last.lower.low > kMixed
+                         ? fmt::format("is still at least {:.2f} away", last.lower.low)
+                         : "is not known to have mixed",
+                     fmt::group_digits(last.step));
+}
+
 Json bounds_json(const Curve& curve) {
   Json points = Json::array();
   for (const CurvePoint& point : curve.points) {
@@ -45,6 +70,7 @@ Json bounds_json(const Curve& curve) {
   }
   return {{"sampler", curve.sampler.name()},
           {"lag", curve.lag},
+          {"mixed_by_step", or_null(mixed_by(curve, kMixed))},
           {"met_in", curve.met_in_orbits ? "orbits" : "states"},
           {"points", std::move(points)}};
 }
@@ -62,14 +88,14 @@ std::string bounds_text(const Curve& curve) {
                }}));
 }
 
-void add_bounds(Report& report, const ConvergeResult& result) {
-  report.lists.push_back({"curves", result.curves.size(),
-                          [&result](size_t index) { return bounds_json(result.curves[index]); }});
+void add_bounds(Report& report, const char* key, const std::vector<Curve>& curves) {
+  report.lists.push_back(
+      {key, curves.size(), [&curves](size_t index) { return bounds_json(curves[index]); }});
   const Axis distance{"total variation: bounds and their intervals"};
   report.figure.panels = {{{"steps per chain", true}, distance, {}},
                           {{"seconds", true}, distance, {}}};
   std::vector<std::vector<Cell>> rows;
-  for (const Curve& curve : result.curves) {
+  for (const Curve& curve : curves) {
     report.text += bounds_text(curve);
     for (const CurvePoint& p : curve.points) {
       rows.push_back({curve.sampler.name(), p.step, p.seconds, p.lower.value, p.upper.value,
@@ -91,6 +117,7 @@ void add_bounds(Report& report, const ConvergeResult& result) {
     }
   }
   report.text += fmt::format("\nIntervals reach {:g} standard errors each way.\n", kIntervalSigmas);
+  for (const Curve& curve : curves) report.text += mixed_text(curve);
   report.table = {{"sampler", "step", "seconds", "tv_lower", "tv_upper", "tv_lower_low",
                    "tv_lower_high", "tv_upper_low", "tv_upper_high"},
                   rows.size(),
@@ -101,7 +128,8 @@ std::string heading(const Curve& curve) {
   return curve.sampler.name() + (curve.is_lower_bound ? " (lower bound)" : "");
 }
 
-Json curve_json(const Curve& curve) {
+/// Where bounds were added, its points have those of the same steps too.
+Json curve_json(const Curve& curve, const Curve* bounds) {
   Json points = Json::array();
   for (const CurvePoint& point : curve.points) {
     points.push_back({{"step", point.step},
@@ -109,6 +137,10 @@ Json curve_json(const Curve& curve) {
                       {"tv", point.tv},
                       {"noise_floor", point.noise_floor},
                       {"distinct_states", point.distinct_states}});
+    for (const CurvePoint& bound : bounds != nullptr ? bounds->points : std::vector<CurvePoint>{}) {
+      if (bound.step == point.step)
+        points.back().update({{"tv_lower", bound.lower.value}, {"tv_upper", bound.upper.value}});
+    }
   }
   return {{"sampler", curve.sampler.name()},
           {"lower_bound", curve.is_lower_bound},
@@ -200,13 +232,17 @@ Report report_on(Target& target, const ConvergeResult& result) {
                   target.context.runtime.backend(), target.context.runtime.description()),
       {}};
   if (result.estimator == DistanceEstimator::kBounds) {
-    add_bounds(report, result);
+    add_bounds(report, "curves", result.curves);
     return report;
   }
+  if (!result.bounds.empty()) add_bounds(report, "bounds_curves", result.bounds);
   report.fields.update(
       {{"space", result.by_orbits ? "orbits" : "states"}, {"ln_z", result.ln_z.value_or(NAN)}});
-  report.lists.push_back({"curves", result.curves.size(),
-                          [&result](size_t index) { return curve_json(result.curves[index]); }});
+  report.lists.push_back({"curves", result.curves.size(), [&result](size_t index) {
+                            return curve_json(result.curves[index], result.bounds.empty()
+                                                                        ? nullptr
+                                                                        : &result.bounds[index]);
+                          }});
   report.text += fmt::format(
       "\nTotal variation distance{} of {}:\n{}", result.by_orbits ? ", over orbits," : "",
       pooled ? "all states so far (pooled)" : "the states at each step (ensemble)",
@@ -219,21 +255,39 @@ Report report_on(Target& target, const ConvergeResult& result) {
         "moves.\n";
   }
   report.table = point_table(result);
-  report.figure.panels = panels(result);
+  for (const Panel& panel : panels(result)) report.figure.panels.push_back(panel);
   return report;
+}
+
+Json converge_rows(const Json& result) {
+  Json rows = Json::array();
+  for (const Json& curve : result[result.contains("bounds_curves") ? "bounds_curves" : "curves"]) {
+    for (const Json& point : curve["points"])
+      rows.emplace_back(picked(curve, {"sampler"}))
+          .update(picked(point, {"step", "seconds", "tv", "noise_floor", "tv_lower", "tv_upper"}));
+  }
+  return rows;
+}
+
+std::optional<Mark> distance_mark(const Json& row) {
+  const double y = row.value("tv", row.value("tv_upper", 1.0));
+  return Mark{"total variation, or the band between its bounds",
+              row["sampler"],
+              y,
+              std::max(0.0, y - row.value("tv_lower", y)),
+              0,
+              row["step"].get<double>()};
 }
 
 void run_converge(Job& job) {
   const Request& request = job.request();
   Target& target = job.start_target();
-  const std::vector<Sampler> samplers =
-      job.samplers({kOrbital}, request.text(kEstimator) == "bounds");
-  std::vector<Load> loads(samplers.size());
-  for (size_t index = 0; index < loads.size(); ++index) loads[index].sampler = samplers[index];
+  const std::vector<Sampler> samplers = job.samplers(
+      {kOrbital}, request.text(kEstimator) == "bounds" && shared_order_pays(job.model()));
   const ConvergeResult result = converge(
-      target,
-      {job.run_options(loads), samplers, request.choice<DistanceEstimator>(kEstimator),
-       request.text(kSpace) == "orbits", request.count(kLag), request.count(kMeetingSteps)});
+      target, {job.run_options(loads_of(samplers)), samplers,
+               request.choice<DistanceEstimator>(kEstimator), request.text(kSpace) == "orbits",
+               request.count(kLag), request.count(kMeetingSteps), !request.is_given(kEstimator)});
   job.deliver(report_on(target, result));
 }
 
@@ -246,12 +300,13 @@ Command converge_command() {
           .examples = {"grid:5 --sampler gibbs,drag,orbital --plot tv.svg",
                        "bipartite:4 --lambda 4 --start 0,1,2,3 --estimator ensemble",
                        "torus:16 --sampler gibbs --estimator bounds"},
-          .options = table({kSamplerList.saying("The default is orbital"), kSiteOrder, kOrbitDraw,
-                            kChains, kSteps, kEstimator, kSpace, kLag, kMeetingSteps, kBurnIn,
-                            kThin, kStart, kOut, kPlot},
-                           kGroup, kRunning),
+          .options = with_lists(table({kSamplerList.saying("The default is orbital"), kSiteOrder,
+                                       kOrbitDraw, kChains, kSteps, kEstimator, kSpace, kLag,
+                                       kMeetingSteps, kBurnIn, kThin, kStart, kOut, kPlot},
+                                      kGroup, kRunning)),
           .runs_chains = true,
-          .run = run_converge};
+          .run = run_converge,
+          .study = {converge_rows, distance_mark}};
 }
 
 }  // namespace orbitmc

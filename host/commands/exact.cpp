@@ -1,6 +1,6 @@
 // `exact`: Z, and on request the marginals, without sampling.
 #include "host/analysis/exact/exact.hpp"
-#include "host/commands/commands.hpp"
+#include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -25,12 +25,23 @@ Report report_on(const Model& model, const ExactResult& result) {
   report.table = {{"ln_z", "count"}, 1, [&result, count](size_t) {
                     return std::vector<Cell>{result.ln_z, count};
                   }};
+  const double parameter = model.is_graph() ? model.fugacity : model.beta;
+  report.figure = {"Partition function of " + plot_caption(model),
+                   "exact",
+                   {{{model.is_graph() ? "lambda" : "beta"},
+                     {"ln Z"},
+                     {{"exact", {{parameter, result.ln_z}}}}}}};
   if (!result.marginals.empty()) {
     add_marginals(report, model, [&result](uint32_t point) {
       return Estimate{result.marginals[point], 0};
     });
   }
   return report;
+}
+
+Json exact_rows(const Json& result) {
+  const Json common = picked(result, {"ln_z", "count"});
+  return result.contains("marginals") ? marginal_rows(result, common) : Json::array({common});
 }
 
 void run_exact(Job& job) {
@@ -52,10 +63,13 @@ Command exact_command() {
   return {.name = "exact",
           .summary = "Compute Z exactly, where that is within reach",
           .examples = {"grid:16", "cliques:4 --lambda 2.5 --marginals"},
-          .options = table({kMarginals, kEffort.saying("Multiplies the budget, a few seconds"),
-                            kOut.saying(kOut.help, ".csv .json .PR .MAR")}),
+          .options =
+              with_lists(table({kMarginals, kEffort.saying("Multiplies the budget, a few seconds"),
+                                kOut.saying(kOut.help, ".csv .json .PR .MAR"), kPlot,
+                                kCheckpoint.saying("Keeps the points of a study that are done")})),
           .runs_chains = false,
-          .run = run_exact};
+          .run = run_exact,
+          .study = {exact_rows, ln_z_mark}};
 }
 
 }  // namespace orbitmc

@@ -1,52 +1,23 @@
 #include "host/commands/job.hpp"
 
-#include <fmt/ranges.h>
-
-#include <random>
-
 #include "host/formats/common/text.hpp"
 #include "host/formats/generators.hpp"
 #include "host/target/pinned.hpp"
 #include "host/target/sizing.hpp"
-#include "kernels/word/word_chain.hpp"
 
 namespace orbitmc {
-namespace {
-
-namespace fs = std::filesystem;
-
-bool same_file(const std::string& a, const std::string& b) {
-  std::error_code ignored;
-  return !a.empty() && (fs::equivalent(a, b, ignored) ||
-                        fs::absolute(a).lexically_normal() == fs::absolute(b).lexically_normal());
-}
-
-std::string partial_name(const std::string& path) {
-  return fs::path(path).replace_extension(".partial" + fs::path(path).extension().string());
-}
-
-}  // namespace
-
 Job::Job(const Request& request, Monitor& monitor, Caller caller)
     : request_(request),
       monitor_(monitor),
       caller_(std::move(caller)),
+      outputs_(request, monitor),
       runtime_options_(request.runtime_options()),
       group_{request.choice<SymmetryKind>(option::kSymmetry),
              request.count(option::kSearchNodes).value_or(0)} {
-  for (const Option& row : request.table()) {
-    if (row.type == Option::Type::kOutput && writes() && !request.text(row).empty()) open(row);
-  }
-  if (const OutputFile* const file = output(option::kCheckpoint); file && !file->in_place()) {
-    if (const std::string& obstacle = checkpoint_lock_.emplace(*file).obstacle(); !obstacle.empty())
-      remark(fmt::format("{} could not be locked ({}), so make sure that no other run uses it",
-                         file->path(), obstacle));
-  }
   if (monitor.team().size() > 1 && request.model() == "-")
     reject("standard input reaches only one rank; give the model as a file");
   monitor.begin("reading the model");
-  model_ = caller_.built ? caller_.built(request.model_options())
-                         : load_model(request.model(), request.model_options());
+  model_ = caller_.load(0, request.model_options());
   monitor.start_deadline();
   // Only the chains of factor models weigh a proposal.
   if (model_.factors && std::ranges::any_of(request.samplers(), &Sampler::proposes))
@@ -60,11 +31,11 @@ Job::Job(const Request& request, Monitor& monitor, Caller caller)
 }
 
 void Job::run(void (*command)(Job& job)) {
-  const std::vector<std::string> earlier = remarks_;
+  const std::vector<std::string> earlier = outputs_.remarks;
   try {
     return command(*this);
   } catch (const GpuTooSmall& shortage) {
-    remarks_ = earlier;
+    outputs_.remarks = earlier;
     remark(fmt::format("ran on the CPU: on the GPU, {}", shortage.what()));
   }
   monitor_.checkpoint = {};
@@ -73,61 +44,14 @@ void Job::run(void (*command)(Job& job)) {
   command(*this);
 }
 
-void Job::open(const Option& row) {
-  const std::string path = request_.text(row);
-  for (const auto& other : outputs_) {
-    if (same_file(other.second.path(), path))
-      reject("{} would overwrite the other output {}; choose another name", row.flag(), path);
-  }
-  const OutputFile& file = outputs_.try_emplace(row.name, path).first->second;
-  const std::vector<std::string> extensions = row.extension_list();
-  const auto matches = [&](const std::string& known) {
-    return lower_case(known) == file.extension();
-  };
-  if (!extensions.empty() && std::ranges::none_of(extensions, matches)) {
-    reject("{} is {}; give a name that ends in {}", row.flag(), excerpt(path),
-           fmt::join(extensions, " or "));
-  }
-  for (const std::string& input : request_.inputs()) {
-    if (same_file(input, path))
-      reject("{} would overwrite the input {}; choose another name", row.flag(), path);
-  }
-}
-
-OutputFile* Job::output(const Option& row) {
-  const auto found = outputs_.find(row.name);
-  return found == outputs_.end() ? nullptr : &found->second;
-}
-
 uint64_t Job::prepare_checkpoint(const std::vector<std::string>& traits) {
-  Team& team = monitor_.team();
-  const std::string path = request_.text(option::kCheckpoint);
-  const std::optional<uint64_t> given = request_.count(option::kSeed);
-  const auto drawn = static_cast<uint64_t>(team.largest(std::random_device()()));
-  if (path.empty() && team.size() == 1) return given.value_or(drawn);
-
-  std::vector<std::string> lines = request_.fingerprint(model_, group_);
-  lines.insert(lines.end(), traits.begin(), traits.end());
-  const double own = checksum(fmt::format("{} {}", fmt::join(lines, "\n"), given.value_or(drawn)));
-  if (team.largest(own) != -team.largest(-own))
-    reject("the ranks have different models or options; give all the same files and command");
-  if (path.empty()) return given.value_or(drawn);
-
-  std::error_code missing;
-  // An empty file, as mktemp makes, holds nothing to lose.
-  const bool exists = writes() && fs::exists(path, missing) && fs::file_size(path, missing) != 0;
-  if (exists && missing)
-    reject("--checkpoint is {}, which is no ordinary file; give another path", path);
-  const auto store = [file = output(option::kCheckpoint)](const std::string& bytes) {
-    if (file == nullptr) return;
-    file->write([&](Writer& out) { out.write(bytes); }, {});
-    file->commit();
+  const auto fingerprint = [&] {
+    std::vector<std::string> lines = request_.fingerprint(model_, group_);
+    lines.insert(lines.end(), traits.begin(), traits.end());
+    return lines;
   };
-  monitor_.checkpoint = {
-      {path, lines, given, drawn, request_.real(option::kCheckpointSeconds).value(), store},
-      team.concatenate(exists ? read_bytes(path, path, false) : ""),
-      model_};
-  return monitor_.checkpoint.seed();
+  return outputs_.open_checkpoint(fingerprint, model_,
+                                  request_.real(option::kCheckpointSeconds).value());
 }
 
 Target& Job::start_target(const std::vector<std::string>& traits) {
@@ -182,8 +106,8 @@ void Job::remark_on_machine() {
   if (!target_ || std::ranges::count(request_.table(), option::kBackend.name, &Option::name) == 0)
     return;
   const Runtime& runtime = target_->context.runtime;
-  add_distinct(remarks_, runtime.remarks());
-  add_distinct(remarks_, context_->remarks);
+  add_distinct(outputs_.remarks, runtime.remarks());
+  add_distinct(outputs_.remarks, context_->remarks);
   const auto& load = context_->largest_run;
   if (!runtime.on_gpus() || request_.count(option::kChains) || load.chains == 0) return;
   const double share = load.chains / load.busy_chains;
@@ -195,7 +119,7 @@ void Job::remark_on_machine() {
   }
 }
 
-std::vector<Sampler> Job::samplers(std::vector<Sampler> usual, bool averages) {
+std::vector<Sampler> Job::samplers(std::vector<Sampler> usual, bool prefers_shared) {
   Checkpoint& checkpoint = monitor_.checkpoint;
   std::erase_if(usual, [&](const Sampler& sampler) { return !sampler.suits(model_); });
   const std::vector<Sampler> given = request_.samplers();
@@ -207,52 +131,24 @@ std::vector<Sampler> Job::samplers(std::vector<Sampler> usual, bool averages) {
   // The chains that were asked for are never changed unasked, and so must make enough whole groups.
   const uint64_t chains = request_.count(option::kChains).value_or(0);
   bool shared =
-      order == "shared" || (order == "auto" && averages && !checkpoint.resumed_from_step() &&
-                            model_.variables() > kernels::kWordVertices &&
+      order == "shared" || (order == "auto" && prefers_shared && !checkpoint.resumed_from_step() &&
                             chains % target_->fewest_chains(scan->in_order(true)) == 0);
   checkpoint.pin("/shares-order", shared);
   for (Sampler& sampler : chosen) sampler = sampler.in_order(shared);
   return chosen;
 }
 
-void Job::write_out(const Report& report, OutputFile& out, const std::function<void()>& poll) {
-  const std::string extension = out.extension();
-  const auto own =
-      report.files.find(report.files.contains(extension) || extension == ".json" ? extension : "");
-  if (own != report.files.end()) return out.write(own->second, poll);
-  out.write(
-      [&](Writer& writer) {
-        extension == ".csv" ? write_csv(writer, report.table)
-                            : write_json(writer, report, monitor_.wall_seconds());
-      },
-      poll);
+std::vector<Load> loads_of(const std::vector<Sampler>& samplers) {
+  std::vector<Load> loads(samplers.size());
+  std::ranges::transform(samplers, loads.begin(),
+                         [](const Sampler& sampler) { return Load{sampler}; });
+  return loads;
 }
 
 void Job::deliver(Report report, DrawFile* draws) {
-  monitor_.begin_saving();
-  monitor_.checkpoint.offer(nullptr, monitor_.seconds(), true);
-  if (!writes()) return;
   remark_on_machine();
-  if (monitor_.partial()) report.figure.title += " (partial)";
-  // What an interruption left must neither pass for the whole, nor replace an earlier whole.
-  const bool set_aside = monitor_.partial() && monitor_.interrupted();
-  std::array<std::optional<OutputFile>, 2> asides;
-  std::array files{output(option::kOut), output(option::kPlot)};
-  for (size_t at = 0; at < files.size(); ++at) {
-    if (files[at] != nullptr && set_aside && !files[at]->in_place())
-      files[at] = &asides[at].emplace(partial_name(files[at]->path()));
-  }
-  const auto poll = set_aside ? std::function<void()>() : monitor_.poller();
-  const auto [out, plot] = files;
-  if (out != nullptr) write_out(report, *out, poll);
-  if (plot != nullptr)
-    plot->write([&](Writer& writer) { writer.write(to_svg(report.figure)); }, poll);
-  for (OutputFile* file : files) {
-    if (file == nullptr) continue;
-    file->commit();
-    remark("wrote " + file->path());
-  }
-  caller_.show({report, model_, draws, remarks_});
+  outputs_.write(report);
+  if (writes()) caller_.show({report, model_, draws, outputs_.remarks});
 }
 
 }  // namespace orbitmc

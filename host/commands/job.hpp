@@ -2,10 +2,8 @@
 // machine and the checkpoint, and put the result into files.
 #pragma once
 
-#include "host/options/request.hpp"
+#include "host/commands/outputs.hpp"
 #include "host/report/draw_file.hpp"
-#include "host/report/file_lock.hpp"
-#include "host/report/report.hpp"
 
 namespace orbitmc {
 
@@ -22,12 +20,11 @@ class Job {
   struct Caller {
     /// Called on the first rank, once the files are in place.
     std::function<void(const Outcome&)> show;
-    /// Takes the place of the model that the request names.
-    std::function<Model(const ModelOptions&)> built = {};
+    /// Reads or builds the model at that place among the request's.
+    std::function<Model(size_t index, const ModelOptions&)> load;
     bool takes_draws = false;  ///< in memory
   };
 
-  /// Checks the output paths first, so that no run ends in finding that it cannot save.
   Job(const Request& request, Monitor& monitor, Caller caller);
 
   /// Runs the command, and runs it again on the CPU if --backend auto finds the GPU too small.
@@ -41,18 +38,16 @@ class Job {
     return {group_, request_.choice<OrbitDraw>(option::kOrbitDraw)};
   }
   [[nodiscard]] bool caller_takes_draws() const { return caller_.takes_draws; }
-  /// Of several ranks, only the first does.
-  [[nodiscard]] bool writes() const { return monitor_.team().rank() == 0; }
-  /// Null where there is none, or this rank does not write.
-  OutputFile* output(const Option& row);
+  [[nodiscard]] bool writes() const { return outputs_.writes(); }
+  OutputFile* output(const Option& row) { return outputs_.file(row); }
 
   /// Opens the checkpoint and the back end. `traits` are further lines for the fingerprint.
   Target& start_target(const std::vector<std::string>& traits = {});
   /// Opens the checkpoint alone, and returns the seed.
   uint64_t prepare_checkpoint(const std::vector<std::string>& traits = {});
-  /// Those asked for, or else the `usual` ones that suit the model, or those of the stored run. An
-  /// analysis that only `averages` over chains gets a shared order where that pays.
-  std::vector<Sampler> samplers(std::vector<Sampler> usual, bool averages = false);
+  /// Those asked for, or else the `usual` ones that suit the model, or those of the stored run.
+  /// With `prefers_shared`, a random scan shares its order unless the options stand against that.
+  std::vector<Sampler> samplers(std::vector<Sampler> usual, bool prefers_shared = false);
 
   /// The one asked for, or that the options imply, or that of the stored run.
   std::string method();
@@ -61,21 +56,17 @@ class Job {
   /// With --chains fill resolved, as the most that any of the loads needs.
   RunOptions run_options(const std::vector<Load>& loads);
 
-  void remark(std::string text) { remarks_.push_back(std::move(text)); }
+  void remark(std::string text) { outputs_.remarks.push_back(std::move(text)); }
   void deliver(Report report, DrawFile* draws = nullptr);
 
  private:
-  void open(const Option& row);
   void remark_on_machine();
-  void write_out(const Report& report, OutputFile& out, const std::function<void()>& poll);
 
   const Request& request_;
   Monitor& monitor_;
   Caller caller_;
-  std::map<std::string_view, OutputFile> outputs_;
-  std::optional<FileLock> checkpoint_lock_;
+  Outputs outputs_;
   RuntimeOptions runtime_options_;
-  std::vector<std::string> remarks_;
   bool predates_methods_ = false;
   Model model_;
   GroupOptions group_;
@@ -83,5 +74,8 @@ class Job {
   std::optional<Context> context_;
   std::optional<Target> target_;
 };
+
+/// A load for each sampler, from which --chains fill follows.
+std::vector<Load> loads_of(const std::vector<Sampler>& samplers);
 
 }  // namespace orbitmc

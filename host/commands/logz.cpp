@@ -1,6 +1,6 @@
 // `logz`: an estimate of ln Z, and of ln Z along the annealing path.
 #include "host/analysis/answers/logz.hpp"
-#include "host/commands/commands.hpp"
+#include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 #include "host/report/path_report.hpp"
 
@@ -87,6 +87,10 @@ void add_runs(Report& report, const Model& model, const std::vector<double>& giv
        }});
 }
 
+Json logz_rows(const Json& result) {
+  return Json::array({picked(result, {"method", "ln_z", "std_error", "ln_z_per_variable"})});
+}
+
 void run_logz(Job& job) {
   const Request& request = job.request();
   const bool is_graph = job.model().is_graph();
@@ -113,28 +117,19 @@ void run_logz(Job& job) {
 
 Command logz_command() {
   using namespace option;
-  Command command{
-      .name = "logz",
-      .summary = "Estimate ln Z, with bounds, by the method that suits the model",
-      .examples = {"ising:8 --beta 0.44 --error 0.005", "grid:12 --lambda 8 --plot path.svg"},
-      .options =
-          table({kMethod, kChains.saying("Chains of all replicas together"),
-                 kSteps.saying("Steps along the annealing path, one sweep each"),
-                 kError.saying(
-                     "Run until the standard error is at most X (default: 0.01, within a budget)"),
-                 kOut.saying(kOut.help, ".csv .json .PR"), kPlot},
-                kRunning),
-      .runs_chains = true,
-      .run = run_logz};
-  for (Option& row : command.options) {
-    if (row.name != kLambda.name && row.name != kBeta.name) continue;
-    row.help = row.name == kLambda.name
-                   ? "Fugacity, or the points of the curve, as 1,2,3 or FROM:TO:COUNT"
-                   : "Multiplies every soft log-weight. A list gives the points of the curve";
-    row.takes_list = true;
-    row.python_type = "float | str | Iterable[float]";
-  }
-  return command;
+  return {.name = "logz",
+          .summary = "Estimate ln Z, with bounds, by the method that suits the model",
+          .examples = {"ising:8 --beta 0.44 --error 0.005", "grid:12 --lambda 8 --plot path.svg"},
+          .options = with_lists(table(
+              {kMethod, kChains.saying("Chains of all replicas together"),
+               kSteps.saying("Steps along the annealing path, one sweep each"),
+               kError.saying(
+                   "Run until the standard error is at most X (default: 0.01, within a budget)"),
+               kOut.saying(kOut.help, ".csv .json .PR"), kPlot},
+              kRunning)),
+          .runs_chains = true,
+          .run = run_logz,
+          .study = {.rows = logz_rows, .mark = ln_z_mark, .follows_list = true}};
 }
 
 }  // namespace orbitmc

@@ -1,6 +1,6 @@
 // `marginals`: the estimated chance of each value of each variable.
 #include "host/analysis/answers/checked_marginals.hpp"
-#include "host/commands/commands.hpp"
+#include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -39,11 +39,29 @@ Report report_on(Target& target, const CheckedMarginals& found) {
   return report;
 }
 
+Json marginals_rows(const Json& result) {
+  return marginal_rows(result,
+                       result.contains("mean_size")
+                           ? picked(result, {"mean_size", "mean_size_std_error"})
+                           : picked(result, {"mean_log_weight", "mean_log_weight_std_error"}));
+}
+
+std::optional<Mark> mean_mark(const Json& row) {
+  const std::string key = row.contains("mean_size") ? "mean_size" : "mean_log_weight";
+  if (row[key].is_null()) return std::nullopt;
+  const double variables = row["variables"];
+  const double error =
+      row[key + "_std_error"].is_null() ? 0 : row[key + "_std_error"].get<double>() / variables;
+  return Mark{key == "mean_size" ? "density" : "mean log-weight for each variable", "",
+              row[key].get<double>() / variables, error, error};
+}
+
 void run_marginals(Job& job) {
   const Request& request = job.request();
   Target& target = job.start_target();
   const Sampler sampler =
-      job.samplers({request.text(option::kSiteOrder) == "shared" ? kGibbs : kSweep}, true)[0];
+      job.samplers({request.text(option::kSiteOrder) == "shared" ? kGibbs : kSweep},
+                   shared_order_pays(job.model()))[0];
   const std::string method = job.method();
   const RunOptions run = job.run_options({{.sampler = sampler.plain(),
                                            .draws = 1,
@@ -61,7 +79,7 @@ Command marginals_command() {
   return {.name = "marginals",
           .summary = "Estimate the chance of each value of each variable",
           .examples = {"smokers:10", "grid:20 --error 0.0005 --out marginals.csv"},
-          .options = table(
+          .options = with_lists(table(
               {kMethod,
                kOneSampler.saying("The default is sweep. An orbital name means the plain one: "
                                   "results are averaged over orbits instead"),
@@ -69,10 +87,11 @@ Command marginals_command() {
                kError.saying(
                    "Run until every standard error is at most X (default: 0.001, within a budget)"),
                kBurnIn, kThin, kStart.saying("annealed (default), empty, POINT,POINT,... or @FILE"),
-               kOut.saying(kOut.help, ".csv .json .MAR")},
-              kGroup, kRunning),
+               kOut.saying(kOut.help, ".csv .json .MAR"), kPlot},
+              kGroup, kRunning)),
           .runs_chains = true,
-          .run = run_marginals};
+          .run = run_marginals,
+          .study = {marginals_rows, mean_mark}};
 }
 
 }  // namespace orbitmc

@@ -1,6 +1,6 @@
-// `mixing`: exact mixing times and spectral gaps, and the paper's criteria.
+// `mixing`: mixing times, exact or bracketed, with spectral gaps and the paper's criteria.
 #include "host/analysis/mixing/mixing.hpp"
-#include "host/commands/commands.hpp"
+#include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -11,6 +11,13 @@ constexpr Option kEpsilon{.name = "epsilon",
                           .section = Option::Section::kRun,
                           .help = "The distance that counts as mixed",
                           .usual = 0.01};
+constexpr Option kMixingMethod{
+    .name = "method",
+    .type = Option::Type::kChoice,
+    .help = "Exact matrices, or bounds at any size. The default takes matrices where they fit",
+    .choices = [] {
+      return Option::Names{"auto", "exact", "bounds"};
+    }};
 constexpr Option kCriteria{.name = "criteria",
                            .type = Option::Type::kFlag,
                            .section = Option::Section::kRun,
@@ -48,6 +55,56 @@ void add_criteria(Report& report, const Criteria& criteria, double fugacity) {
   describe("orbital chain", criteria.orbital_threshold, criteria.orbital_steps);
 }
 
+void add_curve(Report& report, const MixingCurve& curve, Panel& panel, Json& rows) {
+  const std::string name = curve.sampler.name();
+  report.fields["mixing_time"][name] = or_null(curve.mixing_time);
+  report.fields["mixing_time_lower"][name] = curve.bracket.lower;
+  report.fields["mixing_time_upper"][name] = or_null(curve.bracket.upper);
+  report.fields["spectral_gap"][name] = or_null(curve.spectral_gap);
+  Json points = Json::array();
+  for (const auto& [key, distances] :
+       {std::pair("tv", &curve.distances), std::pair("tv_lower", &curve.bracket.at_least),
+        std::pair("tv_upper", &curve.bracket.at_most)}) {
+    if (!distances->empty()) panel.series.push_back({name, {}});
+    for (const auto& [step, distance] : *distances) {
+      points.push_back({{"step", step}, {key, distance}});
+      rows.push_back({{"sampler", name}, {"step", step}, {key, distance}});
+      // Below this, an exact distance is rounding.
+      constexpr double kLeastShown = 1e-13;
+      panel.series.back().points.push_back(
+          {static_cast<double>(step), distance < kLeastShown ? 0 : distance});
+    }
+  }
+  report.fields["curves"].push_back({{"sampler", name}, {"points", std::move(points)}});
+}
+
+std::string bracket_text(const Bracket& bracket, uint64_t unit) {
+  const auto shown = [unit](uint64_t steps) {
+    return unit == 1
+               ? fmt::format("{}", fmt::group_digits(steps))
+               : fmt::format("{:.4g}", static_cast<double>(steps) / static_cast<double>(unit));
+  };
+  return bracket.upper ? shown(bracket.lower) + " to " + shown(*bracket.upper)
+                       : "at least " + shown(bracket.lower);
+}
+
+std::string times_text(const Model& model, const MixingResult& result) {
+  Json rows = Json::array();
+  const std::string steps = fmt::format("steps to TV ≤ {:g}", result.epsilon);
+  for (const MixingCurve& curve : result.curves) {
+    Json& row = rows.emplace_back(Json{{"sampler", curve.sampler.name()}});
+    row[steps] =
+        curve.mixing_time ? Json(*curve.mixing_time) : Json(bracket_text(curve.bracket, 1));
+    if (curve.size == 0) {
+      row["in sweeps"] = bracket_text(curve.bracket, curve.sampler.steps_per_pass(model));
+    } else {
+      row["spectral gap"] = curve.spectral_gap ? Json(*curve.spectral_gap) : Json("-");
+      row["matrix over"] = counted(curve.size, curve.lumped ? "orbit" : "state");
+    }
+  }
+  return aligned(table_of(rows));
+}
+
 Report report_on(Target& target, const MixingResult& result) {
   const Model& model = target.model;
   Report report = target.context.updates != 0 ? run_report(target) : model_report(model);
@@ -56,7 +113,10 @@ Report report_on(Target& target, const MixingResult& result) {
   report.fields.update({{"epsilon", result.epsilon},
                         {"group_order", target.symmetries.group().order().get_str()},
                         {"mixing_time", Json::object()},
+                        {"mixing_time_lower", Json::object()},
+                        {"mixing_time_upper", Json::object()},
                         {"spectral_gap", Json::object()},
+                        {"curves", Json::array()},
                         {"rho", nullptr},
                         {"rho_std_error", nullptr},
                         {"bounds", nullptr}});
@@ -66,42 +126,42 @@ Report report_on(Target& target, const MixingResult& result) {
         fmt::format("{} in {}, under a group of order {}\n", counted(result.states, "state"),
                     counted(result.orbits, "orbit"), order);
   }
+  const bool is_exact = std::ranges::count(result.curves, 0, &MixingCurve::size) == 0;
+  report.fields.update({{"method", is_exact ? "exact" : "bounds"},
+                        {"confidence", is_exact ? 1 : kBracketConfidence}});
   Panel panel{{"steps", true}, {"total variation from the worst start", true}, {}};
-  std::vector<std::vector<Cell>> rows;
-  Json curves = Json::array();
-  for (const MixingCurve& curve : result.curves) {
-    const std::string name = curve.sampler.name();
-    report.fields["mixing_time"][name] = or_null(curve.mixing_time);
-    report.fields["spectral_gap"][name] = or_null(curve.spectral_gap);
-    Json points = Json::array();
-    panel.series.push_back({name, {}});
-    for (const auto& [step, distance] : curve.distances) {
-      points.push_back({{"step", step}, {"tv", distance}});
-      rows.push_back({name, step, distance});
-      panel.series.back().points.push_back(
-          {static_cast<double>(step), distance < 1e-13 ? 0 : distance});
-    }
-    curves.push_back({{"sampler", name}, {"points", std::move(points)}});
-  }
-  report.fields["curves"] = std::move(curves);
-  if (!result.curves.empty()) {
-    report.text += "\n" + aligned({{"sampler", fmt::format("steps to TV ≤ {:g}", result.epsilon),
-                                    "spectral gap", "matrix over"},
-                                   result.curves.size(),
-                                   [&](size_t index) {
-                                     const MixingCurve& curve = result.curves[index];
-                                     return std::vector<Cell>{
-                                         curve.sampler.name(),
-                                         curve.mixing_time ? Cell(*curve.mixing_time) : Cell("-"),
-                                         curve.spectral_gap ? Cell(*curve.spectral_gap) : Cell("-"),
-                                         counted(curve.size, curve.lumped ? "orbit" : "state")};
-                                   }});
-  }
+  Json rows = Json::array();
+  for (const MixingCurve& curve : result.curves) add_curve(report, curve, panel, rows);
+  if (!result.curves.empty()) report.text += '\n' + times_text(model, result);
+  if (!is_exact)
+    report.text +=
+        fmt::format("Each bracket holds with {:g}% confidence.\n", 100 * kBracketConfidence);
   if (result.criteria) add_criteria(report, *result.criteria, model.fugacity);
-  report.table = {
-      {"sampler", "step", "tv"}, rows.size(), [rows](size_t index) { return rows[index]; }};
-  report.figure = {"Mixing on " + plot_caption(model), "exact, from transition matrices", {panel}};
+  report.table = table_of(rows);
+  if (rows.empty()) report.table.columns = {"sampler", "step", "tv"};
+  report.figure = {"Mixing on " + plot_caption(model),
+                   is_exact ? "exact, from transition matrices"
+                            : "from bounding chains, and from extreme starts",
+                   {panel}};
   return report;
+}
+
+Json mixing_rows(const Json& result) {
+  Json rows = Json::array();
+  for (const auto& item : result["mixing_time"].items()) {
+    Json& row = rows.emplace_back(Json{{"sampler", item.key()}});
+    for (const char* key : {"mixing_time_lower", "mixing_time_upper", "spectral_gap"})
+      row[key] = result[key][item.key()];
+  }
+  return rows;
+}
+
+std::optional<Mark> mixing_mark(const Json& row) {
+  const double lower = row["mixing_time_lower"];
+  const bool is_open = row["mixing_time_upper"].is_null();
+  return Mark{"mixing time in steps, from its lower to its upper end",
+              row["sampler"].get<std::string>() + (is_open ? ", at least" : ""), lower, 0,
+              is_open ? 0 : row["mixing_time_upper"].get<double>() - lower};
 }
 
 void run_mixing(Job& job) {
@@ -109,7 +169,8 @@ void run_mixing(Job& job) {
   Target& target = job.start_target();
   const MixingResult result =
       mixing(target, {request.samplers(), request.real(kEpsilon).value(),
-                      request.real(option::kEffort).value(), request.flag(kCriteria)});
+                      request.real(option::kEffort).value(), request.flag(kCriteria),
+                      request.choice<MixingMethod>(kMixingMethod)});
   job.deliver(report_on(target, result));
 }
 
@@ -117,16 +178,18 @@ void run_mixing(Job& job) {
 
 Command mixing_command() {
   using namespace option;
-  return {
-      .name = "mixing",
-      .summary = "Compute exact mixing times and spectral gaps of a small model",
-      .examples = {"bipartite:4 --lambda 4 --plot mixing.svg", "torus:8 --criteria"},
-      .options = table({kSamplerList.saying("The default is gibbs,drag,orbital"), kEpsilon,
-                        kCriteria, kEffort.saying("Multiplies the budget, half a minute a sampler"),
-                        kSeed.saying("For rho, where that is estimated"), kOut, kPlot},
-                       kGroup),
-      .runs_chains = false,
-      .run = run_mixing};
+  return {.name = "mixing",
+          .summary = "Give mixing times: exact for a small model, and bracketed for any other",
+          .examples = {"bipartite:4 --lambda 4 --plot mixing.svg", "torus:16 --sampler gibbs,drag",
+                       "torus:8 --criteria"},
+          .options = with_lists(
+              table({kMixingMethod, kSamplerList.saying("The default is gibbs,drag,orbital"),
+                     kEpsilon, kCriteria,
+                     kEffort.saying("Multiplies the budget, half a minute a sampler"), kOut, kPlot},
+                    kGroup, kRunning)),
+          .runs_chains = true,
+          .run = run_mixing,
+          .study = {mixing_rows, mixing_mark, true}};
 }
 
 }  // namespace orbitmc

@@ -82,11 +82,14 @@ Model finish_model(Model model, const ModelOptions& options) {
     reject("--query names predicates of a Markov logic network, and {} is none; leave it out",
            model.name);
   }
+  if (options.complement && model.factors)
+    reject("--complement is for graphs, and {} is a factor model; leave it out", model.name);
+  if (options.complement) complement(model);
+  if (!options.as.empty()) put_on_graph(model, options.as);
   if (model.factors) {
-    if (options.fugacity != 1 || options.complement) {
-      reject("{} is for graphs, and {} is a factor model; --beta scales its log-weights",
-             options.complement ? "--complement" : "--lambda", model.name);
-    }
+    if (options.fugacity != 1)
+      reject("--lambda is for graphs, and {} is a factor model; --beta scales its log-weights",
+             model.name);
     model.beta = options.beta;
     model.factors->scale(options.beta);
     if (!(model.factors->largest_log_weight() <= kMaxLogWeight)) {
@@ -101,7 +104,11 @@ Model finish_model(Model model, const ModelOptions& options) {
       reject("--lambda to the power --beta is out of range; give values nearer 1");
     for (double& weight : model.vertex_weights)
       weight = weight == 0 ? 0 : std::pow(weight, options.beta);
-    if (options.complement) complement(model);
+    if (options.beta != 1 && model.vertex_weights.empty())
+      model.warnings.add(Code::kBetaOnGraph,
+                         fmt::format("{} is a hard-core model, so --beta only raises λ to that "
+                                     "power; for spins on this graph, add --as ising",
+                                     model.name));
   }
   const bool has_evidence = !options.evidence.empty() && model.format != "mln";
   if (!model.factors && (has_evidence || !model.vertex_weights.empty())) add_factors(model);

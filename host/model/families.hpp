@@ -13,4 +13,7 @@ std::optional<Model> built_in_model(const std::string& name);
 /// "grid:K, torus:K, ...".
 std::string built_in_names();
 
+/// Replaces a hard-core model by the one that --as names, on the same graph.
+void put_on_graph(Model& model, const std::string& kind);
+
 }  // namespace orbitmc

@@ -28,6 +28,7 @@ inline constexpr uint64_t kMaxEdges = 100'000'000;
 struct Model {
   std::string name;    ///< as the user gave it
   std::string format;  ///< how it was read
+  uint32_t side = 0;   ///< This is the longest of a built-in lattice, and otherwise 0.
   Labels labels;
   std::vector<std::vector<std::string>> value_names;  ///< by variable; empty if values are numbers
 

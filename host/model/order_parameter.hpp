@@ -12,6 +12,11 @@ namespace orbitmc {
 struct OrderParameter {
   State pattern;
   double offset, scale;
+
+  /// Its value with a sign, which tells the two ordered states apart.
+  [[nodiscard]] double of(const Model& model, const uint64_t* state) const {
+    return (model.layout().distance(state, pattern.data()) - offset) * scale;
+  }
 };
 
 /// `spins` are those of a factor model, or null.

@@ -23,11 +23,14 @@ struct StateLayout {
     return state[variable * bits / 64] >> variable * bits % 64 & ((1U << bits) - 1);
   }
 
+  /// The lowest bit of each variable of a word.
+  [[nodiscard]] uint64_t lowest_bits() const { return ~uint64_t{0} / ((uint64_t{1} << bits) - 1); }
+
   /// The lowest bit of each variable in which two words differ.
   [[nodiscard]] uint64_t differing(uint64_t a, uint64_t b) const {
     uint64_t found = a ^ b;
     for (uint32_t shift = 1; shift < bits; shift *= 2) found |= found >> shift;
-    return found & (~uint64_t{0} / ((uint64_t{1} << bits) - 1));
+    return found & lowest_bits();
   }
 
   /// The number of variables in which two states differ.

@@ -171,6 +171,14 @@ inline constexpr Option kQuery{.name = "query",
                                .effect = Effect::kInModel,
                                .placeholder = "PREDICATES",
                                .python_type = "File | Iterable[str]"};
+inline constexpr Option kAs{
+    .name = "as",
+    .type = kText,
+    .section = Section::kModel,
+    .help = "Put ising, potts:Q or colourings:Q on a graph, in place of the hard-core model",
+    .effect = Effect::kInModel,
+    .placeholder = "KIND",
+    .keyword = "as_"};
 inline constexpr Option kComplement{
     .name = "complement",
     .type = kFlag,
@@ -255,9 +263,9 @@ inline constexpr Option kQuiet{.name = "quiet",
                                .effect = Effect::kNone};
 
 /// Of every command.
-inline constexpr std::array kCommon{kLambda, kBeta,          kEvidence,      kQuery,   kComplement,
-                                    kFormat, kGraphIndex,    kHeader,        kColumns, kVartype,
-                                    kLoops,  kVertexColours, kVertexWeights, kJson,    kQuiet};
+inline constexpr std::array kCommon{
+    kLambda, kBeta,    kAs,      kEvidence, kQuery,         kComplement,    kFormat, kGraphIndex,
+    kHeader, kColumns, kVartype, kLoops,    kVertexColours, kVertexWeights, kJson,   kQuiet};
 /// Of those that use the model's group.
 inline constexpr std::array kGroup{kSymmetry, kGenerators, kSearchNodes};
 /// Of those that run chains.
@@ -270,6 +278,18 @@ std::vector<Option> table(std::vector<Option> rows, const Sets&... sets) {
   (rows.insert(rows.end(), sets.begin(), sets.end()), ...);
   rows.insert(rows.end(), kCommon.begin(), kCommon.end());
   std::ranges::stable_sort(rows, {}, &Option::section);
+  return rows;
+}
+
+/// The same table for a command that makes studies, in which --lambda and --beta take lists.
+inline std::vector<Option> with_lists(std::vector<Option> rows) {
+  constexpr std::string_view kNumbers = "float | str | Iterable[float]";
+  for (Option& row : rows) {
+    if (row.name == kLambda.name)
+      row = row.listed("Fugacity, or a list of them, as 1,2,3 or FROM:TO:COUNT", kNumbers);
+    if (row.name == kBeta.name)
+      row = row.listed("Multiplies every soft log-weight. It may be a list too", kNumbers);
+  }
   return rows;
 }
 

@@ -27,9 +27,9 @@ void reject_option(const std::string& command, const std::vector<Option>& table,
          suggestion(flag, known));
 }
 
-Request::Request(std::string command, const std::vector<Option>& table, std::string model,
-                 const Given& given)
-    : command_(std::move(command)), model_(std::move(model)), table_(&table) {
+Request::Request(std::string command, const std::vector<Option>& table,
+                 std::vector<std::string> models, const Given& given)
+    : command_(std::move(command)), models_(std::move(models)), table_(&table) {
   for (const auto& [name, text] : given) {
     const auto row = std::ranges::find(table, name, &Option::name);
     if (row == table.end()) reject_option(command_, table, "--" + name);
@@ -37,7 +37,20 @@ Request::Request(std::string command, const std::vector<Option>& table, std::str
       reject("{} needs a value; see 'orbitmc {} --help'", row->flag(), command_);
     values_[row->name] = parse(*row, text.value_or("true"));
   }
-  if (model_.empty()) reject("{0} needs a model, as in 'orbitmc {0} grid:5'", command_);
+  if (models_.empty() || std::ranges::count(models_, "") != 0)
+    reject("{0} needs a model, as in 'orbitmc {0} grid:5'", command_);
+}
+
+Request Request::of_model(size_t index) const {
+  Request one = *this;
+  one.models_ = {models_[index]};
+  return one;
+}
+
+void Request::set(const Option& row, const std::optional<std::string>& text) {
+  const auto own = std::ranges::find(table(), row.name, &Option::name);
+  values_.erase(row.name);
+  if (own != table().end() && text) values_[own->name] = parse(*own, *text);
 }
 
 Request::Value Request::parse_list(const Option& row, const std::string& text) {
@@ -145,7 +158,8 @@ ModelOptions Request::model_options() const {
           .vertex_weights = flag(option::kVertexWeights),
           .beta = real(option::kBeta).value(),
           .evidence = text(option::kEvidence),
-          .query = text(option::kQuery)};
+          .query = text(option::kQuery),
+          .as = lower_case(text(option::kAs))};
 }
 
 RuntimeOptions Request::runtime_options() const {
@@ -161,7 +175,7 @@ RunOptions Request::run_options() const {
 }
 
 std::vector<std::string> Request::inputs() const {
-  std::vector<std::string> paths{model_};
+  std::vector<std::string> paths = models_;
   for (const Option& row : table()) {
     if (row.type == Option::Type::kInput) paths.push_back(text(row));
     if (row.type == Option::Type::kText && text(row).starts_with('@'))

@@ -15,11 +15,18 @@ class Request {
   using Given = std::map<std::string, std::optional<std::string>>;
 
   /// `table` must outlive this. Throws InputError for an unknown option or a bad value.
-  Request(std::string command, const std::vector<Option>& table, std::string model,
+  Request(std::string command, const std::vector<Option>& table, std::vector<std::string> models,
           const Given& given);
 
   [[nodiscard]] const std::string& command() const { return command_; }
-  [[nodiscard]] const std::string& model() const { return model_; }
+  [[nodiscard]] const std::string& model() const { return models_[0]; }
+  /// Only a study has several.
+  [[nodiscard]] const std::vector<std::string>& models() const { return models_; }
+  /// The same request for one of them.
+  [[nodiscard]] Request of_model(size_t index) const;
+  /// Gives an option a new value, or with none its default. One that the command lacks is ignored.
+  void set(const Option& row, const std::optional<std::string>& text);
+  [[nodiscard]] bool is_given(const Option& row) const { return find(row) != nullptr; }
   [[nodiscard]] const std::vector<Option>& table() const { return *table_; }
 
   // Each gives the option's default, or nothing, where it was not given.
@@ -63,7 +70,8 @@ class Request {
   static Value parse_list(const Option& row, const std::string& text);
   [[nodiscard]] const Value* find(const Option& row) const;
 
-  std::string command_, model_;
+  std::string command_;
+  std::vector<std::string> models_;
   const std::vector<Option>* table_;
   std::map<std::string_view, Value> values_;
 };

@@ -26,14 +26,14 @@ nb::object draws_of(nb::handle self) {
 }
 
 api::Result run_without_gil(
-    const std::string& command, const api::Model& model,
+    const std::string& command, const std::vector<const api::Model*>& models,
     const std::vector<std::pair<std::string, std::optional<std::string>>>& given,
     const api::Control& control) {
   std::vector<api::Option> options;
   options.reserve(given.size());
   for (const auto& [name, value] : given) options.emplace_back(name, value);
   const nb::gil_scoped_release released;
-  return api::run(command, model, options, control);
+  return api::study(command, models, options, control);
 }
 
 }  // namespace

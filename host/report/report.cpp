@@ -17,6 +17,23 @@ std::string parameter_text(const Model& model) {
                           : fmt::format("β = {}", model.beta);
 }
 
+/// A plot has room for only so many points and colours.
+Figure marginals_figure(const Model& model,
+                        const std::function<Estimate(uint32_t, uint32_t)>& chance) {
+  constexpr uint32_t kMostVariables = 2000, kMostValues = 6;
+  Panel panel{{"variable, by its place"}, {"probability, with one standard error"}, {}};
+  for (uint32_t variable = 0; variable < model.variables();
+       variable += 1 + model.variables() / kMostVariables) {
+    for (uint32_t value = 1; value < std::min(model.domain(variable), kMostValues + 1); ++value) {
+      if (panel.series.size() < value)
+        panel.series.push_back({fmt::format("value {}", value), {}, false, true});
+      const auto [p, error] = chance(variable, value);
+      panel.series[value - 1].points.push_back({static_cast<double>(variable), p, error, error});
+    }
+  }
+  return {"Marginals of " + plot_caption(model), "", {panel}};
+}
+
 }  // namespace
 
 Table table_of(const Json& rows) {
@@ -175,6 +192,7 @@ void add_marginals(Report& report, const Model& model,
     }
     out.write("\n");
   };
+  report.figure = marginals_figure(model, of_value);
   // A Boolean needs one row.
   std::vector<uint32_t> shown = symmetry::identity(model.points());
   std::erase_if(shown, [&](uint32_t point) {

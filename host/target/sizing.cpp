@@ -29,11 +29,13 @@ double Target::sweep_work() {
 }
 
 double Target::pass_work(const Sampler& sampler) {
-  if (!sampler.shares_order) return sweep_work() * sampler.pass_cost(model);
-  // A step costs little more than an update of a sweep. Spins in bits take an eighth of the time
-  // that the sweep's work allows for cells.
-  constexpr double kOverSweep = 1.25, kSlicedSpins = 0.125;
-  return kOverSweep * sweep_work() * (!model.is_graph() && is_sliced(sampler) ? kSlicedSpins : 1);
+  if (!sampler.shares_order && !sampler.bounded) return sweep_work() * sampler.pass_cost(model);
+  // A step in a shared order costs little more than an update of a sweep. Spins in bits take an
+  // eighth of the time that the sweep's work allows for cells, and their bounds draw their own
+  // digits.
+  constexpr double kOverSweep = 1.25, kSlicedSpins = 0.125, kBoundedSpins = 3.5;
+  if (model.is_graph() || !is_sliced(sampler)) return kOverSweep * sweep_work();
+  return kOverSweep * sweep_work() * kSlicedSpins * (sampler.bounded ? kBoundedSpins : 1);
 }
 
 double Target::work_of(const Load& load) {

@@ -4,6 +4,7 @@
 #include "host/chains/word/word_chains.hpp"
 #include "host/model/error.hpp"
 #include "host/target/pinned.hpp"
+#include "kernels/util/parallel.hpp"
 
 namespace orbitmc {
 
@@ -22,6 +23,17 @@ const symmetry::Group& Symmetries::group() {
     seconds += watch.seconds();
   }
   return *group_;
+}
+
+void Symmetries::scatter(std::span<uint64_t> states, const kernels::StreamFamily& streams) {
+  const symmetry::Group& whole = group();
+  const size_t words = model_.layout().words();
+  if (whole.order() == 1) return;
+  kernels::parallel_for(context_.runtime.threads(), states.size() / words, [&](size_t chain) {
+    context_.monitor.poll();
+    auto random = kernels::make_stream(streams, kernels::Purpose::kOrbitMove, chain);
+    model_.permute(states.subspan(chain * words, words), whole.element(chooser(random)));
+  });
 }
 
 const OrbitPlan* Symmetries::plan_for(const Sampler& sampler) {

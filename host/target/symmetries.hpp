@@ -27,6 +27,9 @@ class Symmetries {
   [[nodiscard]] SymmetryKind kind() const { return options_.group.kind; }
   /// The orbits of the model's points.
   const symmetry::Orbits& orbits();
+  /// Moves each of the states by an element of its own, so that every image of a mode has its
+  /// share.
+  void scatter(std::span<uint64_t> states, const kernels::StreamFamily& streams);
   /// Returns null for a sampler that makes no orbit moves.
   const OrbitPlan* plan_for(const Sampler& sampler);
   /// Throws InputError if these options do not suit the sampler.

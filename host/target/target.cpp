@@ -135,6 +135,15 @@ uint64_t Target::whole_groups(const Sampler& sampler, uint64_t chains) {
   return std::max(fewest_chains(sampler), round_up(chains, group_chains(sampler)));
 }
 
+std::optional<Sampler> Target::with_bounds(const Sampler& sampler) {
+  Sampler bounded = sampler.plain().in_order(true);
+  bounded.bounded = true;
+  const bool has_rule = bounded.is_random_scan() || bounded.passes.only(Pass::kSweep);
+  return has_rule && is_sliced(bounded) ? std::optional(bounded) : std::nullopt;
+}
+
+std::optional<OrderParameter> Target::order() { return order_parameter(model, spins()); }
+
 const SpinModel* Target::spins() {
   if (!model.is_graph()) compiled();
   return spins_ ? &*spins_ : nullptr;
@@ -162,6 +171,7 @@ double Target::position_of(double parameter) {
 }
 
 State Target::start_state(const std::string& text) {
+  if (!start_.empty() && text == start_text_) return start_;
   const GivenStart start = parse_start(text, model);
   if (!model.factors) return start.state;
   const State& feasible = feasible_state();
@@ -174,7 +184,8 @@ State Target::start_state(const std::string& text) {
   if (found != start.state)
     context.notes.emplace_back(
         "the start broke a hard constraint, so a SAT solver chose the values that were not given");
-  return pinned_array(context.checkpoint, prefix_ + "start", *found);
+  start_text_ = text;
+  return start_ = pinned_array(context.checkpoint, prefix_ + "start", *found);
 }
 
 bool Target::anneals_with_clusters() { return is_soft() && !cluster_plan().turns.empty(); }
@@ -271,13 +282,16 @@ Footprint Target::part_footprint(const Sampler& sampler, double chains, double c
     return moves + compiled().footprint() +
            factor_chains_footprint(model, sweep_plan(), chains, sampler.proposes(), classes != 0);
   }
+  const Footprint bounds{
+      0, sampler.bounded ? model.variables() / 4.0 * (chains + kernels::kTileChains) : 0};
   const Footprint tallies = classes == 0
                                 ? Footprint{}
                                 : SliceTallies::footprint(model.variables(), classes,
                                                           std::ceil(chains / kernels::kTileChains));
   if (spin_tables_)
-    return moves + tallies + spin_chains_footprint(model, *spin_tables_, sweep_plan(), chains);
-  return moves + DeviceGraph::footprint(model) + tallies +
+    return moves + bounds + tallies +
+           spin_chains_footprint(model, *spin_tables_, sweep_plan(), chains);
+  return moves + bounds + DeviceGraph::footprint(model) + tallies +
          sliced_chains_footprint(model, sweep_plan(), chains, sampler.proposes());
 }
 

@@ -7,6 +7,7 @@
 #include "host/chains/hard_core.hpp"
 #include "host/chains/site_order.hpp"
 #include "host/chains/spins/spin_tables.hpp"
+#include "host/model/order_parameter.hpp"
 #include "host/target/path.hpp"
 #include "host/target/symmetries.hpp"
 
@@ -44,6 +45,9 @@ class Target final : public Path {
   }
   /// At least that many, and at least `chains`, in whole groups.
   uint64_t whole_groups(const Sampler& sampler, uint64_t chains);
+  /// The plain sampler with bounding chains, if the model has any for it.
+  std::optional<Sampler> with_bounds(const Sampler& sampler);
+  std::optional<OrderParameter> order();
   /// Whether its path relaxes no hard constraint.
   bool is_soft() { return place_at(0).penalty == INFINITY; }
   /// Whether there are cluster moves that hold all along the path. Finding out takes the group.
@@ -103,7 +107,8 @@ class Target final : public Path {
   std::optional<SpinModel> spins_;
   std::optional<SpinTables> spin_tables_;
   std::map<const kernels::Device*, std::unique_ptr<DeviceTables>> device_tables_;
-  State feasible_;
+  State feasible_, start_;
+  std::string start_text_;
   bool may_lock_ = false;
 };
 

@@ -61,6 +61,11 @@ struct SharedScanJob {
   [[nodiscard]] Turns column_tiles() const { return {rule.tiles(), size_t{8} * steps}; }
 };
 
+template <class Rule>
+SharedScanJob<Rule> shared_scan(const Rule& rule, const SharedOrder& order, uint32_t steps) {
+  return {rule, order, steps};
+}
+
 /// Takes the steps of one tile, one after another.
 template <class L, class Rule>
 __attribute__((always_inline)) inline void run_tile(const SharedScanJob<Rule> job, uint32_t tile) {

@@ -10,8 +10,15 @@ namespace {
 /// theirs.
 constexpr uint32_t kClaimsPerThread = 8;
 
+/// The counts of the most neighbours and a second generator do not fit in 64 registers.
 template <class Rule, class Shape>
-__global__ void __launch_bounds__(kBlockThreads, 4)
+constexpr int kResidentBlocks =
+    std::is_same_v<Rule, SpinRule<true>>&& std::is_same_v<Shape, SpinShape<kMostSpinDegree, false>>
+        ? 3
+        : 4;
+
+template <class Rule, class Shape>
+__global__ void __launch_bounds__(kBlockThreads, kResidentBlocks<Rule, Shape>)
     rule_sweep_step_kernel(RuleSweepJob<Rule> job, SweepPart part) {
   const uint32_t column = blockIdx.x * blockDim.x + threadIdx.x;
   for_each_own_block(job.order, column < job.rule.tiles() * kRowWords, part,

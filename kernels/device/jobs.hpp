@@ -13,6 +13,7 @@
 #include "kernels/core/shared_scan.hpp"
 #include "kernels/device/device.hpp"
 #include "kernels/draws/kept_draws.hpp"
+#include "kernels/draws/lags.hpp"
 #include "kernels/draws/orbit_move.hpp"
 #include "kernels/factor/cell_acceptance.hpp"
 #include "kernels/factor/cell_packing.hpp"
@@ -22,6 +23,7 @@
 #include "kernels/sliced/acceptance.hpp"
 #include "kernels/sliced/column_scan.hpp"
 #include "kernels/sliced/hard_core_rule.hpp"
+#include "kernels/sliced/open_bounds.hpp"
 #include "kernels/sliced/packing.hpp"
 #include "kernels/sliced/rule_sweep.hpp"
 #include "kernels/sliced/tally.hpp"
@@ -33,7 +35,7 @@ namespace orbitmc::kernels {
 struct Job : std::variant<TickJob, IdleDrawJob, WordJob,
                           // On bit-sliced states.
                           VertexCoinJob, ColumnScanJob, SweepJob, TallyJob, MomentJob, CloneJob,
-                          PackSlicesJob, UnpackSlicesJob, AcceptSlicesJob,
+                          PackSlicesJob, UnpackSlicesJob, AcceptSlicesJob, OpenBoundsJob,
                           // On cells.
                           ChanceJob, FactorSweepJob, FactorScanJob, EnergyJob, CellTallyJob,
                           EnergyMomentJob, EnergySumJob, CellCloneJob, PackCellsJob, UnpackCellsJob,
@@ -49,7 +51,7 @@ struct Job : std::variant<TickJob, IdleDrawJob, WordJob,
                           BondChanceJob, ClusterJob<SlicedSites>, ClusterJob<CellSites>,
                           // On either.
                           WeighJob, ProbeJob, KeepBestJob, SizeSumJob, MeetingJob, ReplacementJob,
-                          OrbitMoveJob> {
+                          OrbitMoveJob, LookJob, SegmentJob, OriginJob> {
   using variant::variant;
 };
 

@@ -15,6 +15,12 @@ struct RuleSweepJob {
   uint32_t sweeps = 0;
 };
 
+template <class Rule>
+RuleSweepJob<Rule> rule_sweep(const Rule& rule, const SweepOrder& order, uint32_t* streams,
+                              uint32_t sweeps) {
+  return {rule, order, streams, sweeps};
+}
+
 /// Redraws the sites of blocks [first, last), in the lanes that begin at `column`.
 template <class L, class Shape, class Rule>
 ORBITMC_INLINE void sweep_rule_blocks(const RuleSweepJob<Rule> job, uint32_t column, uint32_t first,

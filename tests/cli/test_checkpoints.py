@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 KILLS = int(os.environ.get("ORBITMC_KILLS", 50))
-MACHINES = ["--threads 1", "--threads 2", "--simd portable", "--backend reference", "--memory 40M"]
+# With less memory a run would choose smaller tables, if it were not killed before that choice.
+MACHINES = ["--threads 1", "--threads 2", "--simd portable", "--backend reference", "--memory 1G"]
 
 
 def start(orbitmc, line):
@@ -46,12 +47,16 @@ def await_save(process, path):
             "logz ising:6 --beta 0.4 --error 0.005 --method anneal",
         ],
         [
-            "logz torus:10 --lambda 1,3 --method integrate --error 0.0005",
+            "logz torus:10 --lambda 1,3 --method integrate --error 0.002",
             "logz ising:32 --beta 0.7 --method integrate --error 0.05",
         ],
         [
             "marginals grid:9 --error 0.0003 --method anneal",
             "marginals smokers:3 --start empty --error 0.0001",
+        ],
+        [
+            "autocorr torus:8 --lambda 2 --sampler gibbs,orbital,sweep --error 0.01",
+            "mixing torus:16 --sampler gibbs",
         ],
     ],
     ids=lambda lines: lines[0].split()[0],

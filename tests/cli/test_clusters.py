@@ -44,7 +44,9 @@ def test_marginals_agree_with_exact_sums(orbitmc, model):
 
 
 def test_what_cannot_take_clusters_says_why(orbitmc):
-    assert "change from step to step" in orbitmc.refusal("mixing grid:3 --sampler cluster")
+    assert "change from step to step" in orbitmc.refusal(
+        "mixing grid:3 --sampler cluster --method exact"
+    )
     assert "part again" in orbitmc.refusal("converge grid:3 --sampler cluster --estimator bounds")
     found = orbitmc.json("sample grid:3 --sampler cluster --symmetry none --steps 5")
     assert "only sweeps" in found["notes"][0]

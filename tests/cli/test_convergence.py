@@ -157,6 +157,8 @@ def test_lifted_mh_is_exact_under_a_false_symmetry(orbitmc):
     assert np.load(orbitmc.folder / "d.npy").mean(axis=2).max() < 0.5
 
 
-@pytest.mark.parametrize("line", ["mixing torus:32", "converge torus:32", "mixing ising:8"])
+@pytest.mark.parametrize(
+    "line", ["mixing torus:32 --method exact", "converge torus:32 --estimator pooled"]
+)
 def test_too_large_a_model_is_sent_to_the_bounds(orbitmc, line):
-    assert "--estimator bounds" in orbitmc.refusal(line)
+    assert " bounds" in orbitmc.refusal(line)

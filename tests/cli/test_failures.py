@@ -28,7 +28,7 @@ NO_GPU = {"CUDA_VISIBLE_DEVICES": "", "PTXRUN_DEVICES": "0"}
         ("sample complete:25 --orbit-draw table", "use --orbit-draw transversal"),
         ("sample torus:300 --sampler sweep --steps 1 --memory 1M", "would need"),
         ("converge grid:8 --steps 1e12", "a histogram of about"),
-        ("converge grid:100", "use --estimator bounds"),
+        ("converge grid:100 --estimator pooled", "use --estimator bounds"),
         ("converge grid:3 --plot nowhere/tv.svg", "cannot write nowhere/tv.svg"),
         ("converge grid:3 --plot tv.png", "ends in .svg"),
         ("exact torus:70", "orbitmc logz"),

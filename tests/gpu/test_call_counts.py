@@ -59,6 +59,15 @@ def test_further_steps_leave_the_host_out(orbitmc, line):
     assert others <= 1
 
 
+def test_autocorr_waits_for_whole_rounds_alone(orbitmc):
+    line = "autocorr ising:4 --beta 0.3 --sampler sweep --error 0.2"
+    calls = Counter(record["call"] for record in recorded(orbitmc, line, "PTXRUN_CALLS"))
+    finer = line.replace("0.2", "0.02")
+    more = Counter(record["call"] for record in recorded(orbitmc, finer, "PTXRUN_CALLS"))
+    steps = [orbitmc.json(f"{x} --seed 1")["samplers"][0]["steps"] for x in (line, finer)]
+    assert more["wait"] - calls["wait"] <= 0.05 * (steps[1] - steps[0]) and steps[1] > steps[0]
+
+
 def test_a_warp_shares_a_hub(orbitmc):
     found = lanes(
         step_launches(orbitmc, "sample smokers:30 --sampler gibbs --chains 64 --steps 500")

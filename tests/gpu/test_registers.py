@@ -42,8 +42,10 @@ def test_no_kernel_spills(ptx, architecture):
         assert (stores, loads) == ("0", "0"), name
         # An nvcc as old as 12.0 keeps a few words on the stack.
         assert int(stack) <= (0 if "sm_120" in known else 16), name
-        # With 64, a multiprocessor's 65,536 registers still hold 1,024 threads.
-        assert int(registers) <= 64 or "step_kernel" not in name, name
+        # With 64, a multiprocessor's 65,536 registers still hold 1,024 threads. The widest
+        # bounding chains of spins make do with 768.
+        most = 85 if "SpinRuleILb1EEENS0_9SpinShapeILj16" in name else 64
+        assert int(registers) <= most or "step_kernel" not in name, name
 
 
 def test_no_product_of_reals_can_be_fused(ptx):

@@ -171,3 +171,23 @@ def test_each_kind_of_warning_has_its_category():
     assert om.categories.WeightsDegenerate in {warning.category for warning in caught}
     assert issubclass(om.categories.WeightsDegenerate, om.categories.Doubt)
     assert ("weights-degenerate" in result.warning_codes, result.trusted) == (True, False)
+
+
+def test_a_list_of_models_makes_a_study():
+    graphs = [nx.cycle_graph("abcde"), "grid:3"]
+    study = om.exact(graphs, fugacity=[1, 2], marginals=True)
+    assert [run.count for run in study.runs] == [11, None, 63, None]
+    assert (study.runs[1].fugacity, study.runs[1].labels) == (2, list("abcde"))
+    assert len(study.to_pandas()) == 2 * 2 * (5 + 9)
+    assert study.plot().get_xlabel() == "lambda"
+    assert om.exact(graphs[0], as_="colourings:3").count == 30
+
+
+def test_autocorr_and_bench():
+    result = om.autocorr("grid:3", sampler=["gibbs", "sweep"], error=0.1, seed=1)
+    assert set(result.to_pandas()["observable"]) == {"size", "order", "order_magnitude", "sites"}
+    assert result.samplers[0].observables[0].curve[0].lag == 1
+    assert result.plot().get_xscale() == "log"
+    rows = om.bench("grid:3", sampler="sweep", chains=[32, 64], max_seconds=2)
+    assert list(rows.to_pandas()["chains"]) == [32, 64]
+    assert len(rows.plot().patches) == 2

@@ -24,4 +24,8 @@ class Starts {
   kernels::StreamFamily coins_;
 };
 
+/// States for so many chains that are close to the model's law, with every image of a mode in its
+/// share. Doubts about them go to the run's warnings.
+State stationary_states(Target& target, uint64_t chains, const std::string& name);
+
 }  // namespace orbitmc

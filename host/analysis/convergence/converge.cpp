@@ -140,11 +140,20 @@ class Study {
   std::vector<uint64_t> targets_;  ///< the draws at which a curve has its points
 };
 
-}  // namespace
+/// The bounds that can stand in for the histograms of those options, if any.
+std::optional<ConvergeOptions> as_bounds(const Model& model, ConvergeOptions options) {
+  if (!options.may_bound || options.by_orbits || options.run.start == kAnnealedStart)
+    return std::nullopt;
+  for (Sampler& sampler : options.samplers) {
+    if (!sampler.guarantees.couples) return std::nullopt;
+    sampler = sampler.in_order(shared_order_pays(model));
+  }
+  options.estimator = DistanceEstimator::kBounds;
+  options.run.chains.reset();
+  return options;
+}
 
-ConvergeResult converge(Target& target, const ConvergeOptions& options) {
-  for (const Sampler& sampler : options.samplers) target.check_sampler(sampler);
-  if (options.estimator == DistanceEstimator::kBounds) return bound_distance(target, options);
+ConvergeResult count_states(Target& target, const ConvergeOptions& options) {
   if (std::ranges::any_of(options.samplers, &Sampler::shares_order))
     reject(
         "a histogram needs independent chains, and those of --site-order shared are not, which "
@@ -175,7 +184,6 @@ ConvergeResult converge(Target& target, const ConvergeOptions& options) {
   // Starting the threads takes milliseconds, which would count against the first sampler alone.
   kernels::on_each_thread(target.context.runtime.threads(), [](unsigned /*thread*/) {});
 
-  double least_floor = 1;
   for (const Sampler& sampler : options.samplers) {
     const auto samplers_left = static_cast<double>(options.samplers.size() - result.curves.size());
     try {
@@ -193,19 +201,48 @@ ConvergeResult converge(Target& target, const ConvergeOptions& options) {
                               options.estimator == DistanceEstimator::kEnsemble;
     result.curves.back().is_lower_bound =
         options.by_orbits && !fills_orbits && target.symmetries.group().order() != 1;
-    for (const CurvePoint& point : result.curves.back().points)
+  }
+  return result;
+}
+
+/// Runs bounds under names of their own in a checkpoint.
+ConvergeResult add_bounds(Target& target, const ConvergeOptions& options) {
+  const Checkpoint::Scope scope(target.context.checkpoint, "bounds");
+  return bound_distance(target, options);
+}
+
+}  // namespace
+
+ConvergeResult converge(Target& target, const ConvergeOptions& options) {
+  for (const Sampler& sampler : options.samplers) target.check_sampler(sampler);
+  if (options.estimator == DistanceEstimator::kBounds) return bound_distance(target, options);
+  const std::optional<ConvergeOptions> bounding = as_bounds(target.model, options);
+  ConvergeResult result;
+  try {
+    result = count_states(target, options);
+  } catch (const TooManyStates&) {
+    if (!bounding) throw;
+    target.context.notes.emplace_back(
+        "the model has too many states for a histogram, so the distance is bounded instead");
+    return add_bounds(target, *bounding);
+  }
+  double least_floor = 1;
+  for (const Curve& curve : result.curves) {
+    for (const CurvePoint& point : curve.points)
       least_floor = std::min(least_floor, point.noise_floor);
   }
-  if (least_floor > kUselessFloor && !target.context.monitor.partial()) {
-    target.context.warnings.add(
-        Code::kNoiseFloor,
-        fmt::format(
-            "there are too few draws for so many {}: even exact ones would give a TV of "
-            "{:.2f}, so the curves say little about mixing; "
-            "use more {}, or --estimator bounds",
-            options.by_orbits ? "orbits" : "states", least_floor,
-            options.estimator == DistanceEstimator::kPooled ? "--chains or --steps" : "--chains"));
-  }
+  if (least_floor <= kUselessFloor || target.context.monitor.partial()) return result;
+  if (bounding && !target.context.monitor.out_of_time())
+    result.bounds = add_bounds(target, *bounding).curves;
+  target.context.warnings.add(
+      Code::kNoiseFloor,
+      fmt::format(
+          "there are too few draws for so many {}: even exact ones would give a TV of {:.2f}, so "
+          "the "
+          "histograms say little about mixing; use more {}, or {}",
+          options.by_orbits ? "orbits" : "states", least_floor,
+          options.estimator == DistanceEstimator::kPooled ? "--chains or --steps" : "--chains",
+          result.bounds.empty() ? "--estimator bounds" : "go by the bounds"));
   return result;
 }
 

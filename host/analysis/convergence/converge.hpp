@@ -19,6 +19,8 @@ struct ConvergeOptions {
   DistanceEstimator estimator = DistanceEstimator::kPooled;
   bool by_orbits = false;
   std::optional<uint64_t> lag = std::nullopt, meeting_steps = std::nullopt;  ///< of kBounds
+  /// No estimator was named, so bounds may stand in for a histogram that says nothing.
+  bool may_bound = false;
 };
 
 struct Interval {
@@ -48,10 +50,12 @@ struct Curve {
 
 struct ConvergeResult {
   RunSettings settings;
-  DistanceEstimator estimator;
+  DistanceEstimator estimator = DistanceEstimator::kPooled;
   bool by_orbits = false;
   std::optional<double> ln_z;
   std::vector<Curve> curves;
+  /// These are the bounds that were added to a histogram that was all noise.
+  std::vector<Curve> bounds = {};
 };
 
 /// The total variation distance to the stationary law, at log-spaced steps.

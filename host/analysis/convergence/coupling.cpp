@@ -2,11 +2,12 @@
 
 #include <algorithm>
 
-#include "host/analysis/annealing/annealed_start.hpp"
+#include "host/analysis/answers/starts.hpp"
 #include "host/analysis/convergence/distance_bounds.hpp"
 #include "host/analysis/orbits/state_orbits.hpp"
 #include "host/model/error.hpp"
 #include "host/target/pacer.hpp"
+#include "kernels/util/parallel.hpp"
 
 namespace orbitmc {
 namespace {
@@ -73,12 +74,14 @@ struct PairRun {
   std::vector<uint64_t> meetings;  ///< by pair: the first look at which it was together
   State leaders;                   ///< once the last pair had met
   std::vector<std::vector<double>> invariants;  ///< of the lagging chains, at each step asked for
+  std::vector<Statistics::Values> others;       ///< These are the rest of their statistics.
   std::vector<double> seconds;
   uint64_t steps = 0;
 
   void transfer(Archive& archive) {
     archive("meetings", meetings, "leaders", leaders, "invariants", invariants, "seconds", seconds,
             "steps", steps);
+    archive.has("others") ? archive("others", others) : others.resize(invariants.size());
   }
   [[nodiscard]] uint64_t apart() const {
     return std::count(meetings.begin(), meetings.end(), kNotMet);
@@ -87,19 +90,24 @@ struct PairRun {
 
 class Coupling {
  public:
-  /// With `orbits`, a pair has met once it lies in one.
-  Coupling(Target& target, const Sampler& sampler, const StateOrbits* orbits, const State& start)
+  /// With `orbits`, a pair has met once it lies in one. With `aligns`, only the orbits of its
+  /// states matter.
+  Coupling(Target& target, const Sampler& sampler, const StateOrbits* orbits, bool aligns,
+           const State& start)
       : target_(target),
+        statistics_(target, sampler, start),
+        aligns_(aligns),
         sampler_(sampler.plain()),
         orbits_(orbits),
         start_(start),
         words_(start.size()) {}
 
-  [[nodiscard]] std::vector<double> invariants(const State& states) const {
-    std::vector<double> values;
-    for (size_t at = 0; at < states.size(); at += words_)
-      values.push_back(target_.model.invariant(&states[at]));
-    return values;
+  [[nodiscard]] Statistics::Values statistics(const State& states) const {
+    std::vector<double> invariants(states.size() / words_);
+    kernels::parallel_for(target_.context.runtime.threads(), invariants.size(), [&](size_t chain) {
+      invariants[chain] = target_.model.invariant(&states[chain * words_]);
+    });
+    return statistics_.of(states, std::move(invariants));
   }
 
   /// Independent chains after `steps` steps from the start; empty if time ran out.
@@ -127,7 +135,7 @@ class Coupling {
                            static_cast<uint32_t>(leaders.size() / words_), true};
     WatchedChains ahead(target_, sampler_, range, leaders, phase);
     WatchedChains behind(target_, sampler_, range, start_, phase);
-    PairRun result{std::vector<uint64_t>(range.count, kNotMet), {}, {}, {}};
+    PairRun result{std::vector<uint64_t>(range.count, kNotMet), {}, {}, {}, {}};
     double seconds = 0;
     const auto still_seeking = [&] { return result.steps < budget && result.apart() != 0; };
     const bool resumed = target_.context.checkpoint.has("chains");
@@ -135,6 +143,7 @@ class Coupling {
       archive("pairs", result, "seconds", seconds, "ahead", ahead, "behind", behind);
     });
     bool going = !resumed || !still_seeking() || ahead.realign(behind);
+    if (!resumed) align(ahead, behind, range, result);
     const Pacer::Keep compare = [&](uint32_t draws, uint32_t thin) {
       const std::vector<uint32_t> firsts =
           first_meetings(ahead, behind, draws, thin, result.meetings);
@@ -160,14 +169,49 @@ class Coupling {
       going = seeking ? behind.pacer.keep_to(next, gap, compare) : behind.pacer.advance_to(next);
       if (!going) break;
       seconds += watch.seconds() / (seeking ? 2 : 1);
-      step = next;
+      // A pair seldom changes its phase, so it is aligned only when the steps have doubled.
+      const uint64_t pass = sampler_.steps_per_pass(target_.model);
+      const bool has_doubled =
+          std::bit_width(next / pass) != std::bit_width(std::exchange(step, next) / pass);
+      if (has_doubled && still_seeking()) align(ahead, behind, range, result);
       if (step != due) continue;
-      result.invariants.push_back(invariants(behind.draw()));
+      Statistics::Values values = statistics(behind.draw());
+      result.invariants.push_back(std::move(values[0]));
+      result.others.emplace_back(values.begin() + 1, values.end());
       result.seconds.push_back(seconds);
     }
     result.leaders = ahead.draw();
     if (reported.empty() && result.apart() == 0) result.steps = std::ranges::max(result.meetings);
     return result;
+  }
+
+  /// Replaces each leader by its image nearest the other chain, among a few. Its orbit stays the
+  /// same, and its next orbit move would undo the choice.
+  void align(WatchedChains& ahead, WatchedChains& behind, const ChainRange& range,
+             const PairRun& run) const {
+    // Of two phases, so many elements miss the other once in 64 times, and later ones get another
+    // try.
+    constexpr size_t kElements = 6;
+    if (!aligns_) return;
+    const Model& model = target_.model;
+    auto random = kernels::make_stream(range.streams, kernels::Purpose::kSlots, run.steps);
+    std::vector<symmetry::Permutation> elements;
+    while (elements.size() < kElements)
+      elements.push_back(target_.symmetries.group().element(chooser(random)));
+    State leaders = ahead.draw();
+    const State others = behind.draw();
+    kernels::parallel_for(target_.context.runtime.threads(), range.count, [&](size_t pair) {
+      uint64_t* const leader = &leaders[pair * words_];
+      const auto gap = [&](const uint64_t* state) {
+        return model.layout().distance(state, &others[pair * words_]);
+      };
+      for (size_t at = 0; at < kElements && run.meetings[pair] == kNotMet; ++at) {
+        State image(leader, leader + words_);
+        model.permute(image, elements[at]);
+        if (gap(image.data()) < gap(leader)) std::ranges::copy(image, leader);
+      }
+    });
+    ahead.chains->start_at(leaders);
   }
 
   /// As Chains::first_meetings. Only the host can name orbits, so for those it has the draws.
@@ -191,6 +235,8 @@ class Coupling {
   }
 
   Target& target_;
+  Statistics statistics_;
+  bool aligns_;
   Sampler sampler_;
   const StateOrbits* orbits_;
   const State& start_;
@@ -216,7 +262,10 @@ class BoundStudy {
       }
     }
     const uint64_t count = std::max<uint64_t>(settings.chains, kPilotPairs);
-    annealed_ = AnnealedStart(target, count).states(0, count);
+    // Stored pairs of an earlier release go on with the annealed states that they began with.
+    annealed_ = target.context.checkpoint.is_inherited()
+                    ? AnnealedStart(target, count).states(0, count)
+                    : stationary_states(target, count, "stationary");
   }
 
   /// The steps that pairs from the start and from annealed states take to meet. It sets the lag;
@@ -259,13 +308,15 @@ class BoundStudy {
         leaders.empty() ? PairRun{} : pairs.run(name + "/pairs", leaders, reported, allowed, phase);
     const uint32_t group = target_.group_chains(sampler);
     const bool met = !leaders.empty() && found.apart() == 0;
-    const std::vector<double> stationary = pairs.invariants(
+    const Statistics::Values stationary = pairs.statistics(
         met ? found.leaders
             : State(annealed_.begin(), annealed_.begin() + settings_.chains * start_.size()));
     for (size_t index = 0; index < found.invariants.size(); ++index) {
       CurvePoint& point = curve.points.emplace_back(
           CurvePoint{reported[index] - settings_.burn_in, found.seconds[index]});
-      point.lower = statistic_bound(found.invariants[index], stationary, group);
+      Statistics::Values now = found.others[index];
+      now.insert(now.begin(), found.invariants[index]);
+      point.lower = best_statistic_bound(now, stationary, group);
       point.upper = met ? coupling_bound(found.meetings, curve.lag, reported[index], group)
                         : Interval{1, 1, 1};
     }
@@ -301,12 +352,18 @@ class BoundStudy {
 
   const StateOrbits* cheap_orbits(const Sampler& sampler) {
     // In nanoseconds. Naming an orbit at every look must not cost more than the steps between.
-    constexpr double kCheap = 20'000;
-    return lumps(sampler) && orbits_ && orbits_->cost() <= kCheap ? &*orbits_ : nullptr;
+    constexpr double kCheap = 2000;
+    constexpr double kCheapBefore =
+        20'000;  // Stored pairs of an earlier release have met by this rule.
+    return lumps(sampler) && orbits_ &&
+                   orbits_->cost() <=
+                       (target_.context.checkpoint.is_inherited() ? kCheapBefore : kCheap)
+               ? &*orbits_
+               : nullptr;
   }
 
   Coupling coupling(const Sampler& sampler) {
-    return {target_, sampler, cheap_orbits(sampler), start_};
+    return {target_, sampler, cheap_orbits(sampler), lumps(sampler), start_};
   }
 
   /// Some ten seconds of the pilot's, but never less than the run itself.

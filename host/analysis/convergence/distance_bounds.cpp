@@ -91,4 +91,29 @@ Interval statistic_bound(std::span<const double> now, std::span<const double> st
   return bound;
 }
 
+Statistics::Values Statistics::of(std::span<const uint64_t> states,
+                                  std::vector<double> invariants) const {
+  Values values{std::move(invariants)};
+  const auto add = [&](const auto& statistic) {
+    values.emplace_back();
+    for (size_t at = 0; at < states.size(); at += model_.layout().words())
+      values.back().push_back(statistic(&states[at]));
+  };
+  if (order_) add([&](const uint64_t* state) { return std::abs(order_->of(model_, state)); });
+  if (start_.empty()) return values;
+  if (order_) add([&](const uint64_t* state) { return order_->of(model_, state); });
+  add([&](const uint64_t* state) { return model_.layout().distance(state, start_.data()); });
+  return values;
+}
+
+Interval best_statistic_bound(const Statistics::Values& now, const Statistics::Values& stationary,
+                              size_t group) {
+  Interval best = statistic_bound(now[0], stationary[0], group);
+  for (size_t at = 1; at < std::min(now.size(), stationary.size()); ++at) {
+    const Interval bound = statistic_bound(now[at], stationary[at], group);
+    if (bound.low > best.low) best = bound;
+  }
+  return best;
+}
+
 }  // namespace orbitmc

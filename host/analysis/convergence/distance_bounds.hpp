@@ -22,4 +22,28 @@ Interval coupling_bound(std::span<const uint64_t> meetings, uint64_t lag, uint64
 Interval statistic_bound(std::span<const double> now, std::span<const double> stationary,
                          size_t group = 1);
 
+/// The numbers by which chains from a start may be told from others. An orbit move would change any
+/// but invariants, so those are all that an orbital chain has.
+class Statistics {
+ public:
+  using Values = std::vector<std::vector<double>>;
+
+  Statistics(Target& target, const Sampler& sampler, State start)
+      : model_(target.model),
+        order_(target.order()),
+        start_(sampler.moves_draws() ? State{} : std::move(start)) {}
+
+  /// These are [statistic][chain]: the invariants that are given, and then the rest.
+  [[nodiscard]] Values of(std::span<const uint64_t> states, std::vector<double> invariants) const;
+
+ private:
+  const Model& model_;
+  std::optional<OrderParameter> order_;
+  State start_;
+};
+
+/// The highest statistic_bound of the statistics that both sides have.
+Interval best_statistic_bound(const Statistics::Values& now, const Statistics::Values& stationary,
+                              size_t group);
+
 }  // namespace orbitmc

@@ -17,8 +17,8 @@ constexpr double kMostOrbitWork = 6e10;
 constexpr size_t kMostRememberedBytes = size_t{1} << 28;
 
 [[noreturn]] void reject_histogram(const Model& model) {
-  reject("{} has too many states for a histogram and an exact Z; use --estimator bounds",
-         model.name);
+  throw TooManyStates(
+      model.name + " has too many states for a histogram and an exact Z; use --estimator bounds");
 }
 
 /// Whether some independent set has so many subsets that no state could be drawn twice.

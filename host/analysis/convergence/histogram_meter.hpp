@@ -4,8 +4,13 @@
 
 #include "host/analysis/convergence/total_variation.hpp"
 #include "host/analysis/orbits/state_orbits.hpp"
+#include "host/model/error.hpp"
 
 namespace orbitmc {
+
+struct TooManyStates : InputError {
+  using InputError::InputError;
+};
 
 /// Measures the total variation distance between counted states and the stationary law, over states
 /// or over orbits.

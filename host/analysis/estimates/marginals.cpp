@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/analysis/annealing/annealed_start.hpp"
+#include "host/analysis/autocorrelation/autocorrelation.hpp"
 #include "host/analysis/estimates/forgetting.hpp"
 #include "host/analysis/estimates/start_check.hpp"
 #include "host/chains/stream_banks.hpp"
@@ -29,6 +30,7 @@ class Sizing {
         options_(options.run),
         sampler_(options.sampler.plain()) {
     plan_.sampler = sampler_;
+    plan_.kept_chains = correlated_chains(target, sampler_, 1);
     plan_.thin = options_.thin.value_or(
         std::min(sampler_.steps_per_pass(model_), options_.steps.value_or(UINT64_MAX)));
     plan_.replicas = shape_replicas(options_.chains.value_or(
@@ -142,6 +144,28 @@ class Sizing {
   uint64_t least_burn_in_ = 0;
 };
 
+/// The effective sample size that the replicas show is rough, as they are few. Where the chains are
+/// healthy, it is taken from their autocorrelation instead, which they go on to measure.
+void refine_ess(Target& target, const std::string& name, const State& last_states, double work,
+                MarginalsResult& result) {
+  // It may double a small run, and add a tenth to a large one.
+  constexpr double kError = 0.05, kSmallWork = 1e9, kShareOfLarge = 0.1;
+  // Beyond this factor, the replicas show a dependence through common ancestors that no curve does.
+  constexpr double kLargestGain = 4;
+  Context& context = target.context;
+  if (last_states.empty() || !result.diagnosis.problems.empty() || context.monitor.has_deadline() ||
+      context.monitor.out_of_time() || context.checkpoint.is_inherited())
+    return;
+  const RunSettings& run = result.settings;
+  const CorrelationGoal goal{kError, std::min(kSmallWork, 2 * work) + kShareOfLarge * work, 1,
+                             true};
+  const auto each = measure_autocorrelation(target, result.sampler, last_states, goal, name)
+                        .worth_of(static_cast<double>(run.steps) / static_cast<double>(run.thin),
+                                  static_cast<double>(run.thin));
+  if (each && *each * static_cast<double>(run.chains) < kLargestGain * result.diagnosis.ess)
+    result.diagnosis.ess = *each * static_cast<double>(run.chains);
+}
+
 }  // namespace
 
 bool are_uniform_by_symmetry(const Model& model, const symmetry::Orbits& orbits) {
@@ -189,6 +213,8 @@ MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& optio
   const char* const name = options.phase.empty() ? "tallies" : "phase-tallies";
   Escalation escalation(goal, target.context.monitor);
   Notices annealing_problems;
+  State last_states;
+  double last_work = 0;
   bool& cut_short = result.cut_short;
   std::optional<OccupancySize> next = sizing.plan();
   for (size_t index = 0;; ++index) {
@@ -210,6 +236,7 @@ MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& optio
     Diagnosis& diagnosis = result.diagnosis = diagnose(model, *occupancy, classes, result.orbits);
     if (check) diagnosis.problems.add(check->problems(*occupancy, diagnosis));
     annealing_problems = occupancy->annealing_problems;
+    std::tie(last_states, last_work) = std::pair(occupancy->last_states, sizing.work());
     result.ln_z = plan.start.empty() && annealing_problems.empty()
                       ? std::optional(ReplicaWeights(occupancy->ln_z).ln_z())
                       : std::nullopt;
@@ -223,6 +250,8 @@ MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& optio
     if (!growth || (*growth > 2 && sizing.work() <= work)) next.reset();
   }
 
+  if (annealing_problems.empty())
+    refine_ess(target, std::string(name) + "/correlations", last_states, last_work, result);
   result.doubts.add(annealing_problems, "", kStartsAdvice);
   result.doubts.add(
       result.diagnosis.problems, "",

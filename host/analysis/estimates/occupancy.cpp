@@ -71,6 +71,11 @@ std::optional<Occupancy> run_occupancy(Path& path, const OccupancyPlan& plan,
         continue;  // taken before a checkpoint
       for (Tally& sums : chains.take_tallies()) result.halves[half].push_back(std::move(sums));
     }
+    if (range.first >= plan.kept_chains) return true;
+    const size_t words = path.model.layout().words();
+    result.last_states.resize((range.first + range.count) * words);
+    chains.read(std::span(result.last_states).subspan(range.first * words));
+    result.last_states.resize(std::min(range.first + range.count, plan.kept_chains) * words);
     return true;
   };
   const kernels::StreamFamily streams = path.context.fresh_streams();

@@ -21,6 +21,7 @@ struct OccupancySize {
 struct OccupancyPlan : OccupancySize {
   State start;  ///< empty for annealed starts
   Sampler sampler = kSweep;
+  uint64_t kept_chains = 0;  ///< The last states of so many are wanted.
 };
 
 struct Occupancy {
@@ -30,10 +31,12 @@ struct Occupancy {
   std::array<std::vector<Tally>, 2> halves;
   std::array<uint64_t, 2> draws{};  ///< per chain
   uint32_t population = 0;
+  State last_states;
 
   void transfer(Archive& archive) {
     archive("ln_z", ln_z, "halves", halves, "draws", draws, "population", population);
     transfer_notices(archive, "annealing_problems", annealing_problems);
+    if (archive.has("last_states")) archive("last_states", last_states);
   }
   [[nodiscard]] double draws_per_replica() const {
     return static_cast<double>(population) * static_cast<double>(draws[0] + draws[1]);

@@ -73,6 +73,7 @@ void trace(const Transitions& chain, const MixingOptions& options, Target& targe
   while (within != above + 1 && above < kLongestMixing) {
     const uint64_t step = within ? (above + *within) / 2 : grid[curve.distances.size()];
     Laws later = laws;
+    curve.bracket.lower = above + 1;
     if (!evolver.advance(later, step - above)) {
       target.context.warnings.add(
           Code::kMixingTooSlow,
@@ -90,7 +91,8 @@ void trace(const Transitions& chain, const MixingOptions& options, Target& targe
       laws = std::move(later);
     }
   }
-  curve.mixing_time = within;
+  curve.mixing_time = curve.bracket.upper = within;
+  curve.bracket.lower = above + 1;
   if (within) return;
   target.context.warnings.add(
       Code::kNeverMixes,
@@ -99,58 +101,85 @@ void trace(const Transitions& chain, const MixingOptions& options, Target& targe
                   curve.sampler.name(), static_cast<double>(kLongestMixing)));
 }
 
+/// Nothing if the sampler's matrix is beyond the budget.
+std::optional<MixingCurve> exact_curve(Target& target, const Sampler& sampler,
+                                       const StateSpace& space, const StateOrbits& orbits,
+                                       const MixingOptions& options) {
+  // No chain mixes in much less than it takes to visit every variable.
+  const auto pass = static_cast<double>(sampler.steps_per_pass(target.model));
+  const double least_steps =
+      sampler.uses_group() || space.size() <= 1000 ? 10 : 3 * pass * std::log(10 * pass);
+  const auto chain = transitions_of(target, sampler, space, orbits.listed(),
+                                    options.effort * kUsualMixingWork / least_steps);
+  if (!chain) return std::nullopt;
+  MixingCurve curve{sampler, static_cast<uint64_t>(chain->stationary.size()), chain->lumped, {}, {},
+                    {}};
+  trace(*chain, options, target, curve);
+  curve.spectral_gap = spectral_gap(*chain, target.context.monitor.poller());
+  if (!curve.spectral_gap)
+    target.context.warnings.add(
+        Code::kGapNotFound, sampler.name() + ": the search for the spectral gap did not converge");
+  return curve;
+}
+
+std::vector<Sampler> checked_samplers(Target& target, const MixingOptions& options) {
+  if (!(options.epsilon >= 1e-9 && options.epsilon < 1))
+    reject("--epsilon is {}; give a number from 1e-9 to below 1", options.epsilon);
+  if (options.criteria_only && target.model.factors)
+    reject("--criteria is for graphs, and {} is a factor model; leave it out", target.model.name);
+  std::vector<Sampler> samplers = options.samplers;
+  if (samplers.empty()) {
+    samplers = {kGibbs, kDrag, kOrbital};
+    std::erase_if(samplers, [&](const Sampler& usual) { return !usual.suits(target.model); });
+  }
+  for (const Sampler& sampler : samplers) target.check_sampler(sampler);
+  return options.criteria_only ? std::vector<Sampler>{} : samplers;
+}
+
 }  // namespace
 
 MixingResult mixing(Target& target, const MixingOptions& options) {
   const Model& model = target.model;
-  if (!(options.epsilon >= 1e-9 && options.epsilon < 1))
-    reject("--epsilon is {}; give a number from 1e-9 to below 1", options.epsilon);
-  if (options.criteria_only && model.factors)
-    reject("--criteria is for graphs, and {} is a factor model; leave it out", model.name);
-  std::vector<Sampler> samplers = options.samplers;
-  if (samplers.empty()) {
-    samplers = {kGibbs, kDrag, kOrbital};
-    std::erase_if(samplers, [&](const Sampler& usual) { return !usual.suits(model); });
-  }
-  for (const Sampler& sampler : samplers) target.check_sampler(sampler);
-  const std::string advice =
-      fmt::format("use 'orbitmc converge --estimator bounds'{}",
-                  model.factors ? "" : ", or --criteria for the paper's criteria alone");
+  const std::vector<Sampler> samplers = checked_samplers(target, options);
+  const bool must_be_exact = options.method == MixingMethod::kExact;
   const std::optional<StateSpace> space =
-      StateSpace::enumerate(model, target.context.monitor.poller());
-  if (!space && !options.criteria_only)
-    reject("{} has too many states for exact matrices, which take {}; {}", model.name,
-           fmt::group_digits(StateSpace::kMostStates), advice);
-  const StateOrbits orbits(target, space ? &*space : nullptr);
-  MixingResult result{options.epsilon, space ? space->size() : 0, orbits.listed().count(), {}, {}};
+      options.method == MixingMethod::kBounds
+          ? std::nullopt
+          : StateSpace::enumerate(model, target.context.monitor.poller());
+  if (!space && must_be_exact && !options.criteria_only)
+    reject("{} has too many states for exact matrices, which take {}; use --method bounds",
+           model.name, fmt::group_digits(StateSpace::kMostStates));
+  std::optional<StateOrbits> orbits;
+  if (space || options.criteria_only) orbits.emplace(target, space ? &*space : nullptr);
+  MixingResult result{
+      options.epsilon, space ? space->size() : 0, orbits ? orbits->listed().count() : 0, {}, {}};
 
-  for (const Sampler& sampler : samplers) {
-    if (options.criteria_only) break;
-    // No chain mixes in much less than it takes to visit every variable.
-    const auto pass = static_cast<double>(sampler.steps_per_pass(model));
-    const double least_steps =
-        sampler.uses_group() || space->size() <= 1000 ? 10 : 3 * pass * std::log(10 * pass);
-    const auto chain = transitions_of(target, sampler, *space, orbits.listed(),
-                                      options.effort * kUsualMixingWork / least_steps);
-    const std::string refusal = fmt::format("{} on {} is beyond the budget of exact matrices",
-                                            sampler.name(), counted(space->size(), "state"));
-    if (!chain && (!options.samplers.empty() || (sampler.uses_group() && result.curves.empty())))
-      reject("{}; {}", refusal, advice);
-    if (!chain) {
+  Bracketing bracketing(target, options.epsilon, options.effort);
+  for (size_t at = 0; at < samplers.size(); ++at) {
+    const Sampler& sampler = samplers[at];
+    const bool has_matrix = space && orbits && (must_be_exact || !sampler.moves_clusters());
+    if (auto curve =
+            has_matrix ? exact_curve(target, sampler, *space, *orbits, options) : std::nullopt) {
+      result.curves.push_back(std::move(*curve));
+    } else if (!must_be_exact) {
+      result.curves.push_back(
+          {sampler,
+           0,
+           false,
+           {},
+           {},
+           {},
+           bracketing.of(sampler, 1 / static_cast<double>(samplers.size() - at))});
+    } else {
+      const std::string refusal = fmt::format("{} on {} is beyond the budget of exact matrices",
+                                              sampler.name(), counted(result.states, "state"));
+      if (!options.samplers.empty() || (sampler.uses_group() && result.curves.empty()))
+        reject("{}; use --method bounds", refusal);
       target.context.warnings.add(Code::kSamplerLeftOut, refusal + ", and was left out");
-      continue;
     }
-    MixingCurve& curve = result.curves.emplace_back(MixingCurve{
-        sampler, static_cast<uint64_t>(chain->stationary.size()), chain->lumped, {}, {}, {}});
-    trace(*chain, options, target, curve);
-    curve.spectral_gap = spectral_gap(*chain, target.context.monitor.poller());
-    if (!curve.spectral_gap)
-      target.context.warnings.add(
-          Code::kGapNotFound,
-          sampler.name() + ": the search for the spectral gap did not converge");
   }
-  if (!model.factors)
-    result.criteria = paper_criteria(target, space ? &*space : nullptr, orbits, options.epsilon);
+  if (!model.factors && orbits)
+    result.criteria = paper_criteria(target, space ? &*space : nullptr, *orbits, options.epsilon);
   return result;
 }
 

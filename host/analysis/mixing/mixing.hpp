@@ -1,25 +1,31 @@
 // The mixing time is the number of steps after which a chain is within a given distance of its law,
-// from any start. For a small model it follows exactly from powers of the transition matrix.
+// from any start. For a small model it follows exactly from powers of the transition matrix, and
+// for a larger one it is bracketed.
 #pragma once
 
+#include "host/analysis/mixing/bracket.hpp"
 #include "host/analysis/mixing/criteria.hpp"
 
 namespace orbitmc {
+
+enum class MixingMethod { kAuto, kExact, kBounds };
 
 struct MixingOptions {
   std::vector<Sampler> samplers;  ///< empty takes those of the usual ones that are within reach
   double epsilon = 0.01;
   double effort = 1;
   bool criteria_only = false;
+  MixingMethod method = MixingMethod::kAuto;
 };
 
 struct MixingCurve {
   Sampler sampler;
-  uint64_t size;  ///< of its matrix
+  uint64_t size;  ///< of its matrix, or 0 if it has only a bracket
   bool lumped;
   std::optional<uint64_t> mixing_time;  ///< absent if the chain does not mix, or not within budget
   std::optional<double> spectral_gap;
   std::vector<std::pair<uint64_t, double>> distances;  ///< from the worst start, by step
+  Bracket bracket = {};
 };
 
 struct MixingResult {
@@ -29,7 +35,7 @@ struct MixingResult {
   std::optional<Criteria> criteria;  ///< of a graph
 };
 
-/// Exact, from transition matrices. Throws InputError for a model with too many states.
+/// Throws InputError if exact matrices were asked for, and are out of reach.
 MixingResult mixing(Target& target, const MixingOptions& options);
 
 }  // namespace orbitmc

@@ -2,12 +2,11 @@
 #pragma once
 
 #include "host/analysis/observables/observable.hpp"
-#include "host/model/order_parameter.hpp"
 
 namespace orbitmc {
 
 inline std::optional<Probe> order_probe(Target& target) {
-  const auto order = order_parameter(target.model, target.spins());
+  const auto order = target.order();
   if (!order) return std::nullopt;
   return Probe{"", order->pattern, State(order->pattern.size(), ~uint64_t{0}), order->offset,
                order->scale};

@@ -41,8 +41,8 @@ class FactorChains final : public CellChains {
     if (drag) refuse_sampler(sampler, "on a factor model");
     if (!has_sites()) return;
     if (order)
-      return script.add(kernels::SharedScanJob<kernels::CellRule>{
-          {cells, tables_.gibbs, conditions()}, order->view(), count});
+      return script.add(kernels::shared_scan(kernels::CellRule{cells, tables_.gibbs, conditions()},
+                                             order->view(), count));
     script.add(kernels::FactorScanJob{cells, tables_.gibbs, conditions(), step_streams().data(),
                                       count, range.count, padded_rows()});
   }
@@ -103,6 +103,8 @@ class FactorChains final : public CellChains {
   }
 
   void add_scoring(Script& script) override { script.add(scoring()); }
+
+  [[nodiscard]] const int64_t* scores() const override { return energies.data(); }
 
   void enter_model() override {
     if (!std::exchange(in_model_, true)) device.run(tabling());

@@ -11,9 +11,26 @@ BitChains::BitChains(const Runtime& given_runtime, const Model& given_model,
       sizes(device, round_up(range.count, kernels::kTileChains)),
       slices{nullptr, model.variables(),
              static_cast<uint32_t>(sizes.size() / kernels::kTileChains)},
-      words_(device, slices.size()) {
+      words_(device, (sampler.bounded ? kernels::SliceRule<true>::kPlanes : 1) * slices.size()) {
   slices.words = words_.data();
-  if (const State empty = model.empty_state(); member_count(empty) != 0) start_at(empty);
+  const State empty = model.empty_state();
+  if (member_count(empty) != 0) start_at(empty);
+  if (!sampler.bounded) return;
+  State extremes = empty;
+  extremes.insert(extremes.end(), empty.begin(), empty.end());
+  for (uint32_t variable = 0; variable < model.variables(); ++variable) {
+    if (!model.factors || model.factors->is_free(variable))
+      insert(&extremes[empty.size()], variable);
+  }
+  extremes_ = {device, extremes};
+}
+
+void BitChains::open_bounds() { device.run(kernels::OpenBoundsJob{slices, extremes_.data()}); }
+
+std::vector<double> BitChains::undecided() {
+  std::vector<double> counts = count_bits(slices.plane(2));
+  std::ranges::transform(counts, count_bits(slices.plane(1)), counts.begin(), std::minus{});
+  return counts;
 }
 
 std::vector<double> BitChains::count_bits(kernels::Slices plane) {

@@ -6,6 +6,10 @@
 namespace orbitmc {
 
 class BitChains : public MovedChains {
+ public:
+  void open_bounds() final;
+  std::vector<double> undecided() final;
+
  protected:
   /// The arguments must outlive the chains, which begin at the empty state.
   BitChains(const Runtime& runtime, const Model& model, const Sampler& sampler,
@@ -26,6 +30,7 @@ class BitChains : public MovedChains {
 
  private:
   kernels::Buffer<uint32_t> words_;
+  kernels::Buffer<uint64_t> extremes_;
 };
 
 }  // namespace orbitmc

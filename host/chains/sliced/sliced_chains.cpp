@@ -38,11 +38,9 @@ class SlicedChains final : public BitChains {
 
  private:
   void add_scan(Script& script, uint32_t count, bool drag) override {
-    if (order) {
-      return with_rule(drag, [&](auto rule) {
-        script.add(kernels::SharedScanJob<decltype(rule)>{rule, order->view(), count});
-      });
-    }
+    if (order && sampler.bounded)
+      return script.add(kernels::shared_scan(rule<true>(drag), order->view(), count));
+    if (order) return script.add(kernels::shared_scan(rule<false>(drag), order->view(), count));
     if (!rows_)
       rows_.emplace(device, model.variables(), model.variables(), 0, [&](uint32_t vertex) {
         const auto others = model.graph.neighbours(vertex);
@@ -53,24 +51,25 @@ class SlicedChains final : public BitChains {
         graph_.hub_degree, model.factors ? graph_.sites.data() : nullptr, rows_->view()});
   }
 
-  template <class Visit>
-  void with_rule(bool drag, const Visit& visit) {
+  template <bool Bounded>
+  kernels::HardCoreRule<Bounded> rule(bool drag) {
     if (model.factors && site_coins_.size() == 0) {
       std::vector<kernels::SiteCoins> coins;
       for (const uint32_t vertex : graph_.plan.vertices) coins.push_back(site_coins(model, vertex));
       site_coins_ = {device, coins};
     }
-    const auto make = [&]<bool Bounded>(kernels::HardCoreRule<Bounded> /*tag*/) {
-      visit(kernels::HardCoreRule<Bounded>{{slices, graph_.sweep.order.vertices, range.coupled},
-                                           graph_.adjacency,
-                                           site_coins(model, 0),
-                                           site_coins_.data(),
-                                           drag});
-    };
-    sampler.bounded ? make(kernels::HardCoreRule<true>{}) : make(kernels::HardCoreRule<false>{});
+    return {{slices, graph_.sweep.order.vertices, range.coupled},
+            graph_.adjacency,
+            site_coins(model, 0),
+            site_coins_.data(),
+            drag};
   }
 
-  void add_sweeps(Script& script, uint32_t count) override { script.add(sweeps(count)); }
+  void add_sweeps(Script& script, uint32_t count) override {
+    if (!sampler.bounded) return script.add(sweeps(count));
+    script.add(
+        kernels::rule_sweep(rule<true>(false), graph_.sweep.order, sweep_streams().data(), count));
+  }
 
   void add_acceptance(Script& script, const kernels::PackedStates& proposed, uint32_t* /*streams*/,
                       double* accepted) override {

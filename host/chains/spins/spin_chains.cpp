@@ -43,9 +43,8 @@ class SpinChains final : public BitChains {
   [[noreturn]] void refuse() const { refuse_sampler(sampler, "on bit-sliced spins"); }
   void add_scan(Script& script, uint32_t count, bool drag) override {
     if (drag || !order) refuse();
-    with_rule([&](auto rule) {
-      script.add(kernels::SharedScanJob<decltype(rule)>{rule, order->view(), count});
-    });
+    sampler.bounded ? script.add(kernels::shared_scan(rule<true>(), order->view(), count))
+                    : script.add(kernels::shared_scan(rule<false>(), order->view(), count));
   }
   void add_acceptance(Script& /*script*/, const kernels::PackedStates& /*proposed*/,
                       uint32_t* /*streams*/, double* /*accepted*/) override {
@@ -53,26 +52,23 @@ class SpinChains final : public BitChains {
   }
 
   void add_sweeps(Script& script, uint32_t count) override {
-    with_rule([&](auto rule) {
-      script.add(kernels::RuleSweepJob<decltype(rule)>{rule, on_device_.sweep.order,
-                                                       streams_.data(), count});
-    });
+    const kernels::SweepOrder& sweep = on_device_.sweep.order;
+    sampler.bounded ? script.add(kernels::rule_sweep(rule<true>(), sweep, streams_.data(), count))
+                    : script.add(kernels::rule_sweep(rule<false>(), sweep, streams_.data(), count));
   }
 
-  template <class Visit>
-  void with_rule(const Visit& visit) const {
-    const auto make = [&]<bool Bounded>(kernels::SpinRule<Bounded> /*tag*/) {
-      visit(kernels::SpinRule<Bounded>{{slices, on_device_.sweep.order.vertices, range.coupled},
-                                       on_device_.neighbours.data(),
-                                       on_device_.coin_of.data(),
-                                       digits_.data(),
-                                       tables_.degree,
-                                       tables_.folds});
-    };
-    sampler.bounded ? make(kernels::SpinRule<true>{}) : make(kernels::SpinRule<false>{});
+  template <bool Bounded>
+  [[nodiscard]] kernels::SpinRule<Bounded> rule() const {
+    return {{slices, on_device_.sweep.order.vertices, range.coupled},
+            on_device_.neighbours.data(),
+            on_device_.coin_of.data(),
+            digits_.data(),
+            tables_.degree,
+            tables_.folds};
   }
 
   void add_scoring(Script& script) override { script.add(scoring()); }
+  [[nodiscard]] const int64_t* scores() const override { return energies_.data(); }
   void add_invariant_sums(Script& script) override {
     script.add(scoring());
     script.add(kernels::EnergySumJob{energies_.data(), tables_.scale, sums.data(), range.count});

@@ -23,6 +23,7 @@ struct ModelOptions {
   double beta = 1;              ///< multiplies every soft log-weight
   std::string evidence;         ///< a path, or the evidence itself
   std::string query;            ///< predicates that stay open, or a file of them
+  std::string as;               ///< the model to put on a graph, in place of the hard-core one
 };
 
 }  // namespace orbitmc

@@ -8,15 +8,17 @@ options as keywords, with ``_`` for ``-`` and ``fugacity`` for ``--lambda``::
     63
 
 A model is a path, a built-in name, a NetworkX graph, a SciPy sparse matrix, a dimod binary
-quadratic model, or a `Model`. Bad input raises `ValueError`, and a result that should not be
+quadratic model, or a `Model`. A list of models, or of values for `fugacity` or `beta`, makes a
+study, whose result has `runs`. Bad input raises `ValueError`, and a result that should not be
 trusted comes with an `OrbitmcWarning`.
 """
 
 from . import _core, categories
-from ._commands import bench, converge, exact, logz, marginals, mixing, sample, symmetry
+from ._commands import autocorr, bench, converge, exact, logz, marginals, mixing, sample, symmetry
 from ._commands import map as map  # not in __all__, where it would hide the built-in
 from ._models import Model
 from ._results import (
+    AutocorrResult,
     BenchResult,
     ConvergeResult,
     ExactResult,
@@ -32,6 +34,7 @@ from .categories import OrbitmcWarning
 __version__: str = _core.version()
 
 __all__ = [
+    "AutocorrResult",
     "BenchResult",
     "ConvergeResult",
     "ExactResult",
@@ -43,6 +46,7 @@ __all__ = [
     "OrbitmcWarning",
     "SampleResult",
     "SymmetryResult",
+    "autocorr",
     "bench",
     "categories",
     "converge",

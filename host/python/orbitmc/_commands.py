@@ -28,6 +28,11 @@ def converge(model: object, **options: Unpack[_options.Converge]) -> _results.Co
     return _results.ConvergeResult._of(run("converge", model, options))
 
 
+def autocorr(model: object, **options: Unpack[_options.Autocorr]) -> _results.AutocorrResult:
+    """Measures autocorrelation times for each of `sampler`. Over a list of sizes it fits their growth."""
+    return _results.AutocorrResult._of(run("autocorr", model, options))
+
+
 def exact(model: object, **options: Unpack[_options.Exact]) -> _results.ExactResult:
     """Computes Z, and with ``marginals=True`` the marginals. Raises ValueError past its budget."""
     return _results.ExactResult._of(run("exact", model, options))
@@ -49,7 +54,7 @@ def map(model: object, **options: Unpack[_options.Map]) -> _results.MapResult:
 
 
 def mixing(model: object, **options: Unpack[_options.Mixing]) -> _results.MixingResult:
-    """Computes exact mixing times and spectral gaps of a small model."""
+    """Gives mixing times: exact for a small model, and bracketed for any other."""
     return _results.MixingResult._of(run("mixing", model, options))
 
 

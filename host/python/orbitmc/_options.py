@@ -6,33 +6,36 @@ from typing import Any, TypedDict
 
 File = str | os.PathLike[str]
 
-RENAMED = {"fugacity": "lambda"}
+RENAMED = {"as_": "as", "fugacity": "lambda"}
+
+
+class _With_error(TypedDict, total=False):
+    error: float
+
+
+class _With_effort(TypedDict, total=False):
+    effort: float
+
+
+class _With_fugacity(TypedDict, total=False):
+    fugacity: float | str | Iterable[float]
+    beta: float | str | Iterable[float]
 
 
 class _With_plot(TypedDict, total=False):
     plot: File
 
 
-class _With_orbit_draw(TypedDict, total=False):
-    orbit_draw: str
-
-
 class _With_chains(TypedDict, total=False):
     chains: int | str
-    steps: int
-    backend: str
+
+
+class _With_checkpoint(TypedDict, total=False):
     checkpoint: File
-    checkpoint_seconds: float
-    threads: int
 
 
-class _With_max_seconds(TypedDict, total=False):
-    max_seconds: float
-    simd: str
-    memory: int | str
-
-
-class _With_evidence(TypedDict, total=False):
+class _With_as_(TypedDict, total=False):
+    as_: str
     evidence: File | Mapping[Any, int | str | Iterable[float]]
     query: File | Iterable[str]
     complement: bool
@@ -48,23 +51,21 @@ class _With_evidence(TypedDict, total=False):
     quiet: bool
 
 
+class _With_backend(TypedDict, total=False):
+    backend: str
+    checkpoint_seconds: float
+    threads: int
+
+
 class _With_seed(TypedDict, total=False):
     seed: int
+    max_seconds: float
+    simd: str
+    memory: int | str
 
 
 class _With_site_order(TypedDict, total=False):
     site_order: str
-    burn_in: int
-    start: File | Mapping[Any, int | str] | Iterable[Any]
-
-
-class _With_thin(TypedDict, total=False):
-    thin: int
-
-
-class _With_fugacity(TypedDict, total=False):
-    fugacity: float
-    beta: float
 
 
 class _With_sampler(TypedDict, total=False):
@@ -77,27 +78,47 @@ class _With_symmetry(TypedDict, total=False):
     search_nodes: int
 
 
+class _With_orbit_draw(TypedDict, total=False):
+    orbit_draw: str
+
+
+class _With_steps(TypedDict, total=False):
+    steps: int
+
+
+class _With_burn_in(TypedDict, total=False):
+    burn_in: int
+    start: File | Mapping[Any, int | str] | Iterable[Any]
+
+
+class _With_thin(TypedDict, total=False):
+    thin: int
+
+
 class _With_method(TypedDict, total=False):
     method: str
-    error: float
 
 
-class _With_effort(TypedDict, total=False):
-    effort: float
+class _With_fugacity(TypedDict, total=False):
+    fugacity: float
+    beta: float
 
 
 class Converge(
+    _With_fugacity,
     _With_plot,
-    _With_orbit_draw,
     _With_chains,
-    _With_max_seconds,
-    _With_evidence,
+    _With_checkpoint,
+    _With_as_,
+    _With_backend,
     _With_seed,
     _With_site_order,
-    _With_thin,
-    _With_fugacity,
     _With_sampler,
     _With_symmetry,
+    _With_orbit_draw,
+    _With_steps,
+    _With_burn_in,
+    _With_thin,
     total=False,
 ):
     estimator: str
@@ -106,15 +127,17 @@ class Converge(
     meeting_steps: int
 
 
-class Sample(
-    _With_orbit_draw,
+class Autocorr(
+    _With_error,
+    _With_effort,
+    _With_fugacity,
+    _With_plot,
     _With_chains,
-    _With_max_seconds,
-    _With_evidence,
+    _With_checkpoint,
+    _With_as_,
+    _With_backend,
     _With_seed,
     _With_site_order,
-    _With_thin,
-    _With_fugacity,
     _With_sampler,
     _With_symmetry,
     total=False,
@@ -122,29 +145,56 @@ class Sample(
     pass
 
 
+class Sample(
+    _With_chains,
+    _With_checkpoint,
+    _With_as_,
+    _With_backend,
+    _With_seed,
+    _With_site_order,
+    _With_sampler,
+    _With_symmetry,
+    _With_orbit_draw,
+    _With_steps,
+    _With_burn_in,
+    _With_thin,
+    _With_fugacity,
+    total=False,
+):
+    pass
+
+
 class Logz(
+    _With_error,
+    _With_fugacity,
     _With_plot,
     _With_chains,
-    _With_max_seconds,
-    _With_evidence,
+    _With_checkpoint,
+    _With_as_,
+    _With_backend,
     _With_seed,
+    _With_steps,
     _With_method,
     total=False,
 ):
-    fugacity: float | str | Iterable[float]
-    beta: float | str | Iterable[float]
+    pass
 
 
 class Marginals(
+    _With_error,
+    _With_fugacity,
+    _With_plot,
     _With_chains,
-    _With_max_seconds,
-    _With_evidence,
+    _With_checkpoint,
+    _With_as_,
+    _With_backend,
     _With_seed,
     _With_site_order,
-    _With_thin,
-    _With_fugacity,
     _With_sampler,
     _With_symmetry,
+    _With_steps,
+    _With_burn_in,
+    _With_thin,
     _With_method,
     total=False,
 ):
@@ -152,34 +202,41 @@ class Marginals(
 
 
 class Map(
-    _With_chains,
-    _With_max_seconds,
-    _With_evidence,
-    _With_seed,
-    _With_fugacity,
     _With_effort,
+    _With_chains,
+    _With_checkpoint,
+    _With_as_,
+    _With_backend,
+    _With_seed,
+    _With_steps,
+    _With_fugacity,
     total=False,
 ):
     pass
 
 
 class Exact(
-    _With_evidence,
-    _With_fugacity,
     _With_effort,
+    _With_fugacity,
+    _With_plot,
+    _With_checkpoint,
+    _With_as_,
     total=False,
 ):
     marginals: bool
 
 
 class Mixing(
-    _With_plot,
-    _With_evidence,
-    _With_seed,
+    _With_effort,
     _With_fugacity,
+    _With_plot,
+    _With_checkpoint,
+    _With_as_,
+    _With_backend,
+    _With_seed,
     _With_sampler,
     _With_symmetry,
-    _With_effort,
+    _With_method,
     total=False,
 ):
     epsilon: float
@@ -187,9 +244,9 @@ class Mixing(
 
 
 class Symmetry(
-    _With_evidence,
-    _With_fugacity,
+    _With_as_,
     _With_symmetry,
+    _With_fugacity,
     total=False,
 ):
     list: bool
@@ -198,14 +255,13 @@ class Symmetry(
 
 class Bench(
     _With_plot,
-    _With_orbit_draw,
-    _With_max_seconds,
-    _With_evidence,
+    _With_as_,
     _With_seed,
-    _With_thin,
-    _With_fugacity,
     _With_sampler,
     _With_symmetry,
+    _With_orbit_draw,
+    _With_thin,
+    _With_fugacity,
     total=False,
 ):
     site_order: str | Iterable[str]

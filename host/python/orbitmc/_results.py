@@ -28,7 +28,7 @@ class Record:
                 return None
             if name in ("group_order", "count"):
                 return int(Decimal(value))  # int() refuses a string of many digits
-            if part := cls._parts.get(name):
+            if part := cls if name == "runs" else cls._parts.get(name):
                 return [part._of(v) for v in value] if isinstance(value, list) else part._of(value)
             return value
 
@@ -65,6 +65,7 @@ class Curve(Record):
     lower_bound: bool | None
     lag: int | None
     met_in: str | None
+    mixed_by_step: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +81,7 @@ class Bounds(Record):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(Record):
-    _parts = {"marginals": Marginal, "curves": Curve, "bounds": Bounds}
+    _parts = {"marginals": Marginal, "curves": Curve, "bounds_curves": Curve, "bounds": Bounds}
     model: str
     format: str
     variables: int
@@ -101,9 +102,15 @@ class Result(Record):
     """Of the variables, in order: the model's own objects, where it had any."""
     text: str
     """What the program prints."""
+    runs: list[Self] | None
+    """Of a study, a result for each point. The study's own fields for a single result are None."""
+    table: list[dict[str, Any]] | None
+    """Of a study, its tidy rows."""
+    error: str | None
+    """Why a point of a study gave no result."""
 
     def __repr__(self) -> str:
-        return self.text
+        return self.text or f"<a result on {self.model}>"
 
     def _rows(self) -> Sequence[Mapping[str, Any]]:
         if items := getattr(self, "marginals", None):
@@ -123,7 +130,7 @@ class Result(Record):
         """A data frame of the main table, or one row of the single numbers."""
         import pandas
 
-        rows = self._rows()
+        rows = self.table or self._rows()
         # As objects at first, since a group's order may be too large for any other type.
         frame = pandas.DataFrame(rows, dtype=object).dropna(axis="columns", how="all")
         exact = [name for name in ("group_order", "count") if name in frame]
@@ -131,6 +138,9 @@ class Result(Record):
 
     def plot(self, ax: Any = None) -> Any:
         """Draws on matplotlib axes, new ones if none are given, and returns them."""
+        return _plots.study(ax, self.table) if self.table else self._plot(ax)
+
+    def _plot(self, ax: Any) -> Any:
         items = getattr(self, "marginals", None)
         if items is None:
             raise ValueError("there is nothing to plot; ask for marginals=True")
@@ -206,8 +216,6 @@ class LogzResult(RunResult):
     ln_z: float
     std_error: float
     ln_z_per_variable: float
-    runs: list[dict[str, Any]] | None
-    """A result for each point, where `fugacity` or `beta` was a list."""
     method: str
     ln_z_lower: float
     ln_z_upper: float | None
@@ -217,7 +225,7 @@ class LogzResult(RunResult):
     def _rows(self) -> Sequence[Mapping[str, Any]]:
         return self.path
 
-    def plot(self, ax: Any = None) -> Any:
+    def _plot(self, ax: Any) -> Any:
         """ln Z along the annealing path."""
         along = next(name for name in ("lambda", "hard_penalty", "beta") if name in self.path[0])
         rows = [(p[along], p["ln_z"], 2 * p["std_error"]) for p in self.path]
@@ -261,18 +269,27 @@ class MarginalsResult(MeanResult):
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ConvergeResult(ChainResult):
     curves: list[Curve]
+    bounds_curves: list[Curve] | None
+    """The bounds that were added, where the histograms were all noise."""
     estimator: str
     space: str | None
     ln_z: float | None
 
     def plot(self, ax: Any = None, x: str = "step") -> Any:
         """The curves, against "step" or "seconds"."""
-        return _plots.curves(_plots.axes(ax, self.model, x, "total variation"), self.curves, x)
+        if self.table:
+            return _plots.study(ax, self.table)
+        ax = _plots.axes(ax, self.model, x, "total variation")
+        return _plots.curves(ax, self.bounds_curves or self.curves, x)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MixingResult(Result):
     mixing_time: dict[str, int | None]
+    mixing_time_lower: dict[str, int]
+    mixing_time_upper: dict[str, int | None]
+    method: str
+    confidence: float
     spectral_gap: dict[str, float | None]
     rho: float | None
     rho_std_error: float | None
@@ -284,7 +301,7 @@ class MixingResult(Result):
     orbits: int | None
     seed: int | None
 
-    def plot(self, ax: Any = None) -> Any:
+    def _plot(self, ax: Any) -> Any:
         """The distance from the worst start."""
         ax = _plots.axes(ax, self.model, "step", "total variation from the worst start")
         return _plots.curves(ax, self.curves, "step")
@@ -369,3 +386,65 @@ class BenchResult(Result):
         """A bar for each row, beside the textbook loop."""
         ax = _plots.axes(ax, self.model, "updates a second", "")
         return _plots.rates(ax, self.rows, self.baseline_updates_per_second)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lag(Record):
+    lag: int
+    rho: float
+    std_error: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observable(Record):
+    """Its times are in the sampler's steps."""
+
+    _parts = {"curve": Lag}
+    name: str
+    at_least: bool
+    """Whether the times are only lower bounds."""
+    tau_int: float
+    tau_int_std_error: float | None
+    tau_exp: float | None
+    tau_exp_std_error: float | None
+    effective_draws_per_second: float
+    curve: list[Lag]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SamplerTimes(Record):
+    _parts = {"observables": Observable}
+    sampler: str
+    site_order: str | None
+    chains: int
+    steps: int
+    steps_per_sweep: int
+    slowest: str | None
+    observables: list[Observable]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class AutocorrResult(Result):
+    _parts = {"samplers": SamplerTimes}
+    samplers: list[SamplerTimes]
+    exponents: list[dict[str, Any]] | None
+    """Of a study over sizes, the dynamic exponent `z` of each sampler and observable."""
+    seed: int
+    backend: str
+    device: str
+    updates: int
+    partial: bool
+    resumed_from_step: int | None
+
+    def _rows(self) -> Sequence[Mapping[str, Any]]:
+        return [
+            {"sampler": one.sampler, "observable": times.name}
+            | {key: value for key, value in vars(times).items() if key not in ("name", "curve")}
+            for one in self.samplers
+            for times in one.observables
+        ]
+
+    def _plot(self, ax: Any) -> Any:
+        """The curve of each sampler's slowest observable."""
+        ax = _plots.axes(ax, self.model, "lag, in sweeps", "autocorrelation")
+        return _plots.correlations(ax, self.samplers)

@@ -20,6 +20,7 @@ from ._options import RENAMED
 from .categories import BY_CODE
 
 SECONDS_TO_SAVE = 60
+POINTS = ("start", "evidence")
 
 
 def _quoted(text: str) -> str:
@@ -48,7 +49,7 @@ def _option(model: Model, name: str, value: Any, folder: Path) -> str | None:
         return ("@" if name == "start" else "") + str(os.fspath(value))
     if isinstance(value, str) or not isinstance(value, Iterable):
         return str(value)
-    if name not in ("start", "evidence", "generators"):
+    if name not in (*POINTS, "generators"):
         return ",".join(map(str, value))
     if name == "start" and not (value := value if isinstance(value, Mapping) else list(value)):
         return "empty"
@@ -75,9 +76,26 @@ def _await(done: Future[_core.Result], control: _core.Control, quiet: bool) -> N
             print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
 
 
+def _name_parts(fields: dict[str, Any], model: Model, labels: list[str]) -> None:
+    """Gives a result Python's name for λ, and the model's own objects as its labels."""
+    fields["fugacity"] = fields.pop("lambda", None)
+    names = labels or [item["name"] for item in fields.get("marginals", fields.get("state", []))]
+    if model._labels is not None and len(names) in (0, len(model._labels)):
+        fields["labels"] = model._labels
+    else:
+        fields["labels"] = names or None
+
+
 def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of the JSON, and beside them the text, the labels and any draws."""
-    model = as_model(given, bool(options.get("vertex_weights")))
+    several = given if isinstance(given, list | tuple) and given else [given]
+    models = [as_model(one, bool(options.get("vertex_weights"))) for one in several]
+    model = models[0]
+    if len(models) > 1 and any(
+        not isinstance(options.get(name) or "", str | os.PathLike) for name in POINTS
+    ):
+        if any(other._labels != model._labels for other in models):
+            raise ValueError("evidence and starts by label need models with the same labels")
     control = _core.Control()
     done: Future[_core.Result] = Future()
     with tempfile.TemporaryDirectory() as folder:
@@ -92,7 +110,7 @@ def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, An
 
         def work() -> None:
             try:
-                done.set_result(_core.run(command, model._built, words, control))
+                done.set_result(_core.run(command, [one._built for one in models], words, control))
             except Exception as error:
                 done.set_exception(error)
 
@@ -106,15 +124,10 @@ def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, An
     for remark in fields["remarks"]:
         if remark.startswith("CUDA failed"):
             warnings.warn(remark, RuntimeWarning, stacklevel=3)
-    fields["fugacity"] = fields.pop("lambda", None)
     fields["text"] = result.text.decode(errors="replace")
-    names = result.labels or [
-        item["name"] for item in fields.get("marginals", fields.get("state", []))
-    ]
-    if model._labels is not None and len(names) in (0, len(model._labels)):
-        fields["labels"] = model._labels
-    else:
-        fields["labels"] = names or None
+    _name_parts(fields, model, result.labels)
+    for at, point in enumerate(runs := fields.get("runs", [])):
+        _name_parts(point, models[at * len(models) // len(runs)], [])
     if command == "sample":
         out = os.fspath(options.get("out") or "")
         fields["draws_per_chain"] = fields["draws"]

@@ -107,6 +107,37 @@ TEST_P(BackEnd, SharedOrdersMatch) {
   }
 }
 
+TEST_P(BackEnd, BoundingChainsMatch) {
+  for (const Model& model :
+       {model_of("torus:30", 1.3), load_model("torus:9", {.evidence = "0=1,7=1:3"}),
+        load_model("ising:24", {.beta = -0.3})}) {
+    for (const Sampler& sampler : {kGibbs, kDrag, kSweep}) {
+      if (!sampler.suits(model)) continue;
+      expect_same(model, [&](Rig& rig) {
+        const auto chains =
+            rig.target.make_population(rig.target.with_bounds(sampler).value(), {{1}, 0, 544});
+        chains->open_bounds();
+        chains->advance(2 * sampler.steps_per_pass(model));
+        State states(544 * model.layout().words());
+        chains->read(states);
+        return std::pair(chains->undecided(), states);
+      });
+    }
+  }
+}
+
+TEST_P(BackEnd, LagSumsMatch) {
+  for (const char* name : {"grid:9", "ising:4", "potts:4,3"}) {
+    expect_same(model_of(name), [](Rig& rig) {
+      const auto order = rig.target.order();
+      const auto chains = rig.target.make_population(kSweep, {{1}, 0, 64});
+      chains->begin_looks({order ? order->pattern : State{}, 3, &rig.target.symmetries.orbits()});
+      chains->look(35, 1);
+      return chains->lag_sums();
+    });
+  }
+}
+
 // A processor stages these, and pads their rows to four neighbours or to six.
 TEST_P(BackEnd, LongScansOfLatticesMatch) {
   for (const char* name : {"grid:9", "hypercube:7", "cliques:9", "ising:9", "potts:9,3"}) {

@@ -20,10 +20,10 @@ TEST(Fingerprint, ChangesWithEveryOptionButThoseKnownToBeHarmless) {
       "threads", "simd",        "memory",  "json",       "out",
       "plot",    "quiet"};
   for (const Command& command : commands()) {
-    const auto plain = fingerprint_of(command.request("m", {}));
+    const auto plain = fingerprint_of(command.request({"m"}, {}));
     for (const Option& row : command.options) {
       if (row.section == Option::Section::kModel) continue;  // those change the model's hash
-      const Request request = command.request("m", {{std::string(row.name), some_value(row)}});
+      const Request request = command.request({"m"}, {{std::string(row.name), some_value(row)}});
       EXPECT_EQ(fingerprint_of(request) == plain, harmless.contains(row.name)) << row.name;
     }
   }
@@ -31,7 +31,7 @@ TEST(Fingerprint, ChangesWithEveryOptionButThoseKnownToBeHarmless) {
 
 TEST(Fingerprint, TakesInANewOptionUnasked) {
   const std::vector<Option> table{{"novelty", option::kCount}};
-  EXPECT_THAT(fingerprint_of(Request("c", table, "m", {{"novelty", "1e3"}})),
+  EXPECT_THAT(fingerprint_of(Request("c", table, {"m"}, {{"novelty", "1e3"}})),
               testing::Contains("--novelty 1000"));
 }
 
@@ -39,8 +39,8 @@ TEST(Fingerprint, IsTheSameForEveryWayOfWritingARun) {
   const std::string name = "converge";
   const Command& command = command_named(name);
   EXPECT_EQ(fingerprint_of(command.request(
-                "a", {{"steps", "1_000"}, {"sampler", "Gibbs"}, {"space", "states"}})),
-            fingerprint_of(command.request("b", {{"steps", "1e3"}, {"sampler", "gibbs"}})));
+                {"a"}, {{"steps", "1_000"}, {"sampler", "Gibbs"}, {"space", "states"}})),
+            fingerprint_of(command.request({"b"}, {{"steps", "1e3"}, {"sampler", "gibbs"}})));
 }
 
 }  // namespace

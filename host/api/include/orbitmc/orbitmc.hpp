@@ -136,6 +136,10 @@ class Control {
 Result run(const std::string& command, const Model& model, const std::vector<Option>& options = {},
            const Control& control = {});
 
+/// The same on several models. Its result has one for each point, under "/runs".
+Result study(const std::string& command, const std::vector<const Model*>& models,
+             const std::vector<Option>& options = {}, const Control& control = {});
+
 std::string version();
 
 }  // namespace orbitmc::api

@@ -1,0 +1,56 @@
+// Measures how long stationary chains remember. It looks at them ever more seldom until every curve
+// has decayed, and then repeats the spacings that matter until the times are precise enough.
+//
+// An orbit move commutes with a random-scan step, so an orbital chain's autocovariance at lags from
+// 1 is the plain chain's for the observable's average over the group. No move is made here.
+#pragma once
+
+#include "host/analysis/autocorrelation/times.hpp"
+#include "host/target/target.hpp"
+
+namespace orbitmc {
+
+struct CorrelationGoal {
+  double error;  ///< This is relative, for each integrated time.
+  double work;   ///< This is the budget, in bit-sliced updates.
+  double share_of_time = 1;
+  /// The observables are only those that marginals rest on: the invariant, and the sites averaged
+  /// over the group.
+  bool averages = false;
+};
+
+struct NamedTimes : CorrelationTimes {
+  std::string name;
+};
+
+struct Autocorrelation {
+  Sampler sampler;
+  uint64_t chains = 0, steps = 0;
+  /// These are for one chain, with all of them running.
+  double step_seconds = 0, move_seconds = 0;
+  /// An observable that never varied is left out.
+  std::vector<NamedTimes> observables = {};
+  bool cut_short = false;  ///< by the time limit
+  Notices doubts = {};
+
+  /// The observable with the longest integrated time, or null if there is none. One that is not
+  /// resolved comes before all that are.
+  [[nodiscard]] const NamedTimes* slowest() const;
+  /// The independent draws that so many of one chain are worth, by its slowest observable, if that
+  /// is resolved.
+  [[nodiscard]] std::optional<double> worth_of(double draws, double thin) const;
+  [[nodiscard]] double draws_per_second(const CorrelationTimes& times) const {
+    return 1 / (2 * times.integrated.value * step_seconds + move_seconds);
+  }
+};
+
+/// So many chains, or more, make enough whole groups and columns to take errors across.
+uint64_t correlated_chains(Target& target, const Sampler& sampler, uint64_t chains);
+
+/// `starts` are close to stationary, one for each of a number of chains that correlated_chains
+/// gave. `name` is that of the run's records in a checkpoint.
+Autocorrelation measure_autocorrelation(Target& target, const Sampler& sampler,
+                                        std::span<const uint64_t> starts, CorrelationGoal goal,
+                                        const std::string& name);
+
+}  // namespace orbitmc

@@ -1,0 +1,18 @@
+// Exact draws by read-once coupling from the past (Wilson 2000). A chain runs in blocks of a fixed
+// number of sweeps, each with a fresh bounding chain beside it. A block in which that meets forgets
+// all before it. After the first such block, the state from before the next one has exactly the
+// model's law.
+#pragma once
+
+#include "host/target/target.hpp"
+
+namespace orbitmc {
+
+/// The sweeps of a block in which nearly every bounding chain meets, from a pilot run. Nothing if
+/// the model has no bounding chains, or a draw would take more than so much work.
+std::optional<uint64_t> coalescence_block(Target& target, double work);
+
+/// One independent draw for each chain of the range. Any length of block gives the right law.
+State draw_from_the_past(Target& target, uint64_t block, const ChainRange& range);
+
+}  // namespace orbitmc

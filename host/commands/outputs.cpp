@@ -1,0 +1,133 @@
+#include "host/commands/outputs.hpp"
+
+#include <fmt/ranges.h>
+
+#include <random>
+
+#include "host/formats/common/text.hpp"
+
+namespace orbitmc {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool same_file(const std::string& a, const std::string& b) {
+  std::error_code ignored;
+  return !a.empty() && (fs::equivalent(a, b, ignored) ||
+                        fs::absolute(a).lexically_normal() == fs::absolute(b).lexically_normal());
+}
+
+std::string partial_name(const std::string& path) {
+  return fs::path(path).replace_extension(".partial" + fs::path(path).extension().string());
+}
+
+}  // namespace
+
+Outputs::Outputs(const Request& request, Monitor& monitor) : request_(request), monitor_(monitor) {
+  for (const Option& row : request.table()) {
+    if (row.type == Option::Type::kOutput && writes() && !request.text(row).empty()) open(row);
+  }
+  if (const OutputFile* const saved = file(option::kCheckpoint); saved && !saved->in_place()) {
+    if (const std::string& obstacle = checkpoint_lock_.emplace(*saved).obstacle();
+        !obstacle.empty())
+      remarks.push_back(
+          fmt::format("{} could not be locked ({}), so make sure that no other run uses it",
+                      saved->path(), obstacle));
+  }
+}
+
+void Outputs::open(const Option& row) {
+  const std::string path = request_.text(row);
+  for (const auto& other : files_) {
+    if (same_file(other.second.path(), path))
+      reject("{} would overwrite the other output {}; choose another name", row.flag(), path);
+  }
+  const OutputFile& opened = files_.try_emplace(row.name, path).first->second;
+  const std::vector<std::string> extensions = row.extension_list();
+  const auto matches = [&](const std::string& known) {
+    return lower_case(known) == opened.extension();
+  };
+  if (!extensions.empty() && std::ranges::none_of(extensions, matches)) {
+    reject("{} is {}; give a name that ends in {}", row.flag(), excerpt(path),
+           fmt::join(extensions, " or "));
+  }
+  for (const std::string& input : request_.inputs()) {
+    if (same_file(input, path))
+      reject("{} would overwrite the input {}; choose another name", row.flag(), path);
+  }
+}
+
+OutputFile* Outputs::file(const Option& row) {
+  const auto found = files_.find(row.name);
+  return found == files_.end() ? nullptr : &found->second;
+}
+
+uint64_t Outputs::open_checkpoint(const std::function<std::vector<std::string>()>& fingerprint,
+                                  const Model& model, double interval) {
+  Team& team = monitor_.team();
+  const std::string path = request_.text(option::kCheckpoint);
+  const std::optional<uint64_t> given = request_.count(option::kSeed);
+  const auto drawn = static_cast<uint64_t>(team.largest(std::random_device()()));
+  if (path.empty() && team.size() == 1) return given.value_or(drawn);
+
+  const std::vector<std::string> lines = fingerprint();
+  const double own = checksum(fmt::format("{} {}", fmt::join(lines, "\n"), given.value_or(drawn)));
+  if (team.largest(own) != -team.largest(-own))
+    reject("the ranks have different models or options; give all the same files and command");
+  if (path.empty()) return given.value_or(drawn);
+
+  std::error_code missing;
+  // An empty file, as mktemp makes, holds nothing to lose.
+  const bool exists = writes() && fs::exists(path, missing) && fs::file_size(path, missing) != 0;
+  if (exists && missing)
+    reject("--checkpoint is {}, which is no ordinary file; give another path", path);
+  const auto store = [saved = file(option::kCheckpoint)](const std::string& bytes) {
+    if (saved == nullptr) return;
+    saved->write([&](Writer& out) { out.write(bytes); }, {});
+    saved->commit();
+  };
+  monitor_.checkpoint = {{path, lines, given, drawn, interval, store},
+                         team.concatenate(exists ? read_bytes(path, path, false) : ""),
+                         model};
+  return monitor_.checkpoint.seed();
+}
+
+void Outputs::write_out(const Report& report, OutputFile& out, const std::function<void()>& poll) {
+  const std::string extension = out.extension();
+  const auto own =
+      report.files.find(report.files.contains(extension) || extension == ".json" ? extension : "");
+  if (own != report.files.end()) return out.write(own->second, poll);
+  out.write(
+      [&](Writer& writer) {
+        extension == ".csv" ? write_csv(writer, report.table)
+                            : write_json(writer, report, monitor_.wall_seconds());
+      },
+      poll);
+}
+
+void Outputs::write(Report& report) {
+  monitor_.begin_saving();
+  monitor_.checkpoint.offer(nullptr, monitor_.seconds(), true);
+  if (!writes()) return;
+  if (monitor_.partial()) report.figure.title += " (partial)";
+  // What an interruption left must neither pass for the whole, nor replace an earlier whole.
+  const bool set_aside = monitor_.partial() && monitor_.interrupted();
+  std::array<std::optional<OutputFile>, 2> asides;
+  std::array files{file(option::kOut), file(option::kPlot)};
+  for (size_t at = 0; at < files.size(); ++at) {
+    if (files[at] != nullptr && set_aside && !files[at]->in_place())
+      files[at] = &asides[at].emplace(partial_name(files[at]->path()));
+  }
+  const auto poll = set_aside ? std::function<void()>() : monitor_.poller();
+  const auto [out, plot] = files;
+  if (out != nullptr) write_out(report, *out, poll);
+  if (plot != nullptr)
+    plot->write([&](Writer& writer) { writer.write(to_svg(report.figure)); }, poll);
+  for (OutputFile* written : files) {
+    if (written == nullptr) continue;
+    written->commit();
+    remarks.push_back("wrote " + written->path());
+  }
+}
+
+}  // namespace orbitmc
