@@ -52,7 +52,7 @@ orbitmc_add_folders(orbitmc_library symmetry host/notices+host/model host/model/
   host/analysis/common+host/analysis/annealing+host/analysis/estimates+host/analysis/sampling
   host/analysis/convergence+host/analysis/orbits+host/analysis/autocorrelation+host/analysis/perfect host/analysis/exact host/analysis/mixing
   host/analysis/guided+host/analysis/throughput+host/analysis/judge+host/analysis/observables
-  host/analysis/answers+host/analysis/estimators host/analysis/integration+host/analysis/optimum)
+  host/analysis/answers+host/analysis/estimators host/analysis/joints host/analysis/integration+host/analysis/optimum)
 # nauty's macros must not reach other files.
 set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(orbitmc_library SYSTEM PRIVATE

@@ -130,6 +130,9 @@ def orbitmc(tmp_path):
         "marginals potts:3,3 --beta 0.2 --steps 36 --site-order shared --start empty",
         "autocorr grid:3 --sampler sweep,orbital --site-order own --chains 512 --error 0.2",
         "marginals smokers:5 --method guided --chains 1024",
+        "sample torus:24 --lambda 0.3 --sampler perfect --chains 70 --steps 2",
+        "sample potts:3,3 --start perfect --sampler sweep --chains 70 --steps 2",
+        "marginals grid:3 --chains 512 --steps 4 --joint 0,4,8 --correlations 1",
     ]
 )
 def seeded_command(request):

@@ -101,10 +101,12 @@ struct Tally {
   long double invariant_squared = 0;
   /// Of a factor model: the same two for each tile, as the device has rounded them so far.
   std::vector<double> by_tile = {};
+  std::vector<double> events = {};  ///< those of the watch, each summed over its images
 
   void transfer(Archive& archive) {
     archive("occupied", occupied, "invariant", invariant, "invariant_squared", invariant_squared);
     archive.has("by_tile") ? archive("by_tile", by_tile) : by_tile.clear();
+    archive.has("events") ? archive("events", events) : events.clear();
   }
 };
 

@@ -15,6 +15,8 @@ MovedChains::MovedChains(const Runtime& given_runtime, const Model& given_model,
                          const ChainRange& given_range)
     : DeviceChains(given_runtime, given_model, given_range),
       sampler(given_sampler),
+      exact_(sampler.is_exact() ? moves.exact->open(range) : nullptr),
+      events_(moves.watch != nullptr ? moves.watch->events : nullptr),
       draw_cursor_(device, 1),
       staged_(device, range.columns() * kernels::kColumnChains * model.layout().words()),
       accepted_(device, sampler.proposes() ? 1 : 0),
@@ -70,6 +72,11 @@ void MovedChains::transfer_states(Snapshot& snapshot) {
 void MovedChains::transfer(Snapshot& snapshot) {
   transfer_states(snapshot);
   snapshot.transfer("step_streams", step_streams(), range.columns());
+  if (sampler.is_exact()) {
+    std::vector steps(range.columns(), exact_steps_);
+    snapshot.transfer("exact_steps", steps, range.columns());
+    exact_steps_ = steps[0];
+  }
   if (order) order->transfer(snapshot);
   if (mover_) mover_->transfer(snapshot);
   if (clusters_) clusters_->transfer(snapshot);
@@ -92,6 +99,9 @@ void MovedChains::add_pass(Script& script, Pass pass, uint32_t count) {
       return add_scan(script, count, pass == Pass::kDragScan);
     case Pass::kSweep:
       return add_sweeps(script, count);
+    case Pass::kExactDraw:
+      if (count == 0) return;
+      return script.add_on_host([this, count] { start_at(exact_(exact_steps_ += count)); });
     case Pass::kCluster:
       for (; clusters_ && count != 0; --count) clusters_->add_move(script, packing({}));
       return;
@@ -115,7 +125,8 @@ void MovedChains::add_steps(Script& script, uint32_t count) {
 
 void MovedChains::take_steps(uint32_t steps) {
   scored_ = false;
-  if (sampler.passes.size() == 1 && !sampler.updates_all()) {  // The kernel itself loops.
+  if (sampler.passes.size() == 1 &&
+      !sampler.passes.has(Pass::kSweep)) {  // The kernel itself loops.
     Script script(device);
     add_steps(script, steps);
     return script.run();
@@ -179,7 +190,20 @@ void MovedChains::keep_scores() {
 
 void MovedChains::begin_tallies(const symmetry::Orbits& classes, uint32_t replica_chains) {
   tallies_ = make_tallies(classes, replica_chains);
+  if (events_ != nullptr)
+    event_counts_.emplace(device, *events_, packed_in(staged_.data()), replica_chains);
   forget_addresses();
+}
+
+std::vector<Tally> MovedChains::take_tallies() {
+  std::vector<Tally> taken = tallies_->take();
+  if (event_counts_) event_counts_->take(taken);
+  return taken;
+}
+
+void MovedChains::resume_tallies(std::vector<Tally> tallies) {
+  if (event_counts_) event_counts_->resume(tallies);
+  tallies_->resume(std::move(tallies));
 }
 
 void MovedChains::tally(uint32_t draws, uint32_t thin) {
@@ -190,6 +214,9 @@ void MovedChains::tally(uint32_t draws, uint32_t thin) {
     repeat_after_steps(Use::kTallying, count, thin, [this](Script& script, uint32_t steps) {
       add_scored_steps(script, steps);
       tallies_->add_jobs(script);
+      if (!event_counts_) return;
+      script.add(packing(packed_in(staged_.data())));
+      event_counts_->add_jobs(script);
     });
   }
   scored_ = true;

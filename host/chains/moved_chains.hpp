@@ -8,6 +8,7 @@
 #include "host/chains/cluster/cluster_mover.hpp"
 #include "host/chains/device_chains.hpp"
 #include "host/chains/device_replicas.hpp"
+#include "host/chains/event_counts.hpp"
 #include "host/chains/lag_sums.hpp"
 #include "host/chains/orbit_mover.hpp"
 #include "host/chains/site_order.hpp"
@@ -27,8 +28,8 @@ class MovedChains : public DeviceChains, public Population {
 
   void begin_tallies(const symmetry::Orbits& classes, uint32_t replica_chains) final;
   void tally(uint32_t draws, uint32_t thin) final;
-  std::vector<Tally> take_tallies() final { return tallies_->take(); }
-  void resume_tallies(std::vector<Tally> tallies) final { tallies_->resume(std::move(tallies)); }
+  std::vector<Tally> take_tallies() final;
+  void resume_tallies(std::vector<Tally> tallies) final;
 
   void begin_looks(const Gauge& gauge) final;
   void look(uint32_t looks, uint32_t thin) final;
@@ -99,6 +100,10 @@ class MovedChains : public DeviceChains, public Population {
   void keep_scores();
   void transfer_states(Snapshot& snapshot);
 
+  ExactDraws::Steps exact_;
+  uint64_t exact_steps_ = 0;
+  const Events* events_;
+  std::optional<EventCounts> event_counts_;
   std::optional<OrbitMover> mover_;
   std::optional<ClusterMover> clusters_;
   std::unique_ptr<Tallies> tallies_;

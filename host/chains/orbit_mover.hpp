@@ -4,6 +4,7 @@
 #pragma once
 
 #include "host/chains/chains.hpp"
+#include "host/chains/exact_draws.hpp"
 #include "host/chains/orbit_plan.hpp"
 #include "host/chains/script.hpp"
 #include "host/model/model.hpp"
@@ -33,6 +34,7 @@ struct MoveSetup {
   const DeviceSpelling* spelling = nullptr;  ///< null where the host makes exact draws
   const ClusterPlan* clusters = nullptr;
   const Watch* watch = nullptr;
+  ExactDraws* exact = nullptr;
 };
 
 class OrbitMover {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "host/model/state.hpp"
+#include "kernels/draws/events.hpp"
 
 namespace orbitmc {
 
@@ -15,11 +16,23 @@ struct Probe {
   double offset = 0, scale = 1;
 };
 
+/// Each event is that some variables have given values (see kernels/draws/events.hpp).
+struct Events {
+  std::vector<kernels::Setting> settings;
+  std::vector<uint32_t> members;  ///< These are [event][element][member], and each names a setting.
+  uint32_t elements = 1;
+  uint32_t width = 2;  ///< An event with fewer members repeats one.
+
+  [[nodiscard]] size_t size() const { return members.size() / elements / width; }
+};
+
 struct Watch {
   std::vector<Probe> probes;
   /// Unless this is empty, each chain keeps the best state that it has had, beginning with this
   /// one.
   State incumbent;
+  /// Unless this is null, they are counted with every tally.
+  const Events* events = nullptr;
 };
 
 }  // namespace orbitmc

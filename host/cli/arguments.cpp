@@ -1,5 +1,7 @@
 #include "host/cli/arguments.hpp"
 
+#include <fmt/ranges.h>
+
 #include <CLI/CLI.hpp>
 
 #include "host/model/error.hpp"
@@ -36,7 +38,8 @@ void declare(CLI::App& app, const Command& command, std::vector<std::string>& mo
             ? own.add_flag(row.flag(), help)
             : own.add_option(row.flag(), help)->type_name(row.value_name());
     declared->group(std::string(title_of(row.section)))
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+        ->multi_option_policy(row.repeats ? CLI::MultiOptionPolicy::TakeAll
+                                          : CLI::MultiOptionPolicy::TakeLast);
   }
 }
 
@@ -81,7 +84,9 @@ Arguments parse_arguments(std::vector<std::string> words) {
   reject_leftovers(*args.command, left);
   for (const Option& row : args.command->options) {
     const std::vector<std::string>& texts = chosen[0]->get_option(row.flag())->results();
-    if (!texts.empty()) args.options[std::string(row.name)] = texts.back();
+    if (!texts.empty())
+      args.options[std::string(row.name)] =
+          row.repeats ? fmt::format("{}", fmt::join(texts, "\n")) : texts.back();
   }
   return args;
 }

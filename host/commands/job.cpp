@@ -1,5 +1,6 @@
 #include "host/commands/job.hpp"
 
+#include "host/analysis/perfect/perfect.hpp"
 #include "host/formats/common/text.hpp"
 #include "host/formats/generators.hpp"
 #include "host/target/pinned.hpp"
@@ -66,7 +67,11 @@ Target& Job::start_target(const std::vector<std::string>& traits) {
   monitor_.begin("setting up");
   Context& context = context_.emplace(runtime_.emplace(runtime_options_, monitor_), seed);
   monitor_.checkpoint.shared = [&context](Archive& archive) { archive("engine", context); };
-  return target_.emplace(model_, context, symmetry_options());
+  Target& target = target_.emplace(model_, context, symmetry_options());
+  if (std::ranges::any_of(request_.samplers(), &Sampler::is_exact) ||
+      request_.text(option::kStart) == kPerfectStart)
+    require_exact_draws(target);
+  return target;
 }
 
 std::string Job::method() {

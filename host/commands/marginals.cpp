@@ -1,10 +1,24 @@
 // `marginals`: the estimated chance of each value of each variable.
-#include "host/analysis/answers/checked_marginals.hpp"
+#include "host/analysis/joints/joints.hpp"
 #include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
+#include "host/report/joint_report.hpp"
 
 namespace orbitmc {
 namespace {
+
+constexpr Option kJoint{.name = "joint",
+                        .type = option::kText,
+                        .help = "Also give the joint law of these variables. It may be repeated",
+                        .placeholder = "A,B",
+                        .repeats = true,
+                        .python_type = "str | Iterable[Any]"};
+constexpr Option kCorrelations{
+    .name = "correlations",
+    .type = option::kText,
+    .help = "Also give the covariance of this variable with each other one",
+    .placeholder = "A",
+    .python_type = "Any"};
 
 Report report_on(Target& target, const CheckedMarginals& found) {
   const MarginalsResult& result = found.result;
@@ -58,6 +72,8 @@ std::optional<Mark> mean_mark(const Json& row) {
 
 void run_marginals(Job& job) {
   const Request& request = job.request();
+  const JointQuestions questions =
+      parse_questions(job.model(), request.text(kJoint), request.text(kCorrelations));
   Target& target = job.start_target();
   const Sampler sampler =
       job.samplers({request.text(option::kSiteOrder) == "shared" ? kGibbs : kSweep},
@@ -67,9 +83,15 @@ void run_marginals(Job& job) {
                                            .draws = 1,
                                            .anneals = true,
                                            .thread_each = method == "guided"}});
-  const CheckedMarginals found = checked_marginals(
-      target, {run, sampler, request.real(option::kError), !job.predates_methods()}, method);
-  job.deliver(report_on(target, found));
+  const MarginalsOptions options{run, sampler, request.real(option::kError),
+                                 !job.predates_methods()};
+  const CheckedMarginals found = checked_marginals(target, options, method);
+  const JointAnswers answers =
+      questions.empty() ? JointAnswers{}
+                        : answer_questions(target, questions, options, method, found.result);
+  Report report = report_on(target, found);
+  if (!questions.empty()) add_joints(report, target.model, questions, answers);
+  job.deliver(std::move(report));
 }
 
 }  // namespace
@@ -78,15 +100,17 @@ Command marginals_command() {
   using namespace option;
   return {.name = "marginals",
           .summary = "Estimate the chance of each value of each variable",
-          .examples = {"smokers:10", "grid:20 --error 0.0005 --out marginals.csv"},
+          .examples = {"smokers:10", "ising:16 --beta 0.3 --correlations 0 --plot decay.svg",
+                       "grid:20 --error 0.0005 --out marginals.csv"},
           .options = with_lists(table(
-              {kMethod,
+              {kMethod, kJoint, kCorrelations,
                kOneSampler.saying("The default is sweep. An orbital name means the plain one: "
                                   "results are averaged over orbits instead"),
                kSiteOrder, kChains.saying("Chains of all replicas together"), kSteps,
                kError.saying(
                    "Run until every standard error is at most X (default: 0.001, within a budget)"),
-               kBurnIn, kThin, kStart.saying("annealed (default), empty, POINT,POINT,... or @FILE"),
+               kBurnIn, kThin,
+               kStart.saying("annealed (default), perfect, empty, POINT,POINT,... or @FILE"),
                kOut.saying(kOut.help, ".csv .json .MAR"), kPlot},
               kGroup, kRunning)),
           .runs_chains = true,

@@ -6,6 +6,17 @@
 namespace orbitmc {
 namespace {
 
+constexpr Option kDraws{.name = "draws",
+                        .type = option::kCount,
+                        .section = Option::Section::kRun,
+                        .help = "The draws wanted of all the chains together, in place of --steps"};
+constexpr Option kValueNames{
+    .name = "value-names",
+    .type = option::kFlag,
+    .section = Option::Section::kOutput,
+    .help = "Write the names of values into a CSV file, in place of their numbers",
+    .effect = Option::Effect::kNone};
+
 /// What the ranks after the first have for draws.
 struct Discard final : DrawSink {
   void expect(uint64_t /*chains*/, uint64_t /*draws*/) override {}
@@ -13,9 +24,16 @@ struct Discard final : DrawSink {
               std::span<const uint64_t> /*states*/) override {}
 };
 
-Report report_on(Target& target, const SampleResult& result) {
+Report report_on(Target& target, const SampleResult& result, bool was_chosen) {
+  if (was_chosen) target.symmetries.plan_for(kOrbitalSweep);
   Report report = run_report(target);
   if (result.sampler.uses_group()) add_orbit_draw(report, target, result.sampler);
+  if (was_chosen && !result.sampler.uses_group()) {
+    // A run with no sampler named has always had the group's fields.
+    const std::string text = report.text;
+    add_orbit_draw(report, target, kOrbitalSweep);
+    report.text = text;
+  }
   add_sampler(report, result.sampler);
   add_settings(report, result.settings);
   report.fields.update(
@@ -24,6 +42,12 @@ Report report_on(Target& target, const SampleResult& result) {
   if (!target.model.value_names.empty()) report.fields["values"] = target.model.value_names;
   if (!result.sampler.remark.empty()) report.text += fmt::format("{}\n", result.sampler.remark);
   report.text += fmt::format("\n  draws per chain     {}\n", result.draws);
+  if (result.ess) {
+    report.fields["ess"] = *result.ess;
+    report.text += fmt::format("  together worth      {}{} independent draws\n",
+                               result.sampler.is_exact() ? "" : "about ",
+                               fmt::group_digits(std::llround(*result.ess)));
+  }
   if (result.draws != 0) {
     report.text += fmt::format(
         "  mean {:<14} {}\n", target.model.invariant_name(),
@@ -47,14 +71,22 @@ void run_sample(Job& job) {
     const std::string checkpoint = request.text(option::kCheckpoint);
     sink = &draws.emplace(job.model(),
                           DrawFile::Options{job.output(option::kOut), job.caller_takes_draws(),
-                                            checkpoint.empty() ? "" : checkpoint + ".draws"});
+                                            checkpoint.empty() ? "" : checkpoint + ".draws",
+                                            DrawFile::kUsualBlockBytes, request.flag(kValueNames)});
   }
-  const Sampler sampler =
-      job.samplers({request.text(option::kSiteOrder) == "shared"
-                        ? kOrbital
-                        : usual_sampler(job.model(), request.run_options())})[0];
-  const SampleResult result = sample(target, {job.run_options({{sampler}}), sampler}, sink);
-  Report report = report_on(target, result);
+  const bool shares = request.text(option::kSiteOrder) == "shared";
+  const bool chooses = request.samplers().empty() && !shares && !request.is_given(option::kStart) &&
+                       !request.is_given(option::kSteps) &&
+                       request.choice(option::kOrbitDraw) == 0 &&
+                       !target.context.checkpoint.is_inherited();
+  std::optional<Sampler> sampler;
+  if (!chooses)
+    sampler =
+        job.samplers({shares ? kOrbital : usual_sampler(job.model(), request.run_options())})[0];
+  const SampleResult result =
+      sample(target,
+             {job.run_options({{sampler.value_or(kSweep)}}), sampler, request.count(kDraws)}, sink);
+  Report report = report_on(target, result, chooses);
   report.files[""] = [&](Writer& out) { draws->write(out, result.settings.chains, result.draws); };
   job.deliver(std::move(report), draws ? &*draws : nullptr);
 }
@@ -65,14 +97,18 @@ Command sample_command() {
   using namespace option;
   return {.name = "sample",
           .summary = "Draw states",
-          .examples = {"grid:8 --out draws.npy",
+          .examples = {"grid:8 --out draws.npy", "torus:64 --sampler perfect --draws 1000",
                        "torus:64 --sampler sweep --chains 4096 --steps 1000 --thin 100"},
-          .options =
-              table({kOneSampler.saying("The default is orbital"), kSiteOrder, kOrbitDraw, kChains,
-                     kSteps.saying("Steps per chain, after burn-in. Without it, a pilot run "
-                                   "chooses steps, burn-in and thinning"),
-                     kBurnIn, kThin, kStart, kOut.saying("Write the draws to a file", ".npy .csv")},
-                    kGroup, kRunning),
+          .options = table({kOneSampler.saying("With no --start or --steps, the cheapest sound one "
+                                               "is chosen. With either, the default is orbital"),
+                            kSiteOrder, kOrbitDraw, kChains,
+                            kSteps.saying("Steps per chain, after burn-in. Without it, a pilot run "
+                                          "chooses steps, burn-in and thinning"),
+                            kDraws, kBurnIn, kThin,
+                            kStart.saying("empty, annealed, perfect, POINT,POINT,... or @FILE, "
+                                          "which if .npy has a state for each chain"),
+                            kValueNames, kOut.saying("Write the draws to a file", ".npy .csv")},
+                           kGroup, kRunning),
           .runs_chains = true,
           .run = run_sample};
 }

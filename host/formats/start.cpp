@@ -1,12 +1,15 @@
 #include "host/formats/start.hpp"
 
 #include "host/formats/common/points.hpp"
+#include "host/formats/npy_states.hpp"
 
 namespace orbitmc {
 
 GivenStart parse_start(const std::string& text, const Model& model) {
   GivenStart start{model.empty_state(), {}};
   if (text == "empty") return start;
+  if (text.starts_with('@') && lower_case(text).ends_with(".npy"))
+    return {read_npy_states(text.substr(1), model), {}, true};
   const PointNames names(model);
   const StateLayout layout = model.layout();
   std::vector<bool> given(model.variables());

@@ -53,7 +53,7 @@ std::string model_digest(const Model& model) {
 
 std::string start_digest(const std::string& text, const Model& model,
                          const GroupOptions& /*group*/) {
-  if (text == kAnnealedStart || text == "empty") return text;
+  if (is_drawn_start(text) || text == "empty") return text;
   Digest digest;
   digest.add_all(parse_start(text, model).state);
   return digest.text();

@@ -49,6 +49,7 @@ struct Option {
   std::string_view word = {};        ///< that a count may be instead, which the command resolves
   std::optional<double> usual = {};  ///< the default of a real number
   bool takes_list = false;           ///< as A,B,C, or for real numbers also as FROM:TO:COUNT
+  bool repeats = false;              ///< Each use then adds a line to its text.
   Names (*choices)() = nullptr;      ///< the first is the default
   std::string_view extensions = {};  ///< those that an output may have, with spaces between
 

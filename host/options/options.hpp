@@ -79,13 +79,14 @@ inline constexpr Option kThin{.name = "thin",
                               .type = kCount,
                               .section = Section::kRun,
                               .help = "Keep a draw after every N steps"};
-inline constexpr Option kStart{.name = "start",
-                               .type = kText,
-                               .section = Section::kRun,
-                               .help = "empty (default), annealed, POINT,POINT,... or @FILE",
-                               .placeholder = "START",
-                               .digest = start_digest,
-                               .python_type = "File | Mapping[Any, int | str] | Iterable[Any]"};
+inline constexpr Option kStart{
+    .name = "start",
+    .type = kText,
+    .section = Section::kRun,
+    .help = "empty (default), annealed, perfect, POINT,POINT,... or @FILE",
+    .placeholder = "START",
+    .digest = start_digest,
+    .python_type = "File | Mapping[Any, int | str] | Iterable[Any]"};
 inline constexpr Option kError{.name = "error", .type = kPositive, .section = Section::kRun};
 inline constexpr Option kEffort{
     .name = "effort", .type = kPositive, .section = Section::kRun, .usual = 1};

@@ -13,6 +13,7 @@ namespace orbitmc {
 
 DrawFile::DrawFile(const Model& model, Options options)
     : labels_(model.labels),
+      value_names_(model.value_names),
       layout_(model.layout()),
       options_(std::move(options)),
       words_(layout_.words()),
@@ -197,6 +198,14 @@ void DrawFile::write(Writer& out, uint64_t chains, uint64_t draws) {
   for (uint32_t variable = 0; variable < labels_.size(); ++variable)
     out.write("," + csv_field(labels_[variable]));
   out.write("\n");
+  if (options_.names_values && !value_names_.empty()) {
+    return for_each_draw(chains, draws, [&](uint64_t chain, uint64_t draw, const uint64_t* state) {
+      out.write(fmt::format("{},{}", chain, draw));
+      for (size_t variable = 0; variable < layout_.variables; ++variable)
+        out.write("," + csv_field(value_names_[variable][layout_.get(state, variable)]));
+      out.write("\n");
+    });
+  }
   // Room for two 64-bit numbers, and for each value five digits and a comma.
   row.resize(42 + size_t{6} * layout_.variables);
   char* const end = row.data() + row.size();

@@ -18,6 +18,7 @@ class DrawFile final : public DrawSink {
     bool to_memory = false;
     std::string spool = {};  ///< a path, for draws that must outlive the run; else it is nameless
     size_t block_bytes = kUsualBlockBytes;
+    bool names_values = false;  ///< in a CSV file
   };
 
   DrawFile(const Model& model, Options options);
@@ -52,6 +53,7 @@ class DrawFile final : public DrawSink {
   void unpack(const uint64_t* state, uint8_t* values) const;
 
   const Labels& labels_;
+  const std::vector<std::vector<std::string>>& value_names_;
   StateLayout layout_;
   Options options_;
   size_t words_;

@@ -137,7 +137,7 @@ void add_settings(Report& report, const RunSettings& settings) {
                         {"burn_in", settings.burn_in},
                         {"thin", settings.thin},
                         {"start", settings.start}});
-  const bool plain = settings.start == "empty" || settings.start == kAnnealedStart;
+  const bool plain = settings.start == "empty" || is_drawn_start(settings.start);
   report.text += fmt::format("--chains {} --steps {} --burn-in {} --thin {} --start {}\n",
                              settings.chains, settings.steps, settings.burn_in, settings.thin,
                              plain ? settings.start : excerpt(settings.start));

@@ -19,7 +19,7 @@ enum class Pass {
   kSweep,         ///< redraws every variable, in a fixed order
   kProposeImage,  ///< moves to the image under a random permutation, by the Metropolis rule
   kCluster,       ///< applies the next involution of a schedule to a cluster of variables
-
+  kExactDraw,     ///< replaces the state by an independent one from the model's law
 };
 
 /// The passes of one step, in order. There is at least one.
@@ -98,7 +98,8 @@ struct Sampler {
   }
   [[nodiscard]] std::string order_name() const { return shares_order ? "shared" : "own"; }
 
-  [[nodiscard]] bool updates_all() const { return passes.has(Pass::kSweep); }
+  [[nodiscard]] bool is_exact() const { return passes.has(Pass::kExactDraw); }
+  [[nodiscard]] bool updates_all() const { return passes.has(Pass::kSweep) || is_exact(); }
   /// Variables redrawn by one step.
   [[nodiscard]] uint64_t updates_per_step(const Model& model) const {
     return updates_all() ? model.free_variables() : 1;

@@ -8,12 +8,14 @@
 #include "host/samplers/orbital.hpp"
 #include "host/samplers/orbital_drag.hpp"
 #include "host/samplers/orbital_sweep.hpp"
+#include "host/samplers/perfect.hpp"
 #include "host/samplers/sweep.hpp"
 
 namespace orbitmc {
 
 inline constexpr std::array kSamplers{
-    &kGibbs, &kDrag, &kSweep, &kOrbital, &kOrbitalDrag, &kOrbitalSweep, &kLiftedMh, &kCluster,
+    &kGibbs,        &kDrag,     &kSweep,   &kOrbital, &kOrbitalDrag,
+    &kOrbitalSweep, &kLiftedMh, &kCluster, &kPerfect,
 };
 
 std::vector<std::string> sampler_names();

@@ -29,6 +29,7 @@ double Target::sweep_work() {
 }
 
 double Target::pass_work(const Sampler& sampler) {
+  if (sampler.is_exact() && exact_draws) return exact_draws->work;
   if (!sampler.shares_order && !sampler.bounded) return sweep_work() * sampler.pass_cost(model);
   // A step in a shared order costs little more than an update of a sweep. Spins in bits take an
   // eighth of the time that the sweep's work allows for cells, and their bounds draw their own
@@ -87,7 +88,7 @@ uint64_t Target::sure_steps(const Sampler& sampler, uint64_t chains, bool kept) 
   constexpr double kWorkPerThreadSecond = 2e6, kLaunchSeconds = 1e-5, kSerialSeconds = 1e-7;
   constexpr double kSureSeconds = 0.25;
   const Runtime& runtime = context.runtime;
-  if (!runtime.on_gpus()) return 1;
+  if (!runtime.on_gpus() || sampler.is_exact()) return 1;
   double work = step_work(*this, sampler) + (kept ? draw_work(*this, sampler) : 0);
   double latency = kLaunchSeconds;
   if (sampler.proposes()) work = draw_work(*this, kOrbitalSweep) + 2 * sweep_work();

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/chains/cluster/cluster_mover.hpp"
+#include "host/chains/event_counts.hpp"
 #include "host/chains/factor/factor_chains.hpp"
 #include "host/chains/sliced/slice_tallies.hpp"
 #include "host/chains/sliced/sliced_chains.hpp"
@@ -170,10 +171,12 @@ double Target::position_of(double parameter) {
   return high;
 }
 
-State Target::start_state(const std::string& text) {
+State Target::start_state(const std::string& text, bool may_differ) {
   if (!start_.empty() && text == start_text_) return start_;
   const GivenStart start = parse_start(text, model);
-  if (!model.factors) return start.state;
+  if (start.state.size() != model.layout().words() && !may_differ)
+    reject("--start has a state for each chain, which only sample takes; give one state");
+  if (!model.factors || start.is_whole) return start.state;
   const State& feasible = feasible_state();
   const std::optional<State> found =
       start.given.empty() ? feasible : solve(start.state, start.given);
@@ -198,6 +201,7 @@ bool Target::may_lock() {
 void Target::check_sampler(const Sampler& sampler) {
   symmetries.check(sampler);
   require_suitable(sampler, model);
+  if (sampler.is_exact() && !exact_draws) refuse_sampler(sampler, "in this command");
   if (sampler.proposes()) context.proposer = sampler.key;
   if (sampler.moves_clusters() && cluster_plan().turns.empty())
     add_distinct(
@@ -254,7 +258,7 @@ std::unique_ptr<Population> Target::make_part(const Sampler& sampler, const Chai
   const MoveSetup moves{
       plan,
       spells(plan) ? &tables.spellings.try_emplace(plan, device, *plan).first->second : nullptr,
-      clusters, &watch};
+      clusters, &watch, exact_draws.get()};
   if (model.is_graph()) {
     if (!tables.graph) tables.graph.emplace(device, model, sweep_plan());
     return make_sliced_chains(context.runtime, model, *tables.graph, sampler, moves, range);
@@ -277,7 +281,10 @@ Footprint Target::part_footprint(const Sampler& sampler, double chains, double c
       (sampler.moves_clusters() ? ClusterMover::footprint(context.runtime, cluster_plan(), chains)
                                 : Footprint{}) +
       (sampler.shares_order ? SiteOrder::footprint(model, group_shape(sampler), chains)
-                            : Footprint{});
+                            : Footprint{}) +
+      (sampler.is_exact() ? exact_footprint(chains) : Footprint{}) +
+      (watch.events != nullptr && classes != 0 ? EventCounts::footprint(*watch.events, chains)
+                                               : Footprint{});
   if (!is_sliced(sampler)) {
     return moves + compiled().footprint() +
            factor_chains_footprint(model, sweep_plan(), chains, sampler.proposes(), classes != 0);
@@ -293,6 +300,14 @@ Footprint Target::part_footprint(const Sampler& sampler, double chains, double c
            spin_chains_footprint(model, *spin_tables_, sweep_plan(), chains);
   return moves + bounds + DeviceGraph::footprint(model) + tallies +
          sliced_chains_footprint(model, sweep_plan(), chains, sampler.proposes());
+}
+
+Footprint Target::exact_footprint(double chains) {
+  // A few draws of each chain may wait for those of the slowest.
+  const Footprint states{64 * static_cast<double>(model.layout().words()) * chains, 0};
+  const std::optional<Sampler> bounded =
+      exact_draws->runs_chains ? with_bounds(kSweep) : std::nullopt;
+  return bounded ? states + part_footprint(*bounded, chains, 0) : states;
 }
 
 std::unique_ptr<Chains> Target::make_chains(const Sampler& sampler, const ChainRange& range) {

@@ -3,6 +3,7 @@
 // use.
 #pragma once
 
+#include "host/chains/exact_draws.hpp"
 #include "host/chains/factor/factor_program.hpp"
 #include "host/chains/hard_core.hpp"
 #include "host/chains/site_order.hpp"
@@ -60,10 +61,11 @@ class Target final : public Path {
   /// Some state of positive weight. Throws InputError if there is none.
   const State& feasible_state();
   /// The state that a --start names. Where that breaks a hard constraint, a SAT solver changes what
-  /// the user did not give.
-  State start_state(const std::string& text);
+  /// the user did not give. With `may_differ` it may be one for each chain.
+  State start_state(const std::string& text, bool may_differ = false);
 
   std::unique_ptr<Chains> make_chains(const Sampler& sampler, const ChainRange& range);
+  std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range) override;
   Footprint chains_footprint(const Sampler& sampler, double chains);
 
   Place place_at(double position);
@@ -85,15 +87,17 @@ class Target final : public Path {
   void arrive(Population& population, std::span<const Replica> replicas) override;
 
   Symmetries symmetries;
+  /// This is null until some analysis has found a way to make them.
+  std::unique_ptr<ExactDraws> exact_draws;
 
  private:
   /// What every batch on one device shares.
   struct DeviceTables;
 
-  std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range) override;
   std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range,
                                         const ClusterPlan* clusters);
   Footprint part_footprint(const Sampler& sampler, double chains, double classes) override;
+  Footprint exact_footprint(double chains);
   GroupShape group_shape(const Sampler& sampler);
   /// Whether the plan's exact draws are made from tables on the device.
   bool spells(const OrbitPlan* plan);

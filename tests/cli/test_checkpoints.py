@@ -36,6 +36,8 @@ def await_save(process, path):
             "sample torus:8 --chains 70 --start annealed --steps 3000 --thin 300 "
             "--orbit-draw product-replacement",
             "sample smokers:3 --chains 200",
+            "sample torus:24 --chains 100 --draws 3000",
+            "sample ising:16 --beta 0.5 --chains 200",
         ],
         [
             "converge grid:4 --chains 100 --steps 100000 --sampler gibbs,orbital",
@@ -53,6 +55,7 @@ def await_save(process, path):
         [
             "marginals grid:9 --error 0.0003 --method anneal",
             "marginals smokers:3 --start empty --error 0.0001",
+            "marginals torus:10 --method anneal --correlations 0 --error 0.0002",
         ],
         [
             "autocorr torus:8 --lambda 2 --sampler gibbs,orbital,sweep --error 0.01",

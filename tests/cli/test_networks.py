@@ -5,6 +5,7 @@ import math
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 FOLDER = Path(os.environ["ORBITMC_CORPUS"]) / "bif"
@@ -61,3 +62,17 @@ def test_public_networks(orbitmc):
         first = {item["name"]: item["p"][0] for item in found["marginals"]}
         if row["variable"]:
             assert first[row["variable"]] == pytest.approx(float(row["p_first_value"]), abs=1e-5)
+
+
+def test_default_draws_of_public_networks_have_their_marginals(orbitmc):
+    if not FOLDER.is_dir():
+        pytest.skip(f"there is no corpus at {FOLDER.parent}")
+    for row in csv.DictReader((FOLDER / "expected.tsv").read_text().splitlines(), delimiter="\t"):
+        for evidence in [], ["--evidence", row["evidence"]]:
+            model = [FOLDER / row["file"], *evidence]
+            run = orbitmc.json("sample --seed 1 --out d.npy", *model)
+            exact = [
+                item["p"][0] for item in orbitmc.json("exact --marginals", *model)["marginals"]
+            ]
+            shares = (np.load(orbitmc.folder / "d.npy") == 0).mean(axis=(0, 1))
+            assert shares == pytest.approx(exact, abs=5 * 0.5 / run["ess"] ** 0.5)

@@ -191,3 +191,30 @@ def test_autocorr_and_bench():
     rows = om.bench("grid:3", sampler="sweep", chains=[32, 64], max_seconds=2)
     assert list(rows.to_pandas()["chains"]) == [32, 64]
     assert len(rows.plot().patches) == 2
+
+
+def test_a_run_goes_on_from_an_array():
+    first = om.sample("grid:4", draws=120, chains=40, seed=1)
+    assert (first.sampler, first.ess, first.draws.shape) == ("perfect", 120, (40, 3, 16))
+    for start in first.draws, first.draws[:, -1].astype(int):
+        second = om.sample("grid:4", start=start, sampler="gibbs", steps=1, seed=2)
+        assert (second.draws[:, 0] != first.draws[:, -1]).sum(axis=1).max() == 1
+
+
+def test_draws_can_have_the_names_of_their_values(tmp_path):
+    path = tmp_path / "coin.bif"
+    path.write_text(
+        "network n {} variable a { type discrete [2] { yes, no }; } probability ( a ) { table 0.5, 0.5; }"
+    )
+    result = om.sample(path, draws=50, seed=1)
+    named = result.to_pandas(value_names=True)["a"]
+    assert list(named == "yes") == list(result.to_pandas()["a"] == 0)
+
+
+def test_joint_laws_take_the_model_s_own_labels():
+    graph = nx.grid_2d_graph(1, 3)
+    one = om.marginals(graph, joint=[(0, 0), (0, 2)], correlations=(0, 0))
+    assert one.joints[0].p == pytest.approx([0.4, 0.2, 0.2, 0.2])
+    assert list(one.to_pandas()["covariance"]) == pytest.approx([-0.08, 0.04])
+    assert one.plot().get_xlabel() == "distance"
+    assert len(om.marginals("grid:2", joint=[(0, 1), (1, 2)]).joints) == 2

@@ -13,30 +13,6 @@ constexpr const char* kAdvice =
     "; this run has missed some of the weight, so use --method auto with no option of the chains, "
     "or allow more work";
 
-/// Doubts the widest gap that chance does not explain, and widens the errors to reach across.
-void compare(const Model& model, MarginalsResult& ours, const MarginalsResult& theirs,
-             std::string_view source) {
-  const Disagreement disagree(ours.orbits.count());
-  const std::vector<uint32_t> points = ours.orbits.representatives();
-  const auto gap = [&](uint32_t point) {
-    return std::abs(ours.occupied(point).value - theirs.occupied(point).value);
-  };
-  std::optional<uint32_t> worst;
-  for (const uint32_t point : points) {
-    if (disagree(ours.occupied(point), theirs.occupied(point)) &&
-        (!worst || gap(point) > gap(*worst)))
-      worst = point;
-  }
-  if (!worst) return;
-  ours.doubts.add(Code::kMethodsDisagree,
-                  fmt::format("{} has the chance {:.3g} by {}, and {:.3g} here{}",
-                              excerpt(model.point_name(*worst)), theirs.occupied(*worst).value,
-                              source, ours.occupied(*worst).value, kAdvice));
-  for (size_t orbit = 0; orbit < points.size(); ++orbit)
-    ours.diagnosis.orbits[orbit].std_error =
-        std::max(ours.diagnosis.orbits[orbit].std_error, gap(points[orbit]) / 2);
-}
-
 /// Mixes in the marginals of a phase that has that share of Z.
 void add_phase(MarginalsResult& rest, const MarginalsResult& phase, Estimate share) {
   const auto mix = [share](Estimate& own, Estimate other) {
@@ -73,7 +49,7 @@ MarginalsResult judged(Target& target, const Contest& contest, const MarginalsOp
   for (const auto& [theirs, source] : opinions) {
     if (!theirs.ln_z || !result.ln_z || theirs.ln_z->value > result.ln_z->value ||
         !Disagreement()(*theirs.ln_z, *result.ln_z))
-      compare(target.model, result, theirs, source);
+      compare_marginals(target.model, result, theirs, source);
   }
   if (result.ln_z && result.doubts.empty()) {
     std::tie(findings[winner].ln_z, findings[winner].doubts) = std::pair(result.ln_z, Notices{});
@@ -128,6 +104,29 @@ MarginalsResult uniform_marginals(Target& target) {
 }
 
 }  // namespace
+
+void compare_marginals(const Model& model, MarginalsResult& ours, const MarginalsResult& theirs,
+                       std::string_view source) {
+  const Disagreement disagree(ours.orbits.count());
+  const std::vector<uint32_t> points = ours.orbits.representatives();
+  const auto gap = [&](uint32_t point) {
+    return std::abs(ours.occupied(point).value - theirs.occupied(point).value);
+  };
+  std::optional<uint32_t> worst;
+  for (const uint32_t point : points) {
+    if (disagree(ours.occupied(point), theirs.occupied(point)) &&
+        (!worst || gap(point) > gap(*worst)))
+      worst = point;
+  }
+  if (!worst) return;
+  ours.doubts.add(Code::kMethodsDisagree,
+                  fmt::format("{} has the chance {:.3g} by {}, and {:.3g} here{}",
+                              excerpt(model.point_name(*worst)), theirs.occupied(*worst).value,
+                              source, ours.occupied(*worst).value, kAdvice));
+  for (size_t orbit = 0; orbit < points.size(); ++orbit)
+    ours.diagnosis.orbits[orbit].std_error =
+        std::max(ours.diagnosis.orbits[orbit].std_error, gap(points[orbit]) / 2);
+}
 
 CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& options,
                                    const std::string& method) {

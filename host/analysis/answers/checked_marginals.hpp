@@ -13,6 +13,10 @@ struct CheckedMarginals {
   uint64_t variable_orbits;
 };
 
+/// Doubts the widest gap that chance does not explain, and widens the errors to reach across.
+void compare_marginals(const Model& model, MarginalsResult& ours, const MarginalsResult& theirs,
+                       std::string_view source);
+
 CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& options,
                                    const std::string& method);
 

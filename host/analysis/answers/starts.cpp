@@ -1,6 +1,6 @@
 #include "host/analysis/answers/starts.hpp"
 
-#include "host/analysis/perfect/from_the_past.hpp"
+#include "host/analysis/perfect/perfect.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -57,10 +57,9 @@ State stationary_states(Target& target, uint64_t chains, const std::string& name
                           "the starts of " + counted(chains, "chain"), "use fewer --chains");
   return context.checkpoint.stage(name, [&] {
     // A perfect draw is worth this much more work than an annealed one, whose tuning it saves.
-    constexpr double kPerfectWork = 3e10;
-    if (const auto block = coalescence_block(target, kPerfectWork / static_cast<double>(chains)))
-      return draw_from_the_past(target, *block,
-                                {context.fresh_streams(), 0, static_cast<uint32_t>(chains)});
+    constexpr double kPerfectWork = 3e10, kSummingWork = 1e9;
+    if (find_exact_draws(target, {kSummingWork, kPerfectWork / static_cast<double>(chains)}))
+      return perfect_states(target, {context.fresh_streams(), 0, static_cast<uint32_t>(chains)});
     State states = Starts(target, chains).states(0, chains);
     target.symmetries.scatter(states, context.fresh_streams("scattering"));
     return states;

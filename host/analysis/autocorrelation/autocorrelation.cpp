@@ -270,8 +270,11 @@ const NamedTimes* Autocorrelation::slowest() const {
 std::optional<double> Autocorrelation::worth_of(double draws, double thin) const {
   const NamedTimes* const times = slowest();
   if (times == nullptr || !times->resolved) return std::nullopt;
-  if (times->integrated.value <= 0.5) return draws;
-  return std::max(1.0, draws * std::tanh(thin * std::atanh(0.5 / times->integrated.value)));
+  return independent_draws(times->integrated.value, draws, thin);
+}
+
+double independent_draws(double time, double draws, double thin) {
+  return time <= 0.5 ? draws : std::max(1.0, draws * std::tanh(thin * std::atanh(0.5 / time)));
 }
 
 uint64_t correlated_chains(Target& target, const Sampler& sampler, uint64_t chains) {

@@ -44,6 +44,10 @@ struct Autocorrelation {
   }
 };
 
+/// What so many draws of one chain are worth, if it forgets exponentially with that integrated
+/// time.
+double independent_draws(double time, double draws, double thin);
+
 /// So many chains, or more, make enough whole groups and columns to take errors across.
 uint64_t correlated_chains(Target& target, const Sampler& sampler, uint64_t chains);
 

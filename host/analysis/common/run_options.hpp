@@ -30,7 +30,12 @@ struct RunSettings {
   }
 };
 
-inline constexpr std::string_view kAnnealedStart = "annealed";
+inline constexpr std::string_view kAnnealedStart = "annealed", kPerfectStart = "perfect";
+
+/// Whether chains begin from the model's law, or close to it, and not from given states.
+inline bool is_drawn_start(std::string_view start) {
+  return start == kAnnealedStart || start == kPerfectStart;
+}
 
 /// 1, 2, 3, 5, 7, 10, 20, ... up to `last`, and `last` itself.
 std::vector<uint64_t> log_spaced(uint64_t last);

@@ -8,6 +8,7 @@
 #include "host/analysis/convergence/histogram_meter.hpp"
 #include "host/chains/split_chains.hpp"
 
+#include "host/analysis/perfect/perfect.hpp"
 #include "host/model/error.hpp"
 #include "host/target/pacer.hpp"
 #include "kernels/histogram/host_histogram.hpp"
@@ -142,7 +143,7 @@ class Study {
 
 /// The bounds that can stand in for the histograms of those options, if any.
 std::optional<ConvergeOptions> as_bounds(const Model& model, ConvergeOptions options) {
-  if (!options.may_bound || options.by_orbits || options.run.start == kAnnealedStart)
+  if (!options.may_bound || options.by_orbits || is_drawn_start(options.run.start.value_or("")))
     return std::nullopt;
   for (Sampler& sampler : options.samplers) {
     if (!sampler.guarantees.couples) return std::nullopt;
@@ -165,7 +166,7 @@ ConvergeResult count_states(Target& target, const ConvergeOptions& options) {
   target.context.checkpoint.pin("settings", result.settings);
   const RunSettings& settings = result.settings;
   const bool annealed = settings.start == kAnnealedStart;
-  State start = annealed ? State{} : target.start_state(settings.start);
+  State start = is_drawn_start(settings.start) ? State{} : target.start_state(settings.start);
   const uint64_t draws = settings.steps / settings.thin;
   const uint64_t counted_draws =
       options.estimator == DistanceEstimator::kPooled ? draws : log_spaced(draws).size();
@@ -181,6 +182,9 @@ ConvergeResult count_states(Target& target, const ConvergeOptions& options) {
   if (annealed)
     start = Starts(target, settings.chains, meter.annealed() ? "more-starts" : "starts")
                 .states(0, settings.chains);
+  if (settings.start == kPerfectStart)
+    start = perfect_states(
+        target, {target.context.main_streams(), 0, static_cast<uint32_t>(settings.chains)});
   // Starting the threads takes milliseconds, which would count against the first sampler alone.
   kernels::on_each_thread(target.context.runtime.threads(), [](unsigned /*thread*/) {});
 

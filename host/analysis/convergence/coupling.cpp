@@ -402,7 +402,7 @@ ConvergeResult bound_distance(Target& target, const ConvergeOptions& options) {
   target.context.checkpoint.pin("settings", settings);
   if (options.by_orbits)
     reject("--space orbits is for histograms, and --estimator bounds makes none; leave one out");
-  if (settings.start == kAnnealedStart)
+  if (is_drawn_start(settings.start))
     reject("--estimator bounds measures chains from one start; give empty, points or @FILE");
   if (settings.chains < kFewestPairs || settings.chains > kMostPairs) {
     reject("--estimator bounds takes from {} to {} --chains, each a pair", kFewestPairs,

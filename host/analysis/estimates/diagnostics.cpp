@@ -31,13 +31,6 @@ struct Worst {
   }
 };
 
-/// Replicas of degenerate weight are treated as equals: one alone would have no error at all.
-ReplicaWeights weights_of(const Occupancy& occupancy) {
-  return ReplicaWeights(occupancy.annealing_problems.empty()
-                            ? occupancy.ln_z
-                            : std::vector<double>(occupancy.ln_z.size()));
-}
-
 class Examiner {
  public:
   explicit Examiner(const Occupancy& occupancy)
@@ -102,6 +95,12 @@ Estimate examine_classes(Examiner& examiner, std::span<const uint32_t> classes, 
 }
 
 }  // namespace
+
+ReplicaWeights weights_of(const Occupancy& occupancy) {
+  return ReplicaWeights(occupancy.annealing_problems.empty()
+                            ? occupancy.ln_z
+                            : std::vector<double>(occupancy.ln_z.size()));
+}
 
 double nested_rhat(std::span<const double> means, std::span<const double> mean_squares,
                    double draws) {

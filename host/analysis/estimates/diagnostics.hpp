@@ -19,6 +19,9 @@ struct Diagnosis {
   [[nodiscard]] double largest_error() const;
 };
 
+/// Replicas of degenerate weight are treated as equals: one alone would have no error at all.
+ReplicaWeights weights_of(const Occupancy& occupancy);
+
 /// `classes` are what was tallied, and each lies within one of the `orbits`.
 Diagnosis diagnose(const Model& model, const Occupancy& occupancy, const symmetry::Orbits& classes,
                    const symmetry::Orbits& orbits);

@@ -27,6 +27,8 @@ class Sizing {
         sweep_work_(target.sweep_work()),
         pass_work_(target.pass_work(options.sampler)),
         unit_(std::max(kernels::kColumnChains, target.group_chains(options.sampler))),
+        other_work_(options.other_work),
+        is_exact_(start == kPerfectStart),
         options_(options.run),
         sampler_(options.sampler.plain()) {
     plan_.sampler = sampler_;
@@ -39,6 +41,9 @@ class Sizing {
     check_settings(settings(start), sampler_.updates_per_step(model_));
     if (!options.phase.empty()) {
       plan_.start = options.phase;
+    } else if (is_exact_) {
+      plan_.start = target.start_state("empty");
+      plan_.starts_perfect = !sampler_.is_exact();
     } else if (start != kAnnealedStart) {
       plan_.start = target.start_state(start);
     } else {
@@ -61,13 +66,14 @@ class Sizing {
                           static_cast<double>(sampler_.steps_per_pass(model_));
     const double annealing = annealed() ? static_cast<double>(plan_.replicas.steps()) : 0;
     return static_cast<double>(plan_.replicas.chains()) *
-           (annealing * sweep_work_ + passes * pass_work_);
+           (annealing * sweep_work_ + passes * pass_work_ +
+            static_cast<double>(plan_.draws) * other_work_);
   }
 
   void grow(double growth) {
     // From one start only longer chains help. From annealed ones, more chains weigh the modes
     // better.
-    const bool wider = !options_.chains && (annealed() || options_.steps);
+    const bool wider = !options_.chains && (annealed() || is_exact_ || options_.steps);
     const double widening = wider ? std::pow(growth, options_.steps ? 1 : kWideningShare) : 1;
     const double units = std::round(std::min(plan_.replicas.population * widening, 0x1p20) / unit_);
     const uint32_t before =
@@ -127,14 +133,16 @@ class Sizing {
     }
     plan_.draws = options_.steps ? *options_.steps / plan_.thin : static_cast<uint64_t>(draws_);
     // Annealed chains need only to draw apart from their copies.
-    plan_.burn_in = options_.burn_in.value_or(plan_.draws * plan_.thin /
-                                              (annealed() || least_burn_in_ != 0 ? 8 : 2));
+    plan_.burn_in = options_.burn_in.value_or(
+        is_exact_ ? 0 : plan_.draws * plan_.thin / (annealed() || least_burn_in_ != 0 ? 8 : 2));
     plan_.burn_in = std::max(plan_.burn_in, least_burn_in_);
   }
 
   const Model& model_;
   double sweep_work_, pass_work_;
   uint32_t unit_;  ///< A replica is made of whole columns, and of whole groups that share an order.
+  double other_work_;
+  bool is_exact_;  ///< The chains are stationary from their first step.
   const RunOptions& options_;
   Sampler sampler_;
   OccupancyPlan plan_;
@@ -197,14 +205,17 @@ MarginalsResult brief_marginals(Target& target, const AnnealPlan& annealed) {
 
 MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& options) {
   const Model& model = target.model;
-  const std::string start = options.run.start.value_or(std::string(kAnnealedStart));
+  const std::string start = options.sampler.is_exact()
+                                ? std::string(kPerfectStart)
+                                : options.run.start.value_or(std::string(kAnnealedStart));
   target.check_sampler(options.sampler);
   MarginalsResult result;
   result.sampler = options.sampler.plain();
   result.orbits = target.symmetries.orbits();
-  Sizing sizing(target, options, start, !are_uniform_by_symmetry(model, result.orbits));
+  Sizing sizing(target, options, start,
+                options.other_error || !are_uniform_by_symmetry(model, result.orbits));
   std::optional<StartCheck> check;
-  if (start != kAnnealedStart) check.emplace(target, result.orbits, sizing.plan().start, true);
+  if (!is_drawn_start(start)) check.emplace(target, result.orbits, sizing.plan().start, true);
   const symmetry::Orbits& classes = check ? check->classes() : result.orbits;
 
   const Goal goal{options.error.value_or(kUsualMarginalError), kUsualMarginalWork,
@@ -240,17 +251,18 @@ MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& optio
     result.ln_z = plan.start.empty() && annealing_problems.empty()
                       ? std::optional(ReplicaWeights(occupancy->ln_z).ln_z())
                       : std::nullopt;
+    const double error = std::max(diagnosis.largest_error(),
+                                  options.other_error ? options.other_error(*occupancy) : 0);
     if (fixed || cut_short) break;
     const bool healthy = diagnosis.problems.empty() && annealing_problems.empty();
-    const auto growth =
-        escalation.growth_after({diagnosis.largest_error(), healthy, sizing.work(), seconds});
+    const auto growth = escalation.growth_after({error, healthy, sizing.work(), seconds});
     const double work = sizing.work();
     if (growth) sizing.grow(*growth);
     next = sizing.plan();
     if (!growth || (*growth > 2 && sizing.work() <= work)) next.reset();
   }
 
-  if (annealing_problems.empty())
+  if (annealing_problems.empty() && !options.other_error)
     refine_ess(target, std::string(name) + "/correlations", last_states, last_work, result);
   result.doubts.add(annealing_problems, "", kStartsAdvice);
   result.doubts.add(

@@ -17,6 +17,10 @@ struct MarginalsOptions {
   bool may_shorten_starts = true;
   /// Unless this is empty, the chains begin here, and are meant to stay in its phase.
   State phase = {};
+  /// Unless this is empty, it is shown each run, and returns the largest error of what else is
+  /// wanted of that.
+  std::function<double(const Occupancy&)> other_error = {};
+  double other_work = 0;  ///< This is for each draw.
 };
 
 struct MarginalsResult {

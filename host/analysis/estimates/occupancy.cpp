@@ -1,5 +1,6 @@
 #include "host/analysis/estimates/occupancy.hpp"
 
+#include "host/analysis/perfect/perfect.hpp"
 #include "host/model/error.hpp"
 #include "host/target/pacer.hpp"
 
@@ -47,7 +48,8 @@ std::optional<Occupancy> run_occupancy(Path& path, const OccupancyPlan& plan,
       Archive::expect(so_far.size() == range.count / replicas.population);
       chains.resume_tallies(std::move(so_far));
     });
-    if (!started && !annealed) chains.start_at(plan.start);
+    if (!started && !annealed)
+      chains.start_at(plan.starts_perfect ? perfect_states(path, range) : plan.start);
     if (!started && annealer && !annealer->anneal(chains, range, phase)) return false;
     started = true;
     limit_to(1.0 / 3);

@@ -21,7 +21,8 @@ struct OccupancySize {
 struct OccupancyPlan : OccupancySize {
   State start;  ///< empty for annealed starts
   Sampler sampler = kSweep;
-  uint64_t kept_chains = 0;  ///< The last states of so many are wanted.
+  bool starts_perfect = false;  ///< Each chain then has an exact draw in place of `start`.
+  uint64_t kept_chains = 0;     ///< The last states of so many are wanted.
 };
 
 struct Occupancy {

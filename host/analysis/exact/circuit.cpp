@@ -58,18 +58,33 @@ std::vector<double> Circuit::marginals(uint32_t vertices, std::span<const double
   return occupied;
 }
 
-std::vector<uint32_t> Circuit::heaviest(std::span<const double> by_vertex) const {
-  const std::vector<double> logs = logarithms(by_vertex, true);
-  std::vector<uint32_t> members;
+std::vector<uint32_t> Circuit::members(const std::function<bool(Gate)>& takes_second) const {
+  std::vector<uint32_t> found;
   for (std::vector<Gate> waiting{root_}; !waiting.empty();) {
-    const auto [kind, a, b] = gates_[waiting.back()];
+    const Gate gate = waiting.back();
+    const auto [kind, a, b] = gates_[gate];
     waiting.pop_back();
     if (kind == Kind::kUnit) continue;
-    waiting.push_back(kind == Kind::kSum && logs[b] > logs[a] ? b : a);
+    waiting.push_back(kind == Kind::kSum && takes_second(gate) ? b : a);
     if (kind == Kind::kProduct) waiting.push_back(b);
-    if (kind == Kind::kVertex) members.push_back(b);
+    if (kind == Kind::kVertex) found.push_back(b);
   }
-  return members;
+  return found;
+}
+
+std::vector<uint32_t> Circuit::heaviest(std::span<const double> by_vertex) const {
+  const std::vector<double> logs = logarithms(by_vertex, true);
+  return members([&](Gate sum) { return logs[gates_[sum].b] > logs[gates_[sum].a]; });
+}
+
+std::vector<double> Circuit::second_chances(std::span<const double> by_vertex) const {
+  const std::vector<double> logs = logarithms(by_vertex);
+  std::vector<double> chances(gates_.size());
+  for (size_t index = 0; index < gates_.size(); ++index) {
+    const auto [kind, a, b] = gates_[index];
+    if (kind == Kind::kSum) chances[index] = 1 / (1 + std::exp(logs[a] - logs[b]));
+  }
+  return chances;
 }
 
 /// Values can be large, so each gives its storage to a later one after its last use.

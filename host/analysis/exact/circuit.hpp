@@ -41,6 +41,10 @@ class Circuit {
   }
   [[nodiscard]] std::vector<double> marginals(uint32_t vertices,
                                               std::span<const double> by_vertex = {}) const;
+  /// The members of the set that is reached by making that choice at each sum.
+  [[nodiscard]] std::vector<uint32_t> members(const std::function<bool(Gate)>& takes_second) const;
+  /// By sum, the chance with which a draw takes its second family.
+  [[nodiscard]] std::vector<double> second_chances(std::span<const double> by_vertex = {}) const;
   /// The members of a set of the greatest weight.
   [[nodiscard]] std::vector<uint32_t> heaviest(std::span<const double> by_vertex = {}) const;
   /// The number of sets of a circuit without weights, or nothing if it would take too long to write

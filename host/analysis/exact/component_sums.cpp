@@ -103,6 +103,15 @@ void ComponentSums::take(Part& part, double ln_z, const std::vector<double>& mar
   }
 }
 
+double ComponentSums::entries() const {
+  double all = 0;
+  for (const Part& part : parts_) {
+    const OrderPlan& plan = part.orders.best();
+    all += plan.order.size() == part.variables.size() ? plan.entries : INFINITY;
+  }
+  return all;
+}
+
 VertexOrder ComponentSums::order(bool all) const {
   VertexOrder order;
   for (const Part& part : parts_) {

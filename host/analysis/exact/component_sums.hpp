@@ -36,6 +36,8 @@ class ComponentSums {
   }
   /// The variables of the other parts, or if `all` of every part, in the best order for summing.
   [[nodiscard]] VertexOrder order(bool all) const;
+  /// The entries of all the tables that the order of every part makes.
+  [[nodiscard]] double entries() const;
 
  private:
   struct Part {

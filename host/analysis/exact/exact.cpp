@@ -63,11 +63,9 @@ bool has_countable_sets(const Model& model) {
 }
 
 std::vector<double> log_fugacities(const Model& model) {
-  // A weight of 0, kept finite so that differences of logarithms are numbers.
-  constexpr double kNegligible = -1e100;
   std::vector<double> logs(model.variables(), std::log(model.fugacity));
   for (uint32_t vertex = 0; vertex < model.vertex_weights.size(); ++vertex)
-    logs[vertex] = std::max(kNegligible, logs[vertex] + std::log(model.vertex_weights[vertex]));
+    logs[vertex] = std::max(kNegligibleLog, logs[vertex] + std::log(model.vertex_weights[vertex]));
   return logs;
 }
 
@@ -122,9 +120,7 @@ std::vector<double> SimplifiedModel::chances(
 
 double ExactSums::work_to_simplify() const {
   if (tables_) return 0;
-  if (model_.factors)
-    return simplifying_work(static_cast<double>(model_.factors->factors().size()),
-                            static_cast<double>(model_.factors->item_count()));
+  if (model_.factors) return simplifying_work(*model_.factors);
   const auto edges = static_cast<double>(model_.graph.edges());
   return simplifying_work(edges + model_.variables(), 2 * edges + model_.variables());
 }

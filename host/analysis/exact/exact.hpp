@@ -83,6 +83,8 @@ ExactResult exact(const Model& model, const ExactOptions& options, Monitor& moni
 
 /// Whether it is a graph without evidence, whose Z a circuit of its independent sets gives.
 bool has_countable_sets(const Model& model);
+/// This is a weight of 0, kept finite so that differences of logarithms are numbers.
+inline constexpr double kNegligibleLog = -1e100;
 std::vector<double> log_fugacities(const Model& model);
 ExactResult read_circuit(const Circuit& circuit, const Model& model, bool marginals);
 

@@ -179,6 +179,8 @@ std::optional<Transitions> transitions_of(Target& target, const Sampler& sampler
       case Pass::kSweep:
         add_sweep(target, space, result);
         break;
+      case Pass::kExactDraw:
+        refuse_sampler(sampler, "as a matrix, and mixes in one step");
       case Pass::kCluster:
         refuse_sampler(sampler, "as one matrix, since its moves change from step to step");
       case Pass::kProposeImage:

@@ -12,7 +12,7 @@ namespace orbitmc {
 /// the model has no bounding chains, or a draw would take more than so much work.
 std::optional<uint64_t> coalescence_block(Target& target, double work);
 
-/// One independent draw for each chain of the range. Any length of block gives the right law.
-State draw_from_the_past(Target& target, uint64_t block, const ChainRange& range);
+/// Any length of block gives the right law. The model must have bounding chains.
+std::unique_ptr<ExactDraws> draws_from_the_past(Target& target, uint64_t block);
 
 }  // namespace orbitmc

@@ -3,57 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/analysis/answers/starts.hpp"
 #include "host/analysis/common/replica_statistics.hpp"
-#include "host/analysis/estimates/start_check.hpp"
-#include "host/analysis/sampling/run_length.hpp"
+#include "host/analysis/sampling/stationarity.hpp"
 #include "host/model/error.hpp"
 #include "host/target/batches.hpp"
 #include "host/target/pacer.hpp"
 
 namespace orbitmc {
 namespace {
-
-/// The values in all the draws of a default run: a file of tens of megabytes, in about a second.
-constexpr uint64_t kUsualGraphValues = 64'000'000, kUsualFactorValues = 8'000'000;
-
-RunSettings choose_settings(Target& target, const SampleOptions& options, const State& start,
-                            bool stores_draws) {
-  const uint64_t values = target.model.factors ? kUsualFactorValues : kUsualGraphValues;
-  const RunOptions& given = options.run;
-  const uint64_t variables = target.model.variables();
-  RunSettings settings;
-  settings.start = given.start.value_or("empty");
-  settings.chains = given.chains.value_or(
-      std::max(target.fewest_chains(options.sampler),
-               std::clamp<uint64_t>(std::bit_floor(values / variables), 32, 1024)));
-  if (given.steps) {
-    // A run of a stated length is taken as stated.
-    settings.steps = *given.steps;
-    settings.burn_in = given.burn_in.value_or(0);
-    settings.thin = given.thin.value_or(stores_draws ? 1 : settings.steps);
-  } else {
-    const uint64_t pass = options.sampler.steps_per_pass(target.model);
-    const bool measure = !start.empty() && !(given.burn_in && given.thin);
-    const RunLength length = measure ? choose_run_length(target, options.sampler, start)
-                                     : RunLength{16 * pass, 4 * pass};
-    settings.burn_in = given.burn_in.value_or(length.burn_in);
-    settings.thin = given.thin.value_or(length.thin);
-    // Slow chains give fewer draws, in about the same time.
-    const uint64_t passes = std::max<uint64_t>(1, settings.thin / pass / 4);
-    settings.steps =
-        settings.thin * std::clamp<uint64_t>(values / variables / settings.chains / passes, 1, 100);
-  }
-  if (target.may_lock() && !start.empty() && (given.steps || (given.burn_in && given.thin))) {
-    target.context.warnings.add(
-        Code::kMayLock,
-        std::string(kMayLock) +
-            "; use --start annealed, or leave out --steps and --burn-in to have it checked");
-  }
-  target.context.checkpoint.pin("settings", settings);
-  check_settings(settings, options.sampler.updates_per_step(target.model));
-  return settings;
-}
 
 /// Welford's running mean and variance, of one value per chain.
 struct Moments {
@@ -70,22 +27,24 @@ struct Moments {
 
 class Sampling {
  public:
-  Sampling(Target& target, const RunSettings& settings, const Sampler& sampler, DrawSink* sink)
+  Sampling(Target& target, DrawPlan& plan, DrawSink* sink)
       : target_(target),
-        settings_(settings),
-        sampler_(sampler),
+        plan_(plan),
+        settings_(plan.settings),
+        sampler_(plan.sampler),
         sink_(sink),
-        phase_(target.context.monitor, sampler.name(),
-               static_cast<double>(settings.chains * (settings.burn_in + settings.steps))) {}
+        phase_(target.context.monitor, sampler_.name(),
+               static_cast<double>(settings_.chains * (settings_.burn_in + settings_.steps))) {}
 
   /// Returns the chains and the draws of each that were completed.
-  std::pair<uint64_t, uint64_t> run(const State& start, std::optional<Starts>& annealer) {
+  std::pair<uint64_t, uint64_t> run() {
     bool finished = false;
     const auto frame = phase_.frame("draws", [&](Archive& archive) {
       hand_on();
       archive("finished", finished, "sizes", sizes_, "seconds", seconds_, "updates", updates_);
       if (sampler_.shares_order) archive("groups", groups_);
-      if (annealer) archive("starts", *annealer);
+      if (archive.has("last_draws")) archive("last_draws", last_draws_);
+      plan_.transfer(archive);
       if (sink_ != nullptr) archive("sink", *sink_);
     });
     const uint64_t wanted = settings_.steps / settings_.thin;
@@ -100,10 +59,7 @@ class Sampling {
     finished =
         finished || for_each_batch(target_.context, batches, phase_, [&](const ChainRange& range) {
           const bool fresh = !target_.context.checkpoint.has("chains");
-          const uint64_t draws =
-              run_batch(range, !fresh     ? State{}
-                               : annealer ? annealer->states(range.first, range.count)
-                                          : start);
+          const uint64_t draws = run_batch(range, fresh ? plan_.starts(range) : State{});
           if (draws < wanted)
             completed = range.first == 0 ? std::pair<uint64_t, uint64_t>{range.count, draws}
                                          : std::pair{range.first, wanted};
@@ -121,6 +77,7 @@ class Sampling {
     const double error = std::sqrt(units.squares / (units.count - 1) / units.count);
     return sampler_.shares_order ? error * widening_for(units.count) : error;
   }
+  [[nodiscard]] const State& last_draws() const { return last_draws_; }
   [[nodiscard]] double rate() const { return static_cast<double>(updates_) / seconds_; }
 
  private:
@@ -155,8 +112,19 @@ class Sampling {
       waiting_range_ = range;
     };
     const uint64_t wanted = settings_.steps / settings_.thin;
+    const auto keep_last = [&](uint32_t count, uint32_t thin) {
+      if (!plan_.is_unchecked() || range.first >= kCheckedChains) return keep(count, thin);
+      hand_on();
+      states.resize(words * range.count);
+      chains->draw(1, thin, states);
+      last_draws_.insert(last_draws_.end(), states.begin(), states.end());
+      last_draws_.resize(std::min<size_t>(last_draws_.size(), kCheckedChains * words));
+      if (sink_ != nullptr) sink_->accept(range.first, range.count, states);
+    };
+    const uint64_t last = settings_.burn_in + wanted * settings_.thin;
     if (pacer.advance_to(settings_.burn_in) &&
-        pacer.keep_to(settings_.burn_in + wanted * settings_.thin, settings_.thin, keep)) {
+        pacer.keep_to(last - settings_.thin, settings_.thin, keep) &&
+        pacer.keep_to(last, settings_.thin, keep_last)) {
       pacer.advance_to(settings_.burn_in + settings_.steps);
     }
     hand_on();
@@ -173,11 +141,12 @@ class Sampling {
   }
 
   Target& target_;
+  DrawPlan& plan_;
   const RunSettings& settings_;
   Sampler sampler_;
   DrawSink* sink_;
   Phase phase_;
-  State waiting_;
+  State waiting_, last_draws_;
   ChainRange waiting_range_;
   Moments sizes_, groups_;
   double seconds_ = 0;
@@ -186,45 +155,43 @@ class Sampling {
 
 }  // namespace
 
-Sampler usual_sampler(const Model& model, const RunOptions& run) {
-  // Beyond this a pilot run of random scan takes many seconds, and a sweep is far cheaper.
-  constexpr uint32_t kMostScanned = 20'000;
-  const bool sweeps =
-      model.free_variables() > kMostScanned && !run.steps && !run.burn_in && !run.thin;
-  return sweeps ? kOrbitalSweep : kOrbital;
-}
-
 SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink) {
-  const bool annealed = options.run.start == kAnnealedStart;
-  target.check_sampler(options.sampler);
-  const State start = annealed ? State{} : target.start_state(options.run.start.value_or("empty"));
-  const RunSettings settings = choose_settings(target, options, start, sink != nullptr);
+  DrawPlan plan(target, options, sink != nullptr);
+  const RunSettings& settings = plan.settings;
+  const Sampler& sampler = plan.sampler;
   const uint64_t wanted = settings.steps / settings.thin;
   if (sink != nullptr)
     sink->expect(settings.chains, target.context.monitor.has_deadline() ? 1 : wanted);
-  target.expect(settings.load(options.sampler, wanted));
-  std::optional<Starts> annealer;
-  if (annealed) annealer.emplace(target, settings.chains);
+  const Load load = settings.load(sampler, wanted);
+  target.expect(load);
 
-  target.symmetries.plan_for(options.sampler);
-  SampleResult result{settings, options.sampler, wanted, 0, std::nullopt, 0};
-  Sampling sampling(target, settings, options.sampler, sink);
-  std::tie(result.settings.chains, result.draws) = sampling.run(start, annealer);
+  target.symmetries.plan_for(sampler);
+  SampleResult result{settings, sampler, wanted, 0, std::nullopt, 0};
+  Sampling sampling(target, plan, sink);
+  std::tie(result.settings.chains, result.draws) = sampling.run();
   if (result.settings.chains < settings.chains || result.draws < wanted) {
     result.settings.steps = result.draws * settings.thin;
     target.context.warnings.add(Code::kTimeLimit, target.context.monitor.stopped(fmt::format(
                                                       "the run with {} of {} each",
                                                       counted(result.settings.chains, "chain"),
                                                       counted(result.draws, "draw"))));
+    if (sampler.is_exact() && target.exact_draws->runs_chains)
+      target.context.notes.emplace_back(
+          "no draw was given up, but their number depends on the time that they took, which may "
+          "bias a mean by about one part in that number");
   }
   result.mean_size = sampling.mean();
-  if (!annealed) result.mean_size_error = sampling.error();
-  if (options.sampler.shares_order) {
+  if (settings.start != kAnnealedStart || sampler.is_exact())
+    result.mean_size_error = sampling.error();
+  result.ess = plan.worth_of(result.settings.chains, result.draws);
+  if (plan.is_unchecked())
+    check_stationarity(target, {sampling.last_draws(), result.mean_size, target.work_of(load)});
+  if (sampler.shares_order) {
     target.context.notes.push_back(
         fmt::format("each {} consecutive chains share an order of sites, so they are dependent, "
                     "though each has "
                     "the right law; take errors across such groups",
-                    target.group_chains(options.sampler)));
+                    target.group_chains(sampler)));
   }
   result.updates_per_second = sampling.rate();
   return result;

@@ -1,7 +1,7 @@
 // Draws states from independent chains, a batch at a time, and hands them on as they come.
 #pragma once
 
-#include "host/analysis/common/run_options.hpp"
+#include "host/analysis/sampling/draw_plan.hpp"
 
 namespace orbitmc {
 
@@ -19,11 +19,6 @@ class DrawSink {
   virtual void transfer(Archive& /*archive*/) {}
 };
 
-struct SampleOptions {
-  RunOptions run;
-  Sampler sampler;
-};
-
 struct SampleResult {
   RunSettings settings;  ///< what was done, which under a time limit may be less than was asked
   Sampler sampler;
@@ -31,10 +26,8 @@ struct SampleResult {
   double mean_size = 0;                   ///< of Model::invariant
   std::optional<double> mean_size_error;  ///< where there are independent chains to take it from
   double updates_per_second = 0;
+  std::optional<double> ess = {};  ///< by the slowest observable, unless the length was stated
 };
-
-/// `orbital`; but on a large model with nothing said of the run's length, `orbital-sweep`.
-Sampler usual_sampler(const Model& model, const RunOptions& run);
 
 /// `sink` may be null. It may be given more draws than the result counts, if time ran out.
 SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink);

@@ -1,5 +1,6 @@
 #include "host/analysis/throughput/throughput.hpp"
 
+#include "host/analysis/perfect/perfect.hpp"
 #include "host/analysis/throughput/textbook.hpp"
 #include "host/model/error.hpp"
 #include "host/target/pacer.hpp"
@@ -57,6 +58,7 @@ Throughput time_workload(Station& station, const Workload& workload, double seco
                          Rates& textbook) {
   Target& target = station.target;
   const Sampler& sampler = workload.sampler;
+  if (sampler.is_exact()) require_exact_draws(target);
   target.check_sampler(sampler);
   const uint64_t count = workload.chains != 0 ? workload.chains : filling_chains(target, {sampler});
   Throughput row{sampler, station.runtime.backend(), station.runtime.description(), count,

@@ -138,7 +138,7 @@ class SpinChains final : public BitChains {
 
 bool fits_spin_chains(const Sampler& sampler) {
   return sampler.shares_order || std::ranges::all_of(sampler.passes, [](Pass pass) {
-           return pass == Pass::kSweep || pass == Pass::kCluster;
+           return pass == Pass::kSweep || pass == Pass::kCluster || pass == Pass::kExactDraw;
          });
 }
 

@@ -141,6 +141,12 @@ std::optional<LogTable> cheap_bucket(TableSet& set, uint32_t variable, uint32_t 
   return bucket;
 }
 
+/// Sums out the last variable of the bucket, which becomes its chances given the others.
+void sum_out(TableSet& set, LogTable& bucket) {
+  for (const LogTable& table : set.take_with(bucket.scope.back())) bucket.multiply(table);
+  set.add(bucket.divide_by_power_sum(1));
+}
+
 }  // namespace
 
 std::vector<double> Simplified::chances(
@@ -161,6 +167,24 @@ Simplified simplify(const FactorGraph& given, const std::function<void()>& poll)
 
 double simplifying_work(double factors, double items) { return 1.5e4 * (factors + items); }
 
+std::vector<LogTable> conditionals_in_order(const TableModel& model,
+                                            std::span<const uint32_t> order,
+                                            const std::function<void()>& poll) {
+  TableSet set(model.domains.size());
+  for (const LogTable& table : model.tables) set.add(table);
+  std::vector<LogTable> conditionals;
+  for (const uint32_t variable : order) {
+    LogTable& bucket =
+        conditionals.emplace_back(LogTable{{variable}, {model.domains[variable]}, {}});
+    for (const uint32_t number : set.numbers_with(variable)) bucket.widen(*set.find(number));
+    bucket.put_last(variable);
+    bucket.logs.resize(bucket.entries());
+    sum_out(set, bucket);
+    poll();
+  }
+  return conditionals;
+}
+
 Peeled peel(const TableModel& model, const std::function<void()>& poll) {
   TableSet set(model.domains.size());
   for (const LogTable& table : model.tables) set.add(table);
@@ -173,9 +197,8 @@ Peeled peel(const TableModel& model, const std::function<void()>& poll) {
         gone[variable] ? std::nullopt : cheap_bucket(set, variable, model.domains[variable]);
     if (!bucket) continue;
     gone[variable] = true;
-    for (const LogTable& table : set.take_with(variable)) bucket->multiply(table);
+    sum_out(set, *bucket);
     waiting.insert(waiting.end(), bucket->scope.begin(), bucket->scope.end() - 1);
-    set.add(bucket->divide_by_power_sum(1));
     result.conditionals.push_back(std::move(*bucket));
     if (result.conditionals.size() % kTablesPerPoll == 0) poll();
   }

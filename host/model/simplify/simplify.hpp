@@ -30,6 +30,10 @@ Simplified simplify(const FactorGraph& given, const std::function<void()>& poll)
 
 /// Roughly, in bit-sliced updates, for that and for peeling.
 double simplifying_work(double factors, double items);
+inline double simplifying_work(const FactorGraph& given) {
+  return simplifying_work(static_cast<double>(given.factors().size()),
+                          static_cast<double>(given.item_count()));
+}
 
 struct Peeled {
   TableModel core;
@@ -40,5 +44,10 @@ struct Peeled {
 /// Sums out each variable that has at most two neighbours, or all of them in one table. That takes
 /// away trees, chains, and the nodes of a Bayesian network that no evidence depends on.
 Peeled peel(const TableModel& model, const std::function<void()>& poll);
+
+/// The same conditionals for all the open variables, summed out in that order whatever it costs.
+std::vector<LogTable> conditionals_in_order(const TableModel& model,
+                                            std::span<const uint32_t> order,
+                                            const std::function<void()>& poll);
 
 }  // namespace orbitmc

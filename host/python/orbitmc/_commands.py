@@ -12,10 +12,11 @@ def symmetry(model: object, **options: Unpack[_options.Symmetry]) -> _results.Sy
 
 
 def sample(model: object, **options: Unpack[_options.Sample]) -> _results.SampleResult:
-    """Draws states from independent chains.
+    """Draws states: perfect ones where it can, unless `sampler`, `start` or `steps` is named.
 
-    Without `steps`, a pilot run chooses the burn-in and the thinning. `start` may be labels, or a
-    mapping from labels to values. With `out`, the draws go to that file instead of to memory.
+    Without `steps`, a pilot run chooses the burn-in and the thinning. `start` may be labels, a
+    mapping from labels to values, or an array with a state for each chain, such as an earlier
+    result's `draws`. With `out`, the draws go to that file instead of to memory.
     """
     return _results.SampleResult._of(run("sample", model, options))
 
@@ -44,7 +45,10 @@ def logz(model: object, **options: Unpack[_options.Logz]) -> _results.LogzResult
 
 
 def marginals(model: object, **options: Unpack[_options.Marginals]) -> _results.MarginalsResult:
-    """Estimates the chance of each value of each variable, with standard errors."""
+    """Estimates the chance of each value of each variable, with standard errors.
+
+    `joint` takes the labels of some variables, or a list of such lists, and `correlations` one label.
+    """
     return _results.MarginalsResult._of(run("marginals", model, options))
 
 

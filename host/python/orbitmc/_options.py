@@ -161,7 +161,8 @@ class Sample(
     _With_fugacity,
     total=False,
 ):
-    pass
+    draws: int
+    value_names: bool
 
 
 class Logz(
@@ -198,7 +199,8 @@ class Marginals(
     _With_method,
     total=False,
 ):
-    pass
+    joint: str | Iterable[Any]
+    correlations: Any
 
 
 class Map(

@@ -45,6 +45,24 @@ class Marginal(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Joint(Record):
+    names: list[str]
+    p: list[float]
+    """The last variable changes fastest."""
+    std_error: list[float]
+    values: list[list[str]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correlation(Record):
+    name: str
+    distance: int | None
+    """None where no path leads there."""
+    covariance: float
+    std_error: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class CurvePoint(Record):
     step: int
     seconds: float | None
@@ -257,13 +275,30 @@ class MapResult(RunResult):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MarginalsResult(MeanResult):
+    _parts = {"marginals": Marginal, "joints": Joint, "correlations": Correlation}
     marginals: list[Marginal]
+    joints: list[Joint] | None
+    correlations: list[Correlation] | None
     method: str
     rhat: float
     ess: float
     replicas: int
     annealing_steps: int
     variable_orbits: int
+
+    def _rows(self) -> Sequence[Mapping[str, Any]]:
+        return [asdict(item) for item in self.correlations or ()] or super()._rows()
+
+    def _plot(self, ax: Any) -> Any:
+        """The covariances against distance, if they were asked for, and else the marginals."""
+        if self.correlations is None:
+            return super()._plot(ax)
+        ax = _plots.axes(ax, self.model, "distance", "covariance, within two standard errors")
+        rows = [
+            (c.distance, c.covariance, 2 * c.std_error) for c in self.correlations if c.distance
+        ]
+        ax.errorbar(*np.reshape(rows, (-1, 3)).T, fmt=".")
+        return ax
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -315,14 +350,19 @@ class SampleResult(MeanResult):
     values: list[list[str]] | None
     """For each variable, the names that the numbers in the draws stand for, if it has any."""
     updates_per_second: float
+    ess: float | None
+    """The independent draws that all of them are worth, unless the run's length was stated."""
 
     def _draws(self) -> NDArray[Any]:
         if self.draws is None:
             raise ValueError("the draws are in the CSV file; give out= an .npy file, or none")
         return self.draws
 
-    def to_pandas(self) -> Any:
-        """A row for each draw of each chain, and a column for each variable."""
+    def to_pandas(self, value_names: bool = False) -> Any:
+        """A row for each draw of each chain, and a column for each variable.
+
+        With `value_names`, the columns hold the names of the values, where the model has any.
+        """
         import pandas
 
         chains, draws, variables = self._draws().shape
@@ -330,7 +370,11 @@ class SampleResult(MeanResult):
             [range(chains), range(draws)], names=["chain", "draw"]
         )
         columns = pandas.Index(self.labels, tupleize_cols=False)
-        return pandas.DataFrame(self._draws().reshape(-1, variables), index, columns)
+        rows = self._draws().reshape(-1, variables)
+        if not (value_names and self.values):
+            return pandas.DataFrame(rows, index, columns)
+        named = map(pandas.Categorical.from_codes, rows.T.astype(int), self.values)
+        return pandas.DataFrame(dict(enumerate(named)), index).set_axis(columns, axis="columns")
 
     def to_arviz(self) -> Any:
         """The draws as the posterior's `x`, with the dimensions chain, draw and variable."""

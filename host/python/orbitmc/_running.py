@@ -41,8 +41,30 @@ def _points(model: Model, points: Iterable[Any]) -> str:
     return "".join(f"{_quoted(model._name_of(label))}={_value(value)}\n" for label, value in pairs)
 
 
+def _joints(model: Model, given: Iterable[Any]) -> str:
+    """The labels of one joint law, or of several. A label may itself be a tuple."""
+    items = list(given)
+    several = any(
+        isinstance(item, list) or (isinstance(item, tuple) and item not in (model._labels or ()))
+        for item in items
+    )
+    return "\n".join(
+        ",".join(_quoted(model._name_of(label)) for label in joint)
+        for joint in (items if several else [items])
+    )
+
+
 def _option(model: Model, name: str, value: Any, folder: Path) -> str | None:
     """None is a flag. What the program takes only from a file is written to one."""
+    if name == "correlations":
+        return _quoted(model._name_of(value))
+    if name == "joint" and not isinstance(value, str):
+        return _joints(model, value)
+    if name == "start" and isinstance(value, np.ndarray) and value.ndim > 1:
+        np.save(
+            folder / "start.npy", np.ascontiguousarray(value[:, -1] if value.ndim == 3 else value)
+        )
+        return f"@{folder}/start.npy"
     if isinstance(value, bool | np.bool_):
         return None
     if isinstance(value, os.PathLike):
@@ -92,7 +114,7 @@ def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, An
     models = [as_model(one, bool(options.get("vertex_weights"))) for one in several]
     model = models[0]
     if len(models) > 1 and any(
-        not isinstance(options.get(name) or "", str | os.PathLike) for name in POINTS
+        not isinstance(options.get(name), str | os.PathLike | None) for name in POINTS
     ):
         if any(other._labels != model._labels for other in models):
             raise ValueError("evidence and starts by label need models with the same labels")

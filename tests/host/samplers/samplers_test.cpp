@@ -12,6 +12,7 @@ using testing::HasSubstr;
 template <class Check>
 void for_each_sampler(const Check& check) {
   for (const Sampler* sampler : kSamplers) {
+    if (sampler->is_exact()) continue;  // It has no matrix, and tests of its own.
     for (const Model& model : {model_of("grid:3", 1.7), load_model("ising:2", {.beta = 0.2})}) {
       SCOPED_TRACE(sampler->name() + " on " + model.name);
       Rig rig(model);

@@ -1,5 +1,7 @@
 #include "host/analysis/sampling/sample.hpp"
 #include "host/analysis/common/replica_statistics.hpp"
+#include "host/analysis/orbits/state_space.hpp"
+#include "host/analysis/perfect/from_the_past.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/kept_draws.hpp"
 
@@ -37,6 +39,23 @@ TEST(Sample, WarnsOfModesThatItsChainsCannotWeighAndAnnealsThemOnRequest) {
                      500);
   }
   EXPECT_NEAR(mean_of(shares), 0.8, kSigmas * std::sqrt(variance_of(shares) / 40));
+}
+
+// In blocks so short that many fail, a state from after the block that meets is far from the law.
+TEST(PerfectDraws, CouplingFromThePastHasTheLawWithAnyBlock) {
+  for (const auto& [model, block] :
+       {std::pair(model_of("grid:3", 2), 3),
+        std::pair(load_model("grid:3", {.evidence = "0=1,8=1:3"}), 1),
+        std::pair(load_model("ising:3", {.beta = 0.25}), 3),
+        std::pair(load_model("ising:3", {.beta = -0.2, .evidence = "0=1"}), 3)}) {
+    Rig rig(model);
+    rig.target.exact_draws = draws_from_the_past(rig.target, block);
+    const StateSpace space = StateSpace::enumerate(model, [] {}).value();
+    Law law;
+    for (size_t state = 0; state < space.size(); ++state)
+      law[space.state(state)[0]] = space.probability(state);
+    EXPECT_TRUE(follows(rig.draw(kPerfect, 50'000, 2, 1, model.empty_state()), law)) << model.name;
+  }
 }
 
 }  // namespace

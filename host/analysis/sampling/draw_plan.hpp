@@ -1,0 +1,56 @@
+// Fills in what a user left out of a run of draws: the sampler, the starts, the chains and their
+// length. Where it chose the length, it also finds what the draws will be worth.
+#pragma once
+
+#include "host/analysis/answers/starts.hpp"
+#include "host/analysis/common/run_options.hpp"
+
+namespace orbitmc {
+
+struct SampleOptions {
+  RunOptions run;
+  /// Without one, the sampler and the starts are the cheapest that give the right law.
+  std::optional<Sampler> sampler;
+  std::optional<uint64_t> draws = {};  ///< of all the chains together
+};
+
+class DrawPlan {
+ public:
+  DrawPlan(Target& target, const SampleOptions& options, bool stores_draws);
+
+  /// One for each chain of the range, or one for all.
+  State starts(const ChainRange& range);
+  /// Saves or restores what has been done towards the starts.
+  void transfer(Archive& archive) {
+    if (annealed_) archive("starts", *annealed_);
+  }
+  /// The independent draws that so many of each of so many chains are worth, unless the user stated
+  /// the length.
+  [[nodiscard]] std::optional<double> worth_of(uint64_t chains, uint64_t draws) const;
+  /// Whether the chains begin at given states, and nothing has looked at how they leave them.
+  [[nodiscard]] bool is_unchecked() const {
+    return is_stated_ && !is_drawn_start(settings.start) && !sampler.is_exact();
+  }
+
+  Sampler sampler;
+  RunSettings settings;
+
+ private:
+  void choose_way(const SampleOptions& options);
+  void choose_chains(const SampleOptions& options);
+  void choose_length(const SampleOptions& options);
+  /// Measures the sampler's memory, and if `may_change` that of cluster moves too.
+  void measure_memory(uint64_t burn_in, bool may_change);
+
+  Target& target_;
+  bool is_stated_;
+  State given_;
+  std::optional<Starts> annealed_;
+  /// This is the slowest integrated time, in steps, if the chains were seen to forget.
+  std::optional<double> memory_;
+};
+
+/// `orbital`; but on a large model with nothing said of the run's length, `orbital-sweep`.
+Sampler usual_sampler(const Model& model, const RunOptions& run);
+
+}  // namespace orbitmc

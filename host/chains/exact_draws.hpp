@@ -1,0 +1,31 @@
+// A source of independent states from exactly a model's law. Chains ask it for each of their steps.
+#pragma once
+
+#include "host/chains/chains.hpp"
+#include "host/model/hashing.hpp"
+
+namespace orbitmc {
+
+class ExactDraws {
+ public:
+  virtual ~ExactDraws() = default;
+
+  /// Gives the states of a step, from 1, which depend on that and the chains' streams alone.
+  using Steps = std::function<State(uint64_t step)>;
+
+  /// The range lies on one device.
+  virtual Steps open(const ChainRange& range) = 0;
+
+  std::string way;  ///< This completes "the draws are".
+  double work = 0;  ///< This is for one draw.
+  /// Whether bounding chains make them, in a time that varies from draw to draw.
+  bool runs_chains = false;
+};
+
+/// The same chains, with streams of their own for that part of a run.
+inline ChainRange reseeded(ChainRange range, uint64_t part) {
+  range.streams.seed = scrambled(range.streams.seed ^ scrambled(part));
+  return range;
+}
+
+}  // namespace orbitmc
