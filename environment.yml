@@ -19,6 +19,7 @@ dependencies:
   - gtest
   - gxx
   - libboost-headers
+  - liblzma-devel
   - libutf8proc
   - make
   - nauty

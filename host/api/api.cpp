@@ -162,6 +162,16 @@ void Model::add_table(const std::vector<uint32_t>& scope, std::vector<double> lo
   factors.add_table(scope, std::move(log_weights));
 }
 
+void Model::declare_energy(bool on_spins) {
+  const FactorGraph& factors = factors_of(*data_);
+  for (uint32_t variable = 0; variable < factors.variables(); ++variable)
+    require(factors.domain(variable) == 2, "spins and bits have two values each");
+  if (std::optional<orbitmc::Model>& built = data_->factors) {
+    built->has_energy = true;
+    built->has_spins = on_spins;
+  }
+}
+
 std::string Option::shortest(double number) { return fmt::format("{}", number); }
 
 Control::Control() : state_(std::make_shared<State>()) {}

@@ -15,6 +15,12 @@ void add_worth(Report& report, const Model& model, const State& state) {
   const double log_weight = model.log_weight(state.data());
   add("log_weight", "log-weight", log_weight);
   if (model.is_graph()) add("size", "size", member_count(state));
+  if (!model.summed_weights.empty()) {
+    double sum = 0;
+    for (uint32_t vertex = 0; vertex < model.variables(); ++vertex)
+      sum += contains(state.data(), vertex) ? model.summed_weights[vertex] : 0;
+    add("total_weight", "weight", sum);
+  }
   if (!model.has_energy || model.beta == 0 || !model.factors) return;
   // Dividing by β leaves rounding, which would spoil whole numbers.
   const auto energy_of = [&](double log) {
@@ -24,8 +30,9 @@ void add_worth(Report& report, const Model& model, const State& state) {
                : energy;
   };
   add("energy", "energy", energy_of(log_weight));
+  if (model.is_maximised) add("objective", "objective", 0 - energy_of(log_weight));
   const State uncut(state.size());
-  if (model.format == "gset" && model.has_spins)
+  if (model.format == "gset" && model.has_spins && !model.is_maximised)
     add("cut", "cut",
         (energy_of(model.factors->log_weight(uncut.data())) - energy_of(log_weight)) / 2);
 }
@@ -74,6 +81,10 @@ Report report_on(const Target& target, const BestState& best) {
 
 void run_map(Job& job) {
   Target& target = job.start_target();
+  doubt_helpers(target.model, target.context.warnings, "the best state");
+  if (job.request().flag(option::kVertexWeights) && target.model.summed_weights.empty())
+    target.context.notes.emplace_back(
+        "this set has the largest product of weights; --heaviest finds the largest sum");
   const RunOptions run = job.run_options({{.anneals = true}});
   const BestState best =
       find_best_state(target, {run.chains, run.steps, job.request().real(option::kEffort).value()});
@@ -89,7 +100,7 @@ Command map_command() {
           .examples = {"grid:9", "hypercube:8 --max-seconds 1 --out best.csv"},
           .options = table({kChains.saying("Chains of all replicas together"),
                             kSteps.saying("Steps along the annealing path, one sweep each"),
-                            kEffort.saying("Multiplies the budget, a few seconds"),
+                            kEffort.saying("Multiplies the budget, a few seconds"), kHeaviest,
                             kOut.saying(kOut.help, ".csv .json .MAP")},
                            kRunning),
           .runs_chains = true,

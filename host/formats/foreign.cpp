@@ -15,11 +15,10 @@ struct Foreign {
 };
 
 constexpr std::string_view kAsGraph = "export it as GraphML, GML or a list of edges";
-constexpr std::string_view kAsNetwork = "export it as BIF, XMLBIF or UAI";
+constexpr std::string_view kAsNetwork = "export it as BIF, XMLBIF, NET, XDSL or UAI";
 constexpr std::string_view kAsClauses = "convert it to CNF, WCNF, UAI or QUBO";
 
-constexpr std::array<Foreign, 27> kForeign{{
-    {"Pajek", kAsGraph, ".paj|.pajek", "*vertices|*network|*edges|*arcs"},
+constexpr std::array<Foreign, 24> kForeign{{
     {"Graphviz DOT", kAsGraph, ".dot|.gv", "graph{|digraph{|strictgraph|strictdigraph"},
     {"JSON", kAsGraph, ".json|.jsonl|.cyjs", "{\"|[{\"|[["},
     {"GEXF", kAsGraph, ".gexf", "<gexf"},
@@ -34,8 +33,6 @@ constexpr std::array<Foreign, 27> kForeign{{
     {"TSPLIB", kAsGraph, ".tsp|.hcp|.atsp", ""},
     {"Harwell-Boeing", "export it as MatrixMarket", ".rb|.rsa|.psa|.rua", ""},
     {"dreadnaut", "convert it with nauty's dretog", ".dre", ""},
-    {"Hugin", kAsNetwork, ".hugin", "net{"},
-    {"GeNIe XDSL", kAsNetwork, ".xdsl", "<smile"},
     {"Microsoft DSC", kAsNetwork, ".dsc", "beliefnetwork"},
     {"Netica", kAsNetwork, ".dne|.dnet", "//~->[dnet"},
     {"libDAI factor graph", kAsNetwork, ".fg", ""},
@@ -98,7 +95,7 @@ std::string xml_root(const Source& source) {
 
 void reject_foreign_text(const Source& source) {
   if (const std::string root = xml_root(source); !root.empty()) {
-    if (root == "graphml" || root == "bif") return;
+    if (root == "graphml" || root == "bif" || root == "smile") return;
     reject_matching(source, &Foreign::openings,
                     [&](std::string_view item) { return item == '<' + root; });
     reject_foreign(source.name, fmt::format("<{}> XML", root.substr(0, 40)),

@@ -1,56 +1,15 @@
 #include "host/formats/load.hpp"
 
-#include <fmt/ranges.h>
-
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <filesystem>
 
 #include "host/formats/common/evidence.hpp"
-#include "host/formats/detect.hpp"
-#include "host/formats/factors/factor_readers.hpp"
-#include "host/formats/graphs/graph_readers.hpp"
-#include "host/formats/mln/mln_network.hpp"
+#include "host/formats/formats.hpp"
 #include "host/model/families.hpp"
 
 namespace orbitmc {
 namespace {
-
-struct Format {
-  std::string_view name;
-  GraphFile (*read)(const Source&, const ModelOptions&);
-};
-
-constexpr std::array<Format, 12> kFormats{{{"dimacs", read_dimacs},
-                                           {"pace", read_dimacs},
-                                           {"metis", read_metis},
-                                           {"matrixmarket", read_matrix_market},
-                                           {"edgelist", read_edge_list},
-                                           {"csv", read_edge_list},
-                                           {"matrix", read_adjacency_matrix},
-                                           {"adjlist", read_adjacency_list},
-                                           {"graph6", read_graph6},
-                                           {"sparse6", read_graph6},
-                                           {"gml", read_gml},
-                                           {"graphml", read_graphml}}};
-
-struct FactorFormat {
-  std::string_view name;
-  Model (*read)(const Source&, const ModelOptions&);
-};
-
-constexpr std::array<FactorFormat, 11> kFactorFormats{{{"cnf", read_cnf},
-                                                       {"wcnf", read_cnf},
-                                                       {"uai", read_uai},
-                                                       {"lg", read_uai},
-                                                       {"bif", read_bif},
-                                                       {"xmlbif", read_xmlbif},
-                                                       {"qubo", read_ising},
-                                                       {"qs", read_ising},
-                                                       {"gset", read_ising},
-                                                       {"coo", read_ising},
-                                                       {"mln", read_mln}}};
 
 /// An option that the model's format has no use for would be ignored in silence.
 void check_options_apply(const Model& model, const ModelOptions& options) {
@@ -64,10 +23,28 @@ void check_options_apply(const Model& model, const ModelOptions& options) {
   };
   require(options.columns.empty() || is_read_as({"edgelist", "csv", "coo"}), "--columns",
           "tables of edges");
-  require(options.vartype == Vartype::kAuto || is_read_as({"coo", "gset", "qubo", "qs"}),
-          "--vartype", "rows of couplings");
-  require(!options.vertex_weights || !model.vertex_weights.empty(), "--vertex-weights",
+  require(options.vertices == 0 || is_read_as({"edgelist", "csv", "coo", "adjlist"}), "--vertices",
+          "lists of edges");
+  require(options.vartype == Vartype::kAuto ||
+              (model.has_energy && model.has_spins == (options.vartype == Vartype::kSpin)),
+          "--vartype", "couplings");
+  require(!options.maximise || model.has_energy, "--maximise", "couplings, which --vartype reads");
+  require(options.symmetric == Symmetric::kAuto || (model.has_energy && model.side == 0),
+          "--symmetric", "couplings, which --vartype reads");
+  require(options.table_order == TableOrder::kAuto || is_read_as({"uai", "lg", "xdsl"}),
+          "--table-order", "UAI and XDSL");
+  require(!options.vertex_weights || !model.vertex_weights.empty(),
+          options.heaviest ? "--heaviest" : "--vertex-weights",
           "graphs whose files weigh their vertices");
+}
+
+/// A set's weight is a product, whose logarithm is the sum that is sought.
+void exponentiate_weights(Model& model, const ModelOptions& options) {
+  if (options.fugacity != 1 || options.beta != 1)
+    reject("--heaviest takes the weights as they are; leave out --lambda and --beta");
+  model.summed_weights = model.vertex_weights;
+  const double largest = std::ranges::max(model.summed_weights);
+  for (double& weight : model.vertex_weights) weight = weight == 0 ? 1 : std::exp(weight / largest);
 }
 
 }  // namespace
@@ -86,12 +63,15 @@ Model finish_model(Model model, const ModelOptions& options) {
     reject("--complement is for graphs, and {} is a factor model; leave it out", model.name);
   if (options.complement) complement(model);
   if (!options.as.empty()) put_on_graph(model, options.as);
+  if (options.heaviest) exponentiate_weights(model, options);
   if (model.factors) {
     if (options.fugacity != 1)
       reject("--lambda is for graphs, and {} is a factor model; --beta scales its log-weights",
              model.name);
     model.beta = options.beta;
-    model.factors->scale(options.beta);
+    model.is_maximised |= options.maximise;
+    model.factors->scale(model.is_maximised ? -options.beta : options.beta);
+    if (options.beta != 1) doubt_helpers(model, model.warnings, "the law at this β");
     if (!(model.factors->largest_log_weight() <= kMaxLogWeight)) {
       reject(
           "{} has a log-weight beyond the limit of {:g}; make it a hard constraint, or lower "
@@ -117,39 +97,23 @@ Model finish_model(Model model, const ModelOptions& options) {
   return model;
 }
 
-std::vector<std::string> format_names() {
-  std::vector<std::string> names{"auto"};
-  for (const Format& format : kFormats) names.emplace_back(format.name);
-  for (const FactorFormat& format : kFactorFormats) names.emplace_back(format.name);
-  return names;
-}
-
 Model parse_model(const Source& source, const ModelOptions& options) {
   if (trimmed(source.text).empty()) reject("{}:1: the file is empty; give a model", source.name);
-  const std::string name =
-      options.format == "auto" ? detect_format(source, options) : options.format;
-  for (const FactorFormat& format : kFactorFormats) {
-    if (format.name != name) continue;
-    ModelOptions chosen = options;
-    chosen.format = name;
-    Model model = format.read(source, chosen);
-    model.name = source.name;
-    if (model.format.empty()) model.format = name;
-    model.warnings.add(std::exchange(model.warnings, source.warnings));
-    return finish_model(std::move(model), options);
-  }
-  const auto* format = std::find_if(kFormats.begin(), kFormats.end(),
-                                    [&](const Format& known) { return known.name == name; });
-  if (format == kFormats.end()) {
-    reject("--format is {}; choose from {}", excerpt(name), fmt::join(format_names(), ", "));
-  }
-  GraphFile file = format->read(source, options);
-  const bool could_be_ising = file.has_weights && name == "edgelist" && options.format == "auto";
-  Model model = make_graph_model(source, std::move(file), options);
-  if (could_be_ising)
-    model.notes.emplace_back(
-        "read as a graph; --format coo takes the third column for Ising couplings");
-  model.format = name;
+  const Format& format = format_of(source, options);
+  ModelOptions chosen = options;
+  chosen.format = format.name;
+  chosen.is_guessed = options.format == "auto";
+  chosen.has_couplings = format.couplings || options.vartype != Vartype::kAuto ||
+                         (chosen.is_guessed && format.name == "matrix" &&
+                          read_coupling_heading(source).vartype != Vartype::kAuto);
+  Model model = format.read_model != nullptr ? format.read_model(source, chosen)
+                : chosen.has_couplings
+                    ? make_coupling_model(source, format.read_pairs(source, chosen),
+                                          format.couplings.value_or(CouplingConvention{}), chosen)
+                    : make_graph_model(source, format.read_pairs(source, chosen), chosen);
+  model.name = source.name;
+  if (model.format.empty()) model.format = format.name;
+  model.warnings.add(std::exchange(model.warnings, source.warnings));
   return finish_model(std::move(model), options);
 }
 

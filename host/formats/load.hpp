@@ -6,9 +6,6 @@
 
 namespace orbitmc {
 
-/// The values of `ModelOptions::format`.
-std::vector<std::string> format_names();
-
 Model parse_model(const Source& source, const ModelOptions& options);
 
 /// Applies the options to a model that was built in code or read.

@@ -10,7 +10,7 @@ GivenStart parse_start(const std::string& text, const Model& model) {
   if (text == "empty") return start;
   if (text.starts_with('@') && lower_case(text).ends_with(".npy"))
     return {read_npy_states(text.substr(1), model), {}, true};
-  const PointNames names(model);
+  const PointNames names(model, &start.warnings);
   const StateLayout layout = model.layout();
   std::vector<bool> given(model.variables());
   const auto add = [&](std::string_view list, const std::string& place) {

@@ -10,6 +10,7 @@ struct GivenStart {
   State state;                  ///< what was not given is as in the empty state
   std::vector<uint32_t> given;  ///< the variables that were
   bool is_whole = false;  ///< It has all the values of one state or more, each of positive weight.
+  Notices warnings = {};
 };
 
 /// Reads `empty`, `POINT,POINT,...` or `@FILE`. Throws InputError for a set that is not

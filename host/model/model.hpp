@@ -30,11 +30,13 @@ struct Model {
   std::string format;  ///< how it was read
   uint32_t side = 0;   ///< This is the longest of a built-in lattice, and otherwise 0.
   Labels labels;
+  Labels aliases;  ///< These are the ids of a file that also has names. Points may use either.
   std::vector<std::vector<std::string>> value_names;  ///< by variable; empty if values are numbers
 
   Graph graph;
   double fugacity = 1;
   std::vector<double> vertex_weights;  ///< each multiplies its vertex's fugacity; empty if none
+  std::vector<double> summed_weights;  ///< These are the file's own, where their sum is sought.
   double heaviest_weight = 1;          ///< among the vertices that are not observed
   std::vector<uint32_t> colours;       ///< symmetries must keep them; empty if there are none
 
@@ -42,6 +44,8 @@ struct Model {
   double beta = 1;            ///< already in the factors
   bool has_spins = false;     ///< value 0 is spin -1, and value 1 is spin +1
   bool has_energy = false;    ///< a log-weight is -β times the energy that its file defines
+  bool is_maximised = false;  ///< The energy is the negative of the file's objective.
+  uint32_t helpers = 0;       ///< So many of the last variables only stand in for a large table.
   std::string contradiction;  ///< where the evidence contradicts itself, if it does
 
   Notices warnings;                ///< what reading dropped or had to guess
@@ -89,6 +93,9 @@ struct Model {
 
 /// For messages and lists: the clause or formula in Markov logic's syntax, or the table's scope.
 std::string factor_name(const Model& model, uint32_t index);
+
+/// Helper variables leave the law of the others alone only while they are summed out at β = 1.
+void doubt_helpers(const Model& model, Notices& warnings, std::string_view result);
 
 /// Writes a graph's hard-core model as factors too, which can take evidence.
 void add_factors(Model& model);

@@ -74,6 +74,10 @@ enum class Code {
   kZerosAsEdges,
   kFormatGuessed,
   kConstantAsVariable,
+  kRowOfZeros,
+  kTableOrderGuessed,
+  kValueByPlace,
+  kHelperVariables,
 };
 
 }  // namespace orbitmc

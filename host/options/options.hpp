@@ -6,6 +6,7 @@
 
 #include "host/analysis/estimators/contest.hpp"
 #include "host/chains/orbit_plan.hpp"
+#include "host/formats/formats.hpp"
 #include "host/formats/load.hpp"
 #include "host/options/digests.hpp"
 #include "host/options/option.hpp"
@@ -213,14 +214,49 @@ inline constexpr Option kColumns{
     .effect = Effect::kInModel,
     .placeholder = "A,B[,C]",
     .python_type = "str | Iterable[str | int]"};
-inline constexpr Option kVartype{.name = "vartype",
-                                 .type = kChoice,
-                                 .section = Section::kModel,
-                                 .help = "Whether rows of couplings are on spins or on bits",
-                                 .effect = Effect::kInModel,
-                                 .choices = [] {
-                                   return Option::Names{"auto", "spin", "binary"};
-                                 }};
+inline constexpr Option kVartype{
+    .name = "vartype",
+    .type = kChoice,
+    .section = Section::kModel,
+    .help = "Read the values on edges as couplings of spins or of bits",
+    .effect = Effect::kInModel,
+    .choices = [] {
+      return Option::Names{"auto", "spin", "binary"};
+    }};
+inline constexpr Option kSymmetric{
+    .name = "symmetric",
+    .type = kChoice,
+    .section = Section::kModel,
+    .help = "Whether the couplings are one triangle of a symmetric Q, and so count twice",
+    .effect = Effect::kInModel,
+    .choices =
+        [] {
+          return Option::Names{"auto", "yes", "no"};
+        },
+    .python_type = "bool | str"};
+inline constexpr Option kMaximise{.name = "maximise",
+                                  .type = kFlag,
+                                  .section = Section::kModel,
+                                  .help = "Take the negative of a QUBO's objective for the energy",
+                                  .effect = Effect::kInModel};
+inline constexpr Option kTableOrder{.name = "table-order",
+                                    .type = kChoice,
+                                    .section = Section::kModel,
+                                    .help = "The order of the entries in a table of UAI or XDSL",
+                                    .effect = Effect::kInModel,
+                                    .choices = [] {
+                                      return Option::Names{"auto", "standard", "agrum"};
+                                    }};
+inline constexpr Option kVertices{.name = "vertices",
+                                  .type = kCount,
+                                  .section = Section::kModel,
+                                  .help = "The number of vertices, with those in no row of a list",
+                                  .effect = Effect::kInModel};
+inline constexpr Option kHeaviest{
+    .name = "heaviest",
+    .type = kFlag,
+    .help = "Find the independent set with the largest sum of weights",
+    .effect = Effect::kInModel};
 inline constexpr Option kVertexWeights{.name = "vertex-weights",
                                        .type = kFlag,
                                        .section = Section::kModel,
@@ -264,9 +300,11 @@ inline constexpr Option kQuiet{.name = "quiet",
                                .effect = Effect::kNone};
 
 /// Of every command.
-inline constexpr std::array kCommon{
-    kLambda, kBeta,    kAs,      kEvidence, kQuery,         kComplement,    kFormat, kGraphIndex,
-    kHeader, kColumns, kVartype, kLoops,    kVertexColours, kVertexWeights, kJson,   kQuiet};
+inline constexpr std::array kCommon{kLambda,        kBeta,          kAs,         kEvidence,
+                                    kQuery,         kComplement,    kFormat,     kGraphIndex,
+                                    kHeader,        kColumns,       kVertices,   kVartype,
+                                    kSymmetric,     kMaximise,      kTableOrder, kLoops,
+                                    kVertexColours, kVertexWeights, kJson,       kQuiet};
 /// Of those that use the model's group.
 inline constexpr std::array kGroup{kSymmetry, kGenerators, kSearchNodes};
 /// Of those that run chains.

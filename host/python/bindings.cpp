@@ -9,6 +9,7 @@
 
 #include "host/analysis/estimates/diagnostics.hpp"
 #include "host/cli/program.hpp"
+#include "host/commands/commands.hpp"
 
 namespace nb = nanobind;
 namespace api = orbitmc::api;
@@ -36,6 +37,14 @@ api::Result run_without_gil(
   return api::study(command, models, options, control);
 }
 
+/// Gives the name and the description of each of a command's options.
+std::vector<std::pair<std::string, std::string>> options_of(const std::string& command) {
+  std::vector<std::pair<std::string, std::string>> rows;
+  for (const orbitmc::Option& row : orbitmc::command_named(command).options)
+    rows.emplace_back(row.name, row.description());
+  return rows;
+}
+
 }  // namespace
 
 // api::InputError is a std::invalid_argument, which nanobind raises as ValueError.
@@ -46,7 +55,8 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
       .def_static("variables", &api::Model::variables)
       .def("set_vertex_weights", &api::Model::set_vertex_weights)
       .def("add_clause", &api::Model::add_clause, nb::arg(), nb::arg().none())
-      .def("add_table", &api::Model::add_table);
+      .def("add_table", &api::Model::add_table)
+      .def("declare_energy", &api::Model::declare_energy);
   nb::class_<api::Control>(module, "Control")
       .def(nb::init<>())
       .def("stop", &api::Control::stop)
@@ -62,6 +72,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
       .def("draws", &draws_of);
   module.def("run", &run_without_gil);
   module.def("run_program", &orbitmc::cli::run_program);
+  module.def("options", &options_of);
   module.def("version", &api::version);
   module.def("nested_rhat",
              [](const std::vector<double>& means, const std::vector<double>& squares,

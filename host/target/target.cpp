@@ -174,6 +174,7 @@ double Target::position_of(double parameter) {
 State Target::start_state(const std::string& text, bool may_differ) {
   if (!start_.empty() && text == start_text_) return start_;
   const GivenStart start = parse_start(text, model);
+  context.warnings.add(start.warnings);
   if (start.state.size() != model.layout().words() && !may_differ)
     reject("--start has a state for each chain, which only sample takes; give one state");
   if (!model.factors || start.is_whole) return start.state;

@@ -103,5 +103,9 @@ def test_locked_states_get_their_weights_or_a_warning(orbitmc):
     first = result["marginals"][0]
     assert abs(first["p"][1] - 0.8) < SIGMAS * first["std_error"][1]
     assert result["warnings"] == []
-    for line in ("sample", "sample --steps 100", "marginals --start empty --steps 100"):
+    for line in (
+        "sample --start empty",
+        "sample --steps 100",
+        "marginals --start empty --steps 100",
+    ):
         assert orbitmc.json(f"{line} --seed 1", name)["warnings"], line

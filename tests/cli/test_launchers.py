@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from conftest import MPIEXEC, ranks
 
-LINE = "sample grid:2 --steps 1 --backend cpu"
+LINE = "sample grid:2 --steps 100 --burn-in 100 --backend cpu"
 
 
 def test_omp_num_threads_is_the_default_for_threads(orbitmc):

@@ -154,12 +154,10 @@ def test_other_dialects(orbitmc, name, text, options, z):
 @pytest.mark.parametrize(
     ("name", "text", "format_name"),
     [
-        ("g.net", "*Vertices 2\n1 a\n2 b\n*Edges\n1 2\n", "Pajek"),
         ("g", "// made by hand\ngraph G {\na -- b\n}\n", "Graphviz"),
         ("g", '{\n "nodes": [1, 2],\n "links": []}', "JSON"),
         ("g", '<?xml version="1.0"?><gexf></gexf>', "GEXF"),
         ("g.sif", "a pp b\n", "SIF"),
-        ("g", "net\n{\n}\nnode A {}\n", "Hugin"),
         ("g", "p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n", "QDIMACS"),
         ("g", "a 1\nb {'weight': 2}\nb 0\n", "multiline"),
         ("g", "0,1,1,0,1\n1,0,0,1,1\n1,1,0,0,0\n", "adjacency matrix is square"),

@@ -49,6 +49,8 @@ void read_bytes_as(const std::string& bytes) {
     ModelOptions options;
     options.format = reader;
     options.vertex_weights = bytes.ends_with("\n\n");
+    if (bytes.starts_with("\n")) options.vartype = Vartype::kBinary;
+    if (bytes.ends_with(" ")) options.table_order = TableOrder::kAgrum;
     parse_model(source, options);
   }
 }

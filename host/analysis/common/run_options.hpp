@@ -30,7 +30,7 @@ struct RunSettings {
   }
 };
 
-inline constexpr std::string_view kAnnealedStart = "annealed", kPerfectStart = "perfect";
+inline constexpr std::string_view kAnnealedStart = "annealed", kPerfectStart = kPerfect.key;
 
 /// Whether chains begin from the model's law, or close to it, and not from given states.
 inline bool is_drawn_start(std::string_view start) {

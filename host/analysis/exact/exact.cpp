@@ -7,6 +7,7 @@
 #include "host/model/error.hpp"
 #include "host/runtime/runtime.hpp"
 #include "kernels/util/parallel.hpp"
+#include "symmetry/permutation.hpp"
 
 namespace orbitmc {
 namespace {
@@ -38,6 +39,46 @@ std::optional<Circuit::Gate> count_component(const CountingTask& task, uint64_t 
     }
   }
   return std::nullopt;
+}
+
+/// Compiles the sets among some vertices, which are in order and have no neighbours outside.
+std::optional<Circuit> compile_sets_of(const Graph& graph, const std::vector<uint32_t>& vertices,
+                                       double effort, Monitor& monitor) {
+  const auto budget = static_cast<uint64_t>(std::min(kLargestBudget, effort * kUsualBudget));
+  const std::function<void()> poll = monitor.poller();
+  Circuit circuit;
+  std::vector<Circuit::Gate> factors;
+  std::vector<uint32_t> scratch(graph.nodes(), symmetry::kNoNode);
+  for (std::vector<uint32_t>& members :
+       symmetry::components(symmetry::induced_subgraph(graph, vertices, scratch))) {
+    std::sort(members.begin(), members.end());
+    for (uint32_t& member : members) member = vertices[member];
+    const Graph component = symmetry::induced_subgraph(graph, members, scratch);
+    const auto root =
+        circuit.size() > 3 * budget
+            ? std::nullopt
+            : count_component({component, members, circuit, poll, std::min(1.0, effort)}, budget);
+    if (!root) return std::nullopt;
+    factors.push_back(*root);
+  }
+  circuit.set_root(circuit.product(factors));
+  return circuit;
+}
+
+/// A vertex with no neighbours multiplies Z by 1 plus its fugacity, and needs no gates.
+void add_isolated(const Model& model, ExactResult& result) {
+  const std::vector<double> logs = log_fugacities(model);
+  long double ln_z = result.ln_z;
+  for (uint32_t vertex = 0; vertex < model.variables(); ++vertex) {
+    if (!model.graph.neighbours(vertex).empty()) continue;
+    const double own = std::max(logs[vertex], 0.0) + std::log1p(std::exp(-std::abs(logs[vertex])));
+    ln_z += own;
+    if (result.marginals.empty()) continue;
+    if (model.factors) result.marginals[2 * size_t{vertex}] = std::exp(-own);
+    result.marginals[model.factors ? 2 * size_t{vertex} + 1 : vertex] =
+        std::exp(logs[vertex] - own);
+  }
+  result.ln_z = static_cast<double>(ln_z);
 }
 
 bool every_weight_is_one(const FactorGraph& factors) {
@@ -83,23 +124,7 @@ ExactResult read_circuit(const Circuit& circuit, const Model& model, bool margin
 
 std::optional<Circuit> compile_independent_sets(const Graph& graph, double effort,
                                                 Monitor& monitor) {
-  const auto budget = static_cast<uint64_t>(std::min(kLargestBudget, effort * kUsualBudget));
-  const std::function<void()> poll = monitor.poller();
-  Circuit circuit;
-  std::vector<Circuit::Gate> factors;
-  std::vector<uint32_t> scratch(graph.nodes(), symmetry::kNoNode);
-  for (std::vector<uint32_t>& members : symmetry::components(graph)) {
-    std::sort(members.begin(), members.end());
-    const Graph component = symmetry::induced_subgraph(graph, members, scratch);
-    const auto root =
-        circuit.size() > 3 * budget
-            ? std::nullopt
-            : count_component({component, members, circuit, poll, std::min(1.0, effort)}, budget);
-    if (!root) return std::nullopt;
-    factors.push_back(*root);
-  }
-  circuit.set_root(circuit.product(factors));
-  return circuit;
+  return compile_sets_of(graph, symmetry::identity(graph.nodes()), effort, monitor);
 }
 
 SimplifiedModel::SimplifiedModel(const Model& model, const std::function<void()>& poll)
@@ -130,12 +155,17 @@ SimplifiedModel& ExactSums::tables() {
 }
 
 std::optional<ExactResult> ExactSums::count_sets(const ExactOptions& options, bool counts) {
-  const auto circuit = compile_independent_sets(model_.graph, options.effort, monitor_);
+  std::vector<uint32_t> joined = symmetry::identity(model_.variables());
+  const size_t isolated = std::erase_if(
+      joined, [this](uint32_t vertex) { return model_.graph.neighbours(vertex).empty(); });
+  const auto circuit = compile_sets_of(model_.graph, joined, options.effort, monitor_);
   if (!circuit) return std::nullopt;
   ExactResult result = read_circuit(*circuit, model_, options.marginals);
+  add_isolated(model_, result);
   // The circuit has the sets with a vertex of weight 0 too.
   if (counts && std::ranges::count(model_.vertex_weights, 0) == 0)
     result.count = circuit->count(monitor_.poller());
+  if (result.count) *result.count <<= isolated;
   return result;
 }
 

@@ -65,7 +65,8 @@ class PastDraws final : public ExactDraws {
  public:
   PastDraws(Target& target, uint64_t block)
       : target_(target), sampler_(target.with_bounds(kSweep).value()), block_(block) {
-    way = fmt::format("made by coupling from the past, in blocks of {}", counted(block, "sweep"));
+    way = fmt::format("made by coupling from the past, in blocks of {} sweep{}", block,
+                      block == 1 ? "" : "s");
     work = 2 * static_cast<double>(block) * target.pass_work(sampler_);
     runs_chains = true;
   }

@@ -14,6 +14,7 @@ struct Reference {
   State states;
   double worth;  ///< in independent draws
   const char* name;
+  bool is_stationary = true;  ///< Otherwise a gap proves a fault, and agreement proves nothing.
 };
 
 /// Passes on only the wish to stop.
@@ -26,13 +27,10 @@ class SideMonitor final : public Monitor {
   Monitor& main_;
 };
 
-std::optional<Reference> make_reference(Target& main, double work) {
+std::optional<Reference> stationary_reference(Target& target, double work) {
   // Annealed states share ancestors, and their modes have only rough weights.
   constexpr double kAnnealedWorth = 128;
-  SideMonitor monitor(main.context.monitor);
-  Runtime runtime({"cpu", "auto", main.context.runtime.threads()}, monitor);
-  Context context(runtime, ~main.context.seed);
-  Target target(main.model, context, {{SymmetryKind::kNone}});
+  Context& context = target.context;
   if (find_exact_draws(target, {work / 4, work / 2 / kReferenceChains}))
     return Reference{perfect_states(target, {context.fresh_streams(), 0, kReferenceChains}),
                      kReferenceChains, "perfect draws"};
@@ -43,6 +41,48 @@ std::optional<Reference> make_reference(Target& main, double work) {
   return Reference{AnnealedStart(target, tuner.latest().plan, kReferenceChains, "starts")
                        .states(0, kReferenceChains),
                    kAnnealedWorth, "annealed states"};
+}
+
+/// This Metropolis move reverses every variable's values. It crosses between the phases of a model
+/// whose symmetry is broken by evidence or a weak field.
+void try_reversal(const Model& model, std::span<uint64_t> state, kernels::ScalarXoshiro& random) {
+  const StateLayout layout = model.layout();
+  State reversed(state.begin(), state.end());
+  for (uint32_t variable = 0; variable < model.variables(); ++variable) {
+    if (model.factors && model.factors->is_free(variable))
+      layout.set(reversed.data(), variable,
+                 model.domain(variable) - 1 - layout.get(state.data(), variable));
+  }
+  if (std::log(kernels::uniform_real(random)) <
+      model.log_weight(reversed.data()) - model.log_weight(state.data()))
+    std::ranges::copy(reversed, state.begin());
+}
+
+/// Any move leaves stationary draws stationary, and large moves soonest show those that are not.
+Reference run_on(Target& target, const State& draws, double work) {
+  constexpr double kMostPasses = 64;
+  const size_t words = target.model.layout().words();
+  const auto count =
+      static_cast<uint32_t>(std::min<size_t>(kReferenceChains, draws.size() / words));
+  State states(draws.begin(), draws.begin() + static_cast<ptrdiff_t>(count * words));
+  auto random = kernels::make_stream(target.context.fresh_streams(), kernels::Purpose::kStep, 0);
+  for (size_t at = 0; at < states.size(); at += words)
+    try_reversal(target.model, std::span(states).subspan(at, words), random);
+  const auto chains = target.make_population(kSweep, {target.context.fresh_streams(), 0, count});
+  chains->start_at(states);
+  chains->advance(static_cast<uint64_t>(
+      std::clamp(work / kReferenceChains / target.sweep_work(), 1.0, kMostPasses)));
+  chains->read(states);
+  return {states, static_cast<double>(count), "the same chains a little later", false};
+}
+
+Reference make_reference(Target& main, const State& draws, double work) {
+  SideMonitor monitor(main.context.monitor);
+  Runtime runtime({"cpu", "auto", main.context.runtime.threads()}, monitor);
+  Context context(runtime, ~main.context.seed);
+  Target target(main.model, context, {{SymmetryKind::kNone}});
+  std::optional<Reference> found = stationary_reference(target, work);
+  return found ? std::move(*found) : run_on(target, draws, work / 4);
 }
 
 std::vector<double> frequencies(const Model& model, const State& states) {
@@ -108,14 +148,18 @@ void check_stationarity(Target& target, const RunOutcome& run) {
       kLeastSweeps * kReferenceChains * target.sweep_work() <= work &&
       !context.monitor.out_of_time() && context.within_time(work, 0.5) == work) {
     try {
-      reference = make_reference(target, work);
+      reference = make_reference(target, run.last_draws, work);
     } catch (const Interrupted&) {
       reference.reset();  // The draws have been made, and are worth more than their check.
     } catch (const InputError&) {
       reference.reset();  // So they are if it lacks the memory.
     }
   }
-  if (!reference) {
+  if (const auto gap = reference ? widest_gap(target, run, *reference) : std::nullopt) {
+    context.warnings.add(Code::kStartNotForgotten,
+                         "the run is far from stationary: " + *gap +
+                             "; give a --burn-in, or leave out --sampler, --start and --steps");
+  } else if (!reference || !reference->is_stationary) {
     context.notes.emplace_back(
         "nothing has checked that this run is stationary; leave out --steps and --burn-in to have "
         "that done");
@@ -124,10 +168,6 @@ void check_stationarity(Target& target, const RunOutcome& run) {
           Code::kMayLock,
           std::string(kMayLock) +
               "; use --start annealed, or leave out --steps and --burn-in to have it checked");
-  } else if (const auto gap = widest_gap(target, run, *reference)) {
-    context.warnings.add(Code::kStartNotForgotten,
-                         "the run is far from stationary: " + *gap +
-                             "; give a --burn-in, or leave out --sampler, --start and --steps");
   }
 }
 

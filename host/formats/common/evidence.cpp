@@ -82,7 +82,7 @@ void read_evidence(const Source& source, Model& model) {
     for (; !reader.peek().empty(); reader.take("")) ++counts;
     return read_uai_evidence(source, counts, model);
   }
-  const PointNames names(model);
+  const PointNames names(model, &model.warnings);
   for (LineReader lines(source); lines.next_content("#");) {
     const std::string_view text = lines.text().substr(0, lines.text().find("//"));
     if (text.starts_with('?')) continue;  // Alchemy's "unknown"

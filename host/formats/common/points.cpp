@@ -3,14 +3,43 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 
 namespace orbitmc {
+namespace {
 
-PointNames::PointNames(const Model& model) : model_(model) {
+std::optional<bool> truth_of(const std::string& name) {
+  constexpr std::array<std::array<std::string_view, 2>, 7> kWords{{{"false", "true"},
+                                                                   {"no", "yes"},
+                                                                   {"f", "t"},
+                                                                   {"n", "y"},
+                                                                   {"off", "on"},
+                                                                   {"absent", "present"},
+                                                                   {"0", "1"}}};
+  for (const auto& [no, yes] : kWords) {
+    if (equals_ignoring_case(name, no) || equals_ignoring_case(name, yes))
+      return equals_ignoring_case(name, yes);
+  }
+  return std::nullopt;
+}
+
+/// Finds the value that means `truth`, where one means true and another false.
+std::optional<uint32_t> value_meaning(const std::vector<std::string>& names, bool truth) {
+  if (std::ranges::count(names, true, truth_of) != 1 ||
+      std::ranges::count(names, false, truth_of) != 1)
+    return std::nullopt;
+  return std::ranges::find(names, truth, truth_of) - names.begin();
+}
+
+}  // namespace
+
+PointNames::PointNames(const Model& model, Notices* warnings) : model_(model), warnings_(warnings) {
   for (uint32_t variable = 0; variable < model.variables(); ++variable)
     variables_.try_emplace(model.labels[variable], variable);
   for (uint32_t variable = 0; variable < model.variables(); ++variable)
     variables_.try_emplace(composed(model.labels[variable]), variable);
+  for (uint32_t variable = 0; variable < model.aliases.size(); ++variable)
+    variables_.try_emplace(model.aliases[variable], variable);
 }
 
 std::optional<uint32_t> PointNames::find(std::string_view label) const {
@@ -51,6 +80,36 @@ std::optional<uint32_t> PointNames::value_named(uint32_t variable, std::string_v
   return found == names.end() ? std::nullopt : std::optional<uint32_t>(found - names.begin());
 }
 
+uint32_t PointNames::value_among_names(uint32_t variable, std::string_view given,
+                                       const std::string& place) const {
+  const std::vector<std::string>& names = model_.value_names[variable];
+  if (const auto named = value_named(variable, given)) return *named;
+  const size_t bar = given.find('|');
+  const std::string word = lower_case(given.substr(0, bar));
+  if (const auto meant =
+          word == "true" || word == "false" ? value_meaning(names, word == "true") : std::nullopt)
+    return *meant;
+  const std::string_view number = given.substr(bar + 1);
+  if (const auto named = value_named(variable, number)) return *named;
+  // A number stands for a position only if no name could be taken for one.
+  const uint64_t position = parse_count(number).value_or(UINT64_MAX);
+  if (position >= names.size() || std::ranges::any_of(names, [](const std::string& name) {
+        return parse_count(name).has_value();
+      })) {
+    reject("{}: the value of {} is {}; give one of {}", place, excerpt(model_.labels[variable]),
+           excerpt(given.substr(0, bar)), fmt::join(names, ", "));
+  }
+  const bool contradicts =
+      position < 2 && value_meaning(names, position == 1).value_or(position) != position;
+  if (warnings_ != nullptr && (contradicts || bar != std::string_view::npos))
+    warnings_->add(Code::kValueByPlace,
+                   fmt::format("{}: read {}={} as a position, which is the value {}; give the name "
+                               "of the one that you mean: {}",
+                               place, model_.labels[variable], word, excerpt(names[position]),
+                               fmt::join(names, ", ")));
+  return position;
+}
+
 NamedPoint PointNames::parse(std::string_view text, const std::string& place) const {
   const auto parts = split(text);
   if (!parts) {
@@ -60,18 +119,8 @@ NamedPoint PointNames::parse(std::string_view text, const std::string& place) co
   }
   const auto [variable, given] = *parts;
   if (!given) return {variable, std::nullopt};
-  if (const auto named = value_named(variable, *given)) return {variable, named};
-  const std::string word = lower_case(*given);
-  // Where values have names, a number stands for a value only if no name could be taken for one.
-  if (!model_.value_names.empty()) {
-    const std::vector<std::string>& names = model_.value_names[variable];
-    if (parse_count(word).value_or(UINT64_MAX) >= names.size() ||
-        std::ranges::any_of(
-            names, [](const std::string& name) { return parse_count(name).has_value(); })) {
-      reject("{}: the value of {} is {}; give one of {}", place, excerpt(model_.labels[variable]),
-             excerpt(*given), fmt::join(names, ", "));
-    }
-  }
+  if (!model_.value_names.empty()) return {variable, value_among_names(variable, *given, place)};
+  const std::string word = lower_case(given->substr(0, given->find('|')));
   const bool low = word == "false" || (model_.has_spins && word == "-1");
   const uint64_t value = low ? 0 : word == "true" ? 1 : parse_count(word).value_or(UINT64_MAX);
   if (value >= model_.domain(variable)) {

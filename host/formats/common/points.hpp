@@ -17,10 +17,13 @@ struct Observation {
   std::vector<double> log_weights;  ///< of soft evidence: one for each value, in place of `value`
 };
 
-/// Reads `label`, `label=value` and, for value 0, `!label`. A value is its name or its number.
+/// Reads `label`, `label=value` and, for value 0, `!label`. A value is its name or its number,
+/// or `true` or `false` for a name that means so. Python's bools are `true|1` and `false|0`, which
+/// fall back on the number.
 class PointNames {
  public:
-  explicit PointNames(const Model& model);
+  /// A number that may not select what it seems to is reported in `warnings`.
+  explicit PointNames(const Model& model, Notices* warnings = nullptr);
 
   /// `place` says where the text came from, for errors.
   [[nodiscard]] NamedPoint parse(std::string_view text, const std::string& place) const;
@@ -36,6 +39,8 @@ class PointNames {
  private:
   [[nodiscard]] std::vector<std::string_view> items_of(std::string_view list) const;
   [[nodiscard]] std::optional<uint32_t> value_named(uint32_t variable, std::string_view name) const;
+  [[nodiscard]] uint32_t value_among_names(uint32_t variable, std::string_view given,
+                                           const std::string& place) const;
   [[nodiscard]] std::pair<uint32_t, uint32_t> parse_valued(std::string_view text,
                                                            const std::string& place) const;
   [[nodiscard]] std::optional<uint32_t> find(std::string_view label) const;
@@ -44,6 +49,7 @@ class PointNames {
       std::string_view text) const;
 
   const Model& model_;
+  Notices* warnings_;
   std::unordered_map<std::string, uint32_t> variables_;  ///< by label, and by its composed form
 };
 

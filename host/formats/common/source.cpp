@@ -1,7 +1,6 @@
 #include "host/formats/common/source.hpp"
 
 #include <iconv.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <array>
@@ -12,6 +11,7 @@
 #include <memory>
 
 #include "host/formats/common/binary_dimacs.hpp"
+#include "host/formats/common/compression.hpp"
 #include "host/formats/common/text.hpp"
 #include "host/model/error.hpp"
 
@@ -22,53 +22,6 @@ using namespace std::string_view_literals;
 
 constexpr size_t kChunk = 1 << 16;
 constexpr size_t kShortestBlock = 16;
-/// Text models shrink some five to twenty times.
-constexpr size_t kMostCompression = 100, kAlwaysUnpacked = 50'000'000;
-
-void check_size(size_t bytes, const std::string& name) {
-  if (bytes > kMaxSourceBytes) {
-    reject("{}: its text is over the limit of {}; use a smaller model", name,
-           byte_size(kMaxSourceBytes));
-  }
-}
-
-void append_checked(std::string& text, const char* bytes, size_t count, const std::string& name) {
-  check_size(text.size() + count, name);
-  text.append(bytes, count);
-}
-
-std::string gunzip(const std::string& name, std::string& packed) {
-  z_stream stream{};
-  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
-  const std::unique_ptr<z_stream, decltype(&inflateEnd)> closer(&stream, inflateEnd);
-  stream.next_in = reinterpret_cast<Bytef*>(packed.data());
-  stream.avail_in = packed.size();
-  std::string text;
-  std::vector<char> chunk(kChunk);
-  while (true) {
-    stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
-    stream.avail_out = chunk.size();
-    const int status = inflate(&stream, Z_NO_FLUSH);
-    if (status != Z_OK && status != Z_STREAM_END) {
-      reject("{}: the gzip data is {}; fetch or compress the file again", name,
-             status == Z_BUF_ERROR ? "cut short" : "damaged");
-    }
-    append_checked(text, chunk.data(), chunk.size() - stream.avail_out, name);
-    if (text.size() > kAlwaysUnpacked &&
-        text.size() / kMostCompression > packed.size() - stream.avail_in) {
-      reject(
-          "{}: it unpacks to over {} times its size, which is the limit past {}; if it is a model, "
-          "unpack it first",
-          name, kMostCompression, byte_size(kAlwaysUnpacked));
-    }
-    if (status != Z_STREAM_END) continue;
-    // Transfers and tapes pad a file with zeros or line ends.
-    if (std::string_view(packed).find_first_not_of(
-            "\0\r\n \x1A"sv, packed.size() - stream.avail_in) == std::string::npos)
-      return text;
-    inflateReset(&stream);  // one more member
-  }
-}
 
 /// Converts as far as the bytes are valid, and says whether that was all of them.
 bool convert(const char* encoding, std::string_view bytes, std::string& text) {
@@ -112,9 +65,8 @@ void reject_binary_formats(const std::string& name, std::string_view bytes) {
     size_t offset = 0;
   };
   constexpr std::string_view kUnpack = "unpack it first", kExport = "export it as CSV";
-  constexpr std::array<Signature, 16> kSignatures{{
+  constexpr std::array<Signature, 15> kSignatures{{
       {"1AY&SY", "bzip2", kUnpack, 4},
-      {"\xFD\x37zXZ", "xz", kUnpack},
       {"PK\x03\x04", "zip", "unpack it first, or if it is a spreadsheet or .npz, export it as CSV"},
       {"\x28\xB5\x2F\xFD", "zstd", kUnpack},
       {"7z\xBC\xAF", "7z", kUnpack},
@@ -165,7 +117,17 @@ void normalise_spacing(std::string& text) {
 }  // namespace
 
 std::string unpacked_name(const std::string& name) {
-  return lower_case(name).ends_with(".gz") ? name.substr(0, name.size() - 3) : name;
+  for (const std::string_view ending : {".gz", ".xz", ".lzma"}) {
+    if (lower_case(name).ends_with(ending)) return name.substr(0, name.size() - ending.size());
+  }
+  return name;
+}
+
+void check_text_size(size_t bytes, const std::string& name) {
+  if (bytes > kMaxSourceBytes) {
+    reject("{}: its text is over the limit of {}; use a smaller model", name,
+           byte_size(kMaxSourceBytes));
+  }
 }
 
 std::string Source::extension() const {
@@ -177,7 +139,7 @@ void reject_foreign(const std::string& name, std::string_view format, std::strin
 }
 
 Source decode_source(std::string name, std::string bytes) {
-  if (bytes.starts_with("\x1F\x8B")) bytes = gunzip(name, bytes);
+  unpack(name, bytes);
   reject_binary_formats(name, bytes);
   if (auto text = unpacked_dimacs(name, bytes)) bytes = std::move(*text);
   Source source{std::move(name), {}, {}};
@@ -218,12 +180,12 @@ std::string read_bytes(const std::string& path, const std::string& name, bool li
   std::vector<char> chunk(kChunk);
   std::error_code unknown;
   if (const size_t size = std::filesystem::file_size(path, unknown); !unknown && !piped) {
-    if (limited) check_size(size, name);
+    if (limited) check_text_size(size, name);
     bytes.reserve(size);
   }
   while (file != nullptr && std::feof(file) == 0 && std::ferror(file) == 0) {
     bytes.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file));
-    if (limited) check_size(bytes.size(), name);
+    if (limited) check_text_size(bytes.size(), name);
   }
   if (file == nullptr || std::ferror(file) != 0) {
     reject("cannot read {}: {}; check the path", name, std::strerror(errno));

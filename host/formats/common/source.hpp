@@ -20,14 +20,16 @@ struct Source {
   [[nodiscard]] std::string extension() const;
 };
 
-/// The name without `.gz`.
+void check_text_size(size_t bytes, const std::string& name);
+
+/// Gives the name without the ending of a compressed file.
 std::string unpacked_name(const std::string& name);
 
 /// The error for a format that is known and not read. `remedy` says what to give instead.
 [[noreturn]] void reject_foreign(const std::string& name, std::string_view format,
                                  std::string_view remedy);
 
-/// Undoes gzip, binary DIMACS, byte-order marks, UTF-16, UTF-32, Windows-1252 and every kind of
+/// Undoes gzip, xz, binary DIMACS, byte-order marks, UTF-16, UTF-32, Windows-1252 and every kind of
 /// line ending.
 Source decode_source(std::string name, std::string bytes);
 

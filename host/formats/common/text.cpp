@@ -193,7 +193,8 @@ const std::vector<std::string_view>& LineReader::words() {
 }
 
 std::string_view WordReader::peek() {
-  while (next_ >= lines_.words().size() || lines_.words()[next_].starts_with('#')) {
+  while (next_ >= lines_.words().size() || lines_.words()[next_].starts_with('#') ||
+         equals_ignoring_case(lines_.words()[0], "c")) {
     if (!lines_.next()) return {};
     next_ = 0;
   }
@@ -213,12 +214,13 @@ uint64_t LineReader::count(std::string_view word, std::string_view what) const {
   return *value;
 }
 
-uint32_t LineReader::vertex(std::string_view word, uint64_t vertices) const {
+uint32_t LineReader::vertex(std::string_view word, uint64_t vertices, uint64_t first) const {
   const uint64_t number = count(word, "a vertex");
-  if (number < 1 || number > vertices) {
-    fail("vertex {} is out of range; the header allows 1 to {}", number, vertices);
+  if (number - first >= vertices) {
+    fail("vertex {} is out of range; the header allows {} to {}", number, first,
+         static_cast<int64_t>(first + vertices) - 1);
   }
-  return number - 1;
+  return number - first;
 }
 
 }  // namespace orbitmc

@@ -61,8 +61,8 @@ class LineReader {
 
   /// `what` names the number in the error, as in "the number of edges".
   [[nodiscard]] uint64_t count(std::string_view word, std::string_view what) const;
-  /// A vertex that the file numbers from 1, as an index.
-  [[nodiscard]] uint32_t vertex(std::string_view word, uint64_t vertices) const;
+  /// Gives the index of a vertex that the file numbers from `first`.
+  [[nodiscard]] uint32_t vertex(std::string_view word, uint64_t vertices, uint64_t first = 1) const;
 
   template <class... Args>
   [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
@@ -76,7 +76,7 @@ class LineReader {
   size_t number_ = 0;
 };
 
-/// The words of a text, whatever its lines. `#` begins a comment.
+/// The words of a text, whatever its lines. `#` begins a comment, and so does a first word `c`.
 class WordReader {
  public:
   explicit WordReader(const Source& source) : lines_(source) {}

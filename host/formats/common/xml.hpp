@@ -12,8 +12,9 @@ class XmlFile {
  public:
   /// Throws InputError if it is not well formed. The source must outlive this.
   explicit XmlFile(const Source& source) : source_(source) {
-    const auto parsed = document_.load_buffer(source.text.data(), source.text.size(),
-                                              pugi::parse_default, pugi::encoding_utf8);
+    const std::string text = without_short_comments(source.text);
+    const auto parsed =
+        document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
     if (!parsed)
       reject_at(source, line_at(parsed.offset), "the XML is broken ({}); it may be cut short",
                 lower_case(parsed.description()));
@@ -45,7 +46,32 @@ class XmlFile {
     return found;
   }
 
+  /// Gives the words in the children of this name, whose text comments may break into pieces.
+  static std::vector<std::string> words_under(const pugi::xml_node& node, std::string_view tag) {
+    std::vector<std::string> all;
+    std::vector<std::string_view> words;
+    for (const pugi::xml_node& element : children(node, tag)) {
+      for (const pugi::xml_node& piece : element) {
+        split_fields(piece.value(), ' ', words);
+        all.insert(all.end(), words.begin(), words.end());
+      }
+    }
+    return all;
+  }
+
  private:
+  /// pyAgrum 2.2 writes `<!- ... ->`, which is no XML. Blanks keep the places of all that follows.
+  static std::string without_short_comments(std::string text) {
+    for (size_t at = 0; (at = text.find("<!-", at)) != std::string::npos;) {
+      const bool is_proper = text.compare(at, 4, "<!--") == 0;
+      const size_t end = text.find(is_proper ? "-->" : "->", at + 3);
+      if (end == std::string::npos) break;
+      if (!is_proper) text.replace(at, end + 2 - at, end + 2 - at, ' ');
+      at = end;
+    }
+    return text;
+  }
+
   size_t line_at(ptrdiff_t offset) const {
     offset = std::clamp<ptrdiff_t>(offset, 0, std::ssize(source_.text));
     if (offset < counted_to_) std::tie(counted_to_, line_) = std::pair(0, 1);

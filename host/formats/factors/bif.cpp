@@ -5,11 +5,48 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 #include "host/formats/factors/network.hpp"
 
 namespace orbitmc {
 namespace {
+
+using NameList = std::vector<std::string>;
+
+/// Splits at any of `separators` outside quotes, and makes each run of white space one space. An
+/// interval such as `(0, 2]` stays whole, unless the brackets of the list do not balance.
+NameList split_names(std::string_view list, std::string_view separators) {
+  const auto depth_of = [](char letter) {
+    return letter == '(' || letter == '[' ? 1 : letter == ')' || letter == ']' ? -1 : 0;
+  };
+  const bool is_balanced =
+      std::transform_reduce(list.begin(), list.end(), 0, std::plus(), depth_of) == 0;
+  NameList names(1);
+  bool is_quoted = false;
+  int depth = 0;
+  for (char letter : list) {
+    is_quoted = is_quoted != (letter == '"');
+    if (!is_quoted && is_balanced) depth += depth_of(letter);
+    if (!is_quoted && is_space(letter)) letter = ' ';
+    if (!is_quoted && depth <= 0 && separators.find(letter) != std::string_view::npos) {
+      names.emplace_back();
+    } else if (is_quoted || letter != ' ' || !names.back().ends_with(' ')) {
+      names.back() += letter;
+    }
+  }
+  std::erase_if(names, [](const std::string& name) { return trimmed(name).empty(); });
+  for (std::string& name : names) name = unquoted(trimmed(name));
+  return names;
+}
+
+/// pgmpy separates names by commas and lets them hold spaces, where older files separate by spaces.
+NameList names_in(std::string_view list, uint64_t expected) {
+  for (const char* const separators : {",", ", |"}) {
+    if (NameList names = split_names(list, separators); names.size() == expected) return names;
+  }
+  return split_names(list, list.find(',') == std::string_view::npos ? " " : ",");
+}
 
 /// Punctuation, quoted names and words. Commas and bars only separate.
 class BifTokens {
@@ -24,7 +61,8 @@ class BifTokens {
       length = rest_.find('"', 1) + 1;
       if (length == 0) fail("this quote is never closed; the file may be truncated");
     } else if (!rest_.empty() && !is_punctuation(rest_.substr(0, 1))) {
-      length = rest_.find_first_of(" \t\n,|{}();\"");
+      const std::string_view word = rest_.substr(0, rest_.find_first_of(" \t\n,|{}();\""));
+      length = std::min({word.size(), word.find("//"), word.find("/*")});
     }
     return pass(length);
   }
@@ -50,22 +88,22 @@ class BifTokens {
     return words;
   }
 
-  /// As `words_before`, but where commas separate them, names may hold spaces and brackets.
-  std::vector<std::string> names_before(char end) {
-    size_t length = 0;
-    for (int depth = 0;
-         length < rest_.size() && rest_[length] != ';' && (depth > 0 || rest_[length] != end);
-         ++length)
-      depth += end != ')' ? 0 : (rest_[length] == '(' ? 1 : 0) - (rest_[length] == ')' ? 1 : 0);
-    const std::string_view list = rest_.substr(0, length);
-    if (list.find(',') == std::string_view::npos || list.find('"') != std::string_view::npos ||
-        list.find("//") != std::string_view::npos || list.find("/*") != std::string_view::npos)
-      return words_before({&end, 1});
-    std::vector<std::string_view> names;
-    split_fields(pass(length), ',', names);
-    std::erase(names, "");
-    expect({&end, 1});
-    return {names.begin(), names.end()};
+  /// Takes the text up to the first of `stops`, without its comments.
+  std::string text_before(std::string_view stops) {
+    std::string text;
+    while (!rest_.empty() && stops.find(rest_[0]) == std::string_view::npos) {
+      text += skip_comment() ? " " : rest_[0] == '"' ? next() : pass(1);
+    }
+    return text;
+  }
+
+  /// Takes the text inside a parenthesis that has been opened. Names may hold parentheses, and
+  /// what follows them cannot, so it is closed by the last one in the statement.
+  std::string text_in_parentheses() {
+    std::string text = text_before(");{}");
+    for (expect(")"); BifTokens(*this).has_more_to_close(); expect(")"))
+      text += ')' + text_before(");{}");
+    return text;
   }
 
   /// A property is free text, up to a semicolon.
@@ -99,18 +137,26 @@ class BifTokens {
     return passed;
   }
 
+  bool has_more_to_close() {
+    text_before(");{}");
+    return rest_.starts_with(')');
+  }
+
+  bool skip_comment() {
+    if (rest_.starts_with("//")) return !pass(rest_.find('\n')).empty();
+    if (!rest_.starts_with("/*")) return false;
+    const size_t end = rest_.find("*/", 2);
+    if (end == std::string_view::npos)
+      fail("this comment is never closed; the file may be truncated");
+    pass(end + 2);
+    return true;
+  }
+
   void skip_blanks() {
     while (!rest_.empty()) {
-      if (rest_.starts_with("//")) {
-        pass(rest_.find('\n'));
-      } else if (rest_.starts_with("/*")) {
-        const size_t end = rest_.find("*/", 2);
-        if (end == std::string_view::npos)
-          fail("this comment is never closed; the file may be truncated");
-        pass(end + 2);
-      } else if (is_space(rest_[0]) || rest_[0] == ',' || rest_[0] == '|') {
+      if (is_space(rest_[0]) || rest_[0] == ',' || rest_[0] == '|') {
         pass(1);
-      } else {
+      } else if (!skip_comment()) {
         return;
       }
     }
@@ -168,11 +214,16 @@ class BifReader {
 
   void read_variable() {
     const size_t line = tokens_.line();
-    const std::string name = fmt::format("{}", fmt::join(tokens_.words_before("{"), " "));
+    const std::string name =
+        fmt::format("{}", fmt::join(split_names(tokens_.text_before("{};"), ""), ""));
+    tokens_.expect("{");
     std::vector<std::string> values;
     for (std::string_view word = next_statement(); !word.empty(); word = next_statement()) {
       std::string type = fmt::format("{}{}", word, fmt::join(tokens_.words_before("{"), ""));
-      values = tokens_.names_before('}');
+      const std::string_view stated = std::string_view(type).substr(type.find('[') + 1);
+      values = names_in(tokens_.text_before("};"),
+                        parse_count(stated.substr(0, stated.find(']'))).value_or(0));
+      tokens_.expect("}");
       if (lower_case(type) != fmt::format("typediscrete[{}]", values.size()))
         tokens_.fail("{} lists {}, so expected 'type discrete [ {} ]'", excerpt(name),
                      counted(values.size(), "value"), values.size());
@@ -192,8 +243,7 @@ class BifReader {
 
   /// Its index, from the values of the parents.
   size_t read_row_label(std::span<const uint32_t> parents) {
-    std::vector<std::string> names = tokens_.names_before(')');
-    if (parents.size() == 1 && names.size() > 1) names = {fmt::format("{}", fmt::join(names, " "))};
+    const NameList names = names_in(tokens_.text_in_parentheses(), parents.size());
     if (names.size() != parents.size())
       tokens_.fail("this row names {}, and the table has {}", counted(names.size(), "value"),
                    counted(parents.size(), "parent"));
@@ -208,10 +258,20 @@ class BifReader {
     return row;
   }
 
+  /// The child comes first, and a bar may stand before its parents.
+  NameList read_family() {
+    const std::string list = tokens_.text_in_parentheses();
+    const NameList phrases = split_names(list, ",|");
+    const auto is_known = [this](const std::string& name) { return network_.has_variable(name); };
+    const NameList words = split_names(list, ", |");
+    return std::ranges::all_of(phrases, is_known) || std::ranges::none_of(words, is_known) ? phrases
+                                                                                           : words;
+  }
+
   void read_table() {
     const size_t line = tokens_.line();
     tokens_.expect("(");
-    const std::vector<uint32_t> family = network_.family(line, tokens_.words_before(")"));
+    const std::vector<uint32_t> family = network_.family(line, read_family());
     tokens_.expect("{");
     const size_t values = network_.values_of(family.back()).size();
     const size_t rows = network_.size_of(family) / values;
@@ -220,7 +280,7 @@ class BifReader {
     FactorGraph::Table usual;
     for (std::string_view word = next_statement(); !word.empty(); word = next_statement()) {
       if (word == "table") {
-        whole = read_chances(rows * values);
+        whole = with_child_fastest(read_chances(rows * values), values);
       } else if (word == "default") {
         usual = read_chances(values);
       } else if (word == "(") {
@@ -238,11 +298,10 @@ class BifReader {
     FactorGraph::Table logs(rows * values);
     for (size_t row = 0; row < rows; ++row) {
       const auto own = labelled.find(row);
-      // In a `table` the child changes slowest.
       for (size_t value = 0; value < values; ++value)
         logs[row * values + value] = own != labelled.end() ? own->second[value]
                                      : whole.empty()       ? usual[value]
-                                                           : whole[value * rows + row];
+                                                           : whole[row * values + value];
     }
     network_.add_table(line, family, std::move(logs));
   }

@@ -45,7 +45,10 @@ std::optional<double> log_multiplier(std::span<const std::string_view> words) {
 
 class CnfReader {
  public:
-  explicit CnfReader(const Source& source) : source_(source), lines_(source) {}
+  CnfReader(const Source& source, const ModelOptions& options)
+      : source_(source),
+        lines_(source),
+        is_surely_weighted_(!options.is_guessed && options.format == "wcnf") {}
 
   Model read() {
     survey();
@@ -116,6 +119,8 @@ class CnfReader {
     }
     weighted_clauses_ = (kind == "wcnf" || kind.empty()) && !weight_lines;
     cachet_ = kind == "cnf" && weight_lines && !negative_weight_lines;
+    is_of_2020_ = kind.ends_with("wcnf") && weight_lines;
+    is_surely_weighted_ |= hard_marks || header_line_ != 0;
   }
 
   std::string read_header(LineReader& line) {
@@ -165,16 +170,26 @@ class CnfReader {
     if (opens && weighted_clauses_) {
       if (equals_ignoring_case(word, "h")) return;
       const long double cost = weight_of(lines_, word);
-      if (cost < 0 && header_line_ == 0 && parse_literal(word)) {
-        lines_.fail("{} may be a literal or a negative weight; add a 'p cnf' or 'p wcnf' line",
-                    word);
-      }
+      if (cost < 0 && !is_surely_weighted_ && parse_literal(word)) doubt_negative_weight(word);
       if (cost < top_) outcomes_.if_false = -static_cast<double>(cost);
     } else if (const int64_t value = literal(word); value != 0) {
       literals_.push_back(literal_of(std::abs(value) - 1, value > 0));
     } else {
       end_clause();
     }
+  }
+
+  /// Without a header or a hard clause, PySAT's weighted clauses look like plain ones.
+  void doubt_negative_weight(std::string_view word) {
+    if (source_.extension() != ".wcnf")
+      lines_.fail(
+          "{} may be a literal or a negative weight; add a 'p cnf' line, or give --format wcnf",
+          word);
+    model_.warnings.add(Code::kFormatGuessed,
+                        fmt::format("{}: took {} for a negative weight; add a 'p cnf' line if it "
+                                    "is a literal, or else give --format wcnf",
+                                    lines_.place(), word));
+    is_surely_weighted_ = true;
   }
 
   void end_clause() {
@@ -299,12 +314,15 @@ class CnfReader {
     if (cachet_)
       model_.notes.emplace_back(
           "read the w lines as Cachet does: a variable without one has weights 0.5 and 0.5");
+    if (is_of_2020_)
+      model_.notes.emplace_back(
+          "read the w lines as in the 2020 counting competition: a missing weight is 1");
     for (int64_t variable = 1; variable <= static_cast<int64_t>(variables_); ++variable) {
       const auto log_weight = [&](int64_t own) {
         if (const auto given = weights_.find(own); given != weights_.end())
           return given->second.log;
         const auto other = weights_.find(-own);
-        if (other == weights_.end()) return cachet_ ? -std::log(2.0) : 0;
+        if (other == weights_.end() || is_of_2020_) return cachet_ ? -std::log(2.0) : 0;
         if (!other->second.log_complement) {
           reject_at(source_, other->second.line,
                     "literal {} has no weight, and 1 less that of {} would be negative; give both",
@@ -346,7 +364,8 @@ class CnfReader {
   std::vector<Expression> parities_;
   double multiplier_ = 0;  ///< its logarithm
   long double top_ = INFINITY;
-  bool weighted_clauses_ = false, cachet_ = false, in_clause_ = false;
+  bool weighted_clauses_ = false, cachet_ = false, is_of_2020_ = false, in_clause_ = false;
+  bool is_surely_weighted_;
   Outcomes outcomes_;
   std::vector<Literal> literals_;
   std::map<int64_t, Weight> weights_;  ///< by literal
@@ -355,8 +374,8 @@ class CnfReader {
 
 }  // namespace
 
-Model read_cnf(const Source& source, const ModelOptions& /*options*/) {
-  return CnfReader(source).read();
+Model read_cnf(const Source& source, const ModelOptions& options) {
+  return CnfReader(source, options).read();
 }
 
 }  // namespace orbitmc

@@ -15,8 +15,26 @@ double worst_row_sum(std::span<const double> logs, size_t values, size_t stride)
   return worst;
 }
 
-void NetworkBuilder::add_variable(size_t line, const std::string& name,
-                                  std::vector<std::string> values) {
+FactorGraph::Table with_child_fastest(const FactorGraph::Table& logs, size_t values) {
+  const size_t rows = logs.size() / values;
+  FactorGraph::Table turned(logs);
+  for (size_t at = 0; at < rows * values; ++at) turned[at] = logs[at % values * rows + at / values];
+  return turned;
+}
+
+bool takes_agrum_order(const Source& source, TableOrder given, bool is_marked, bool matters,
+                       Notices& warnings) {
+  if (given != TableOrder::kAuto) return given == TableOrder::kAgrum;
+  if (is_marked && matters)
+    warnings.add(Code::kTableOrderGuessed,
+                 source.name +
+                     ": read its tables in aGrUM's order, since it seems to be pyAgrum's; "
+                     "--table-order agrum or standard settles that");
+  return is_marked;
+}
+
+uint32_t NetworkBuilder::add_variable(size_t line, const std::string& name,
+                                      std::vector<std::string> values) {
   if (name.empty() || !variables_.declare(name))
     reject_at(source_, line, "the name {} is empty or taken; give the variable its own",
               excerpt(name));
@@ -35,6 +53,13 @@ void NetworkBuilder::add_variable(size_t line, const std::string& name,
   model_.value_names.push_back(std::move(values));
   lines_.push_back(line);
   parents_.emplace_back();
+  return parents_.size() - 1;
+}
+
+uint32_t NetworkBuilder::variable(size_t line, const std::string& name) const {
+  const auto found = variables_.find(name);
+  if (!found) reject_at(source_, line, "there is no variable {}; declare it", excerpt(name));
+  return *found;
 }
 
 std::vector<uint32_t> NetworkBuilder::family(size_t line,
@@ -43,11 +68,10 @@ std::vector<uint32_t> NetworkBuilder::family(size_t line,
   std::vector<uint32_t> scope;
   double entries = 1;
   for (const std::string& name : names) {
-    const auto variable = variables_.find(name);
-    if (!variable) reject_at(source_, line, "there is no variable {}; declare it", excerpt(name));
-    if (std::ranges::count(scope, *variable) != 0)
+    const uint32_t member = variable(line, name);
+    if (std::ranges::count(scope, member) != 0)
       reject_at(source_, line, "{} is twice in one table", excerpt(name));
-    entries *= model_.factors->domain(scope.emplace_back(*variable));
+    entries *= model_.factors->domain(scope.emplace_back(member));
     if (entries > kMaxTableEntries || scope.size() > kMaxScope ||
         entries + static_cast<double>(entries_) > kMaxFactorItems) {
       reject_at(source_, line,
@@ -72,6 +96,20 @@ double NetworkBuilder::log_chance(size_t line, std::string_view word) const {
   return *log;
 }
 
+void NetworkBuilder::fill_rows_of_zeros(size_t line, uint32_t child, FactorGraph::Table& logs) {
+  const size_t values = values_of(child).size();
+  for (size_t first = 0; first < logs.size(); first += values) {
+    const std::span row = std::span(logs).subspan(first, values);
+    if (std::ranges::max(row) != kImpossible) continue;
+    std::ranges::fill(row, -std::log(static_cast<double>(values)));
+    if (!std::exchange(has_rows_of_zeros_, true))
+      model_.warnings.add(Code::kRowOfZeros,
+                          fmt::format("{}:{}: a row of the table of {} is all zeros; it was taken "
+                                      "as uniform, and so is any other such row",
+                                      source_.name, line, excerpt(variables_.ids()[child])));
+  }
+}
+
 void NetworkBuilder::add_table(size_t line, std::span<const uint32_t> family,
                                FactorGraph::Table logs) {
   const uint32_t child = family.back();
@@ -82,9 +120,10 @@ void NetworkBuilder::add_table(size_t line, std::span<const uint32_t> family,
               counted(logs.size(), "entry", "entries"), size_of(family));
   parents_[child].emplace(family.begin(), family.end() - 1);
   entries_ += logs.size();
+  fill_rows_of_zeros(line, child, logs);
   const size_t values = model_.factors->domain(child);
   if (const double sum = worst_row_sum(logs, values); std::abs(sum - 1) > kRowRounding) {
-    if (model_.warnings.empty())
+    if (!std::exchange(has_odd_rows_, true))
       model_.warnings.add(
           Code::kRowNotNormalised,
           fmt::format("{}:{}: a row of the table of {} sums to {:.4g} and not 1, and was taken as "

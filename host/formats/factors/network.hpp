@@ -1,6 +1,7 @@
 // A Bayesian network with named variables and values, as its readers build it.
 #pragma once
 
+#include "host/formats/common/model_options.hpp"
 #include "host/formats/common/node_table.hpp"
 #include "host/model/model.hpp"
 
@@ -10,15 +11,26 @@ namespace orbitmc {
 inline constexpr double kRowRounding = 0.02;
 
 /// The sum furthest from 1 among the rows of a table of logarithms. A row has `values` entries,
-/// `stride` apart. A row of zeros marks parents that cannot occur, and counts as 1.
+/// `stride` apart. A row of zeros counts as 1.
 double worst_row_sum(std::span<const double> logs, size_t values, size_t stride = 1);
+
+/// Reorders a table whose child changes slowest, so that it changes fastest.
+FactorGraph::Table with_child_fastest(const FactorGraph::Table& logs, size_t values);
+
+/// Whether tables are in aGrUM's order. Where that matters and was guessed, a warning says so.
+bool takes_agrum_order(const Source& source, TableOrder given, bool is_marked, bool matters,
+                       Notices& warnings);
 
 class NetworkBuilder {
  public:
   explicit NetworkBuilder(const Source& source) : source_(source) { model_.factors.emplace(); }
 
   // `line` is for errors.
-  void add_variable(size_t line, const std::string& name, std::vector<std::string> values);
+  uint32_t add_variable(size_t line, const std::string& name, std::vector<std::string> values);
+  [[nodiscard]] bool has_variable(const std::string& name) const {
+    return variables_.find(name).has_value();
+  }
+  [[nodiscard]] uint32_t variable(size_t line, const std::string& name) const;
   /// The variables of a table, from the names of its child and then its parents. The child is last.
   [[nodiscard]] std::vector<uint32_t> family(size_t line,
                                              const std::vector<std::string>& names) const;
@@ -28,12 +40,14 @@ class NetworkBuilder {
     return model_.value_names[variable];
   }
   [[nodiscard]] double log_chance(size_t line, std::string_view word) const;
-  /// The child changes fastest. Rows that miss 1 by rounding are made to sum to it.
+  /// The child changes fastest. Rows that miss 1 by rounding are made to sum to it, and rows of
+  /// zeros become uniform.
   void add_table(size_t line, std::span<const uint32_t> family, FactorGraph::Table logs);
   Model finish();
 
  private:
   void check_acyclic() const;
+  void fill_rows_of_zeros(size_t line, uint32_t child, FactorGraph::Table& logs);
 
   const Source& source_;
   Model model_;
@@ -41,6 +55,7 @@ class NetworkBuilder {
   std::vector<size_t> lines_;                                  ///< by variable, of its declaration
   std::vector<std::optional<std::vector<uint32_t>>> parents_;  ///< once it has a table
   uint64_t entries_ = 0;
+  bool has_rows_of_zeros_ = false, has_odd_rows_ = false;  ///< Each is reported once.
 };
 
 }  // namespace orbitmc

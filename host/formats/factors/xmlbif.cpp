@@ -1,4 +1,5 @@
 // XMLBIF. A table runs through the values of its parents in their order, and the child's fastest.
+// In version 0.2 the child's change slowest.
 #include "host/formats/factors/factor_readers.hpp"
 
 #include "host/formats/common/xml.hpp"
@@ -21,18 +22,30 @@ std::vector<std::string> texts_of(const std::vector<pugi::xml_node>& elements) {
   return texts;
 }
 
-/// Comments may break a table into several pieces of text.
 FactorGraph::Table entries_of(const pugi::xml_node& definition, size_t line,
                               const NetworkBuilder& network) {
   FactorGraph::Table logs;
-  std::vector<std::string_view> words;
-  for (const pugi::xml_node& table : XmlFile::children(definition, "table")) {
-    for (const pugi::xml_node& piece : table) {
-      split_fields(piece.value(), ' ', words);
-      for (const std::string_view word : words) logs.push_back(network.log_chance(line, word));
-    }
-  }
+  for (const std::string& word : XmlFile::words_under(definition, "table"))
+    logs.push_back(network.log_chance(line, word));
   return logs;
+}
+
+struct Definition {
+  size_t line;
+  std::vector<uint32_t> family;
+  FactorGraph::Table logs;
+};
+
+/// Some writers mix the tags of version 0.2 with the order of 0.3, which only the sums betray.
+bool fit_only_child_fastest(const std::vector<Definition>& tables, const NetworkBuilder& network) {
+  const auto fit = [&](bool child_is_slowest) {
+    return std::ranges::all_of(tables, [&](const Definition& table) {
+      const size_t values = network.values_of(table.family.back()).size();
+      const size_t stride = child_is_slowest ? table.logs.size() / values : 1;
+      return std::abs(worst_row_sum(table.logs, values, stride) - 1) <= kRowRounding;
+    });
+  };
+  return fit(false) && !fit(true);
 }
 
 }  // namespace
@@ -55,6 +68,7 @@ Model read_xmlbif(const Source& source, const ModelOptions& /*options*/) {
     network.add_variable(xml.line_of(variable), names[0],
                          texts_of(children_named(variable, "outcome", "value")));
   }
+  std::vector<Definition> tables;
   for (const pugi::xml_node& definition :
        children_named(networks[0], "definition", "probability")) {
     std::vector<std::string> names = texts_of(XmlFile::children(definition, "for"));
@@ -62,10 +76,19 @@ Model read_xmlbif(const Source& source, const ModelOptions& /*options*/) {
     for (std::string& parent : texts_of(XmlFile::children(definition, "given")))
       names.push_back(std::move(parent));
     const size_t line = xml.line_of(definition);
-    const std::vector<uint32_t> family = network.family(line, names);
-    network.add_table(line, family, entries_of(definition, line, network));
+    tables.push_back({line, network.family(line, names), entries_of(definition, line, network)});
   }
-  return network.finish();
+  const bool is_older = XmlFile::children(networks[0], "definition").empty() &&
+                        std::string_view(xml.root().attribute("VERSION").value()) != "0.3" &&
+                        !fit_only_child_fastest(tables, network);
+  for (auto& [line, family, logs] : tables) {
+    const size_t values = network.values_of(family.back()).size();
+    network.add_table(line, family, is_older ? with_child_fastest(logs, values) : std::move(logs));
+  }
+  Model model = network.finish();
+  if (is_older)
+    model.notes.emplace_back("read as XMLBIF 0.2, where the child changes slowest in a table");
+  return model;
 }
 
 }  // namespace orbitmc

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include "host/formats/graphs/stated_sizes.hpp"
+
 namespace orbitmc {
 namespace {
 
@@ -73,8 +75,9 @@ GraphFile read_adjacency_list(const Source& source, const ModelOptions& options)
     check_graph_size(source.name, static_cast<double>(nodes.ids().size()),
                      static_cast<double>(file.edges.size()));
   }
+  if (options.vertices != 0) add_isolated_vertices(source, options.vertices, nodes, file);
   name_vertices(source, nodes, file);
-  if (options.format == "auto" && source.extension() != ".adjlist")
+  if (options.is_guessed && source.extension() != ".adjlist")
     file.notes.emplace_back("read as an adjacency list; --format edgelist reads its rows as edges");
   return file;
 }

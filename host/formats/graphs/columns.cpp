@@ -133,7 +133,7 @@ class ColumnChooser {
       : start_(start),
         below_(start),
         header_(options.header),
-        has_couplings_(options.format == "coo") {
+        has_couplings_(options.has_couplings) {
     std::vector<std::string_view> asked;
     if (!options.columns.empty()) split_fields(options.columns, ',', asked);
     if (asked.size() == 1 || asked.size() > 3)

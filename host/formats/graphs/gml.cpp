@@ -150,10 +150,12 @@ class GmlParser {
     struct NamedEdge {
       std::string source, target;
       size_t line;
+      std::optional<std::string> weight;
     };
     GraphFile file;
     NodeTable nodes;
     NodeTable labels;
+    NodeTable names;  // These are igraph's labels.
     std::vector<NamedEdge> edges;
     for (std::string_view key = next_in_list(); key != "]"; key = next_in_list()) {
       const std::string_view value = value_of(key);
@@ -169,11 +171,13 @@ class GmlParser {
                      [&] { return fmt::format("{}:{}", source_.name, line_); });
         }
         if (record.contains("label")) labels.declare(record.at("label"));
+        if (record.contains("name")) names.declare(record.at("name"));
       } else if (equals_ignoring_case(key, "edge")) {
-        edges.push_back(
-            {required(record, "source", "edge"), required(record, "target", "edge"), line_});
-        file.has_weights =
-            file.has_weights || record.contains("weight") || record.contains("value");
+        const auto weight = record.find(record.contains("weight") ? "weight" : "value");
+        edges.push_back({required(record, "source", "edge"), required(record, "target", "edge"),
+                         line_,
+                         weight == record.end() ? std::nullopt : std::optional(weight->second)});
+        file.has_weights |= weight != record.end();
       }
     }
     for (const NamedEdge& edge : edges) {
@@ -183,13 +187,13 @@ class GmlParser {
         return *found;
       };
       file.edges.emplace_back(index(edge.source), index(edge.target));
+      file.weigh_edge(edge.weight, options,
+                      [&] { return fmt::format("{}:{}", source_.name, edge.line); });
     }
-    const bool labelled = labels.ids().size() == nodes.ids().size();
-    if (!labelled && !labels.ids().empty()) {
-      file.warnings.add(Code::kNamedById,
-                        "named the vertices by id, since labels are missing or repeated");
-    }
-    file.labels = Labels(labelled ? labels.ids() : nodes.ids());
+    file.name(Labels(nodes.ids()), labels.ids().empty() ? names : labels);
+    if (labels.ids().empty() && file.aliases.size() != 0) file.notes.emplace_back(kNamedByName);
+    // An id was never a point of a file with labels, and a label may be another node's id.
+    if (!labels.ids().empty()) file.aliases = {};
     return file;
   }
 

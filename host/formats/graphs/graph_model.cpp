@@ -9,18 +9,21 @@ namespace {
 void remove_vertices(Model& model, const std::vector<bool>& removed) {
   std::vector<uint32_t> kept;
   std::vector<std::string> names;
+  std::vector<std::string> aliases;
   std::vector<uint32_t> colours;
   std::vector<double> weights;
   for (uint32_t vertex = 0; vertex < removed.size(); ++vertex) {
     if (removed[vertex]) continue;
     kept.push_back(vertex);
     names.push_back(model.labels[vertex]);
+    if (model.aliases.size() != 0) aliases.push_back(model.aliases[vertex]);
     if (!model.colours.empty()) colours.push_back(model.colours[vertex]);
     if (!model.vertex_weights.empty()) weights.push_back(model.vertex_weights[vertex]);
   }
   std::vector<uint32_t> scratch(removed.size(), symmetry::kNoNode);
   model.graph = symmetry::induced_subgraph(model.graph, kept, scratch);
   model.labels = Labels(std::move(names));
+  model.aliases = Labels(std::move(aliases));
   model.colours = std::move(colours);
   model.vertex_weights = std::move(weights);
 }
@@ -32,15 +35,15 @@ Model make_graph_model(const Source& source, GraphFile file, const ModelOptions&
   Model model;
   model.name = source.name;
   model.labels = std::move(file.labels);
+  model.aliases = std::move(file.aliases);
   model.colours = std::move(file.colours);
-  model.warnings = source.warnings;
   model.notes = std::move(file.notes);
   if (options.vertex_weights) {
     if (file.vertex_weights.empty()) {
       reject(
-          "{} gives its vertices no weights; leave out --vertex-weights, or give them in DIMACS "
+          "{} gives its vertices no weights; leave out {}, or give them in DIMACS "
           "'n' lines, in METIS, or as the attribute 'weight'",
-          source.name);
+          source.name, options.heaviest ? "--heaviest" : "--vertex-weights");
     }
     model.vertex_weights = std::move(file.vertex_weights);
     model.vertex_weights.resize(model.variables(), 1);
@@ -48,6 +51,7 @@ Model make_graph_model(const Source& source, GraphFile file, const ModelOptions&
   const auto warn = [&](Code code, const std::string& text) {
     model.warnings.add(code, source.name + ": " + text);
   };
+  warn_of_other_graphs(source, file, options);
   model.warnings.add(file.warnings, source.name + ": ");
 
   std::vector<bool> looped(model.variables());
@@ -68,18 +72,41 @@ Model make_graph_model(const Source& source, GraphFile file, const ModelOptions&
                      counted(loops, "self-loop")));
   }
   if (file.has_weights)
-    warn(Code::kEdgeWeightsIgnored, "ignored the weights or other values that it gives");
+    warn(Code::kEdgeWeightsIgnored,
+         "ignored the weights or other values that it gives; --vartype reads weights as couplings");
   if (file.has_vertex_weights)
     warn(Code::kVertexWeightsIgnored,
          "ignored the weights of its vertices; --vertex-weights reads them");
   if (file.directed) warn(Code::kDirectionsIgnored, "ignored the directions of its edges");
-  chosen_graph(source, options, file.graphs);
-  if (file.graphs > 1 && options.graph_index == 0) {
-    warn(Code::kFirstGraphOnly,
-         fmt::format("read the first of its {} graphs; choose another with --graph-index",
-                     file.graphs));
-  }
   return model;
+}
+
+void warn_of_other_graphs(const Source& source, GraphFile& file, const ModelOptions& options) {
+  chosen_graph(source, options, file.graphs);
+  if (file.graphs > 1 && options.graph_index == 0)
+    file.warnings.add(
+        Code::kFirstGraphOnly,
+        fmt::format("read the first of its {} graphs; choose another with --graph-index",
+                    file.graphs));
+}
+
+void GraphFile::weigh_edge(std::optional<std::string_view> weight, const ModelOptions& options,
+                           const std::function<std::string()>& place) {
+  if (!options.has_couplings || (!weight && values.empty())) return;
+  values.resize(edges.size(), 1);
+  if (!weight) return;
+  values.back() = parse_real(trimmed(*weight)).value_or(NAN);
+  if (!std::isfinite(values.back()))
+    reject("{}: an edge has the weight {}; give a finite number", place(), excerpt(*weight));
+}
+
+void GraphFile::name(Labels ids, const NodeTable& names) {
+  const bool is_named = names.ids().size() == ids.size() && !names.find("");
+  if (!is_named && !names.ids().empty())
+    warnings.add(Code::kNamedById,
+                 "named the vertices by id, since labels are missing or repeated");
+  labels = is_named ? Labels(names.ids()) : ids;
+  if (is_named) aliases = std::move(ids);
 }
 
 void GraphFile::weigh(uint32_t vertex, std::string_view weight, const ModelOptions& options,

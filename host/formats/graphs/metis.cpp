@@ -70,7 +70,7 @@ GraphFile read_rows(const Source& source, LineReader lines, const MetisLayout& l
   file.labels = Labels(layout.vertices, 1);
   file.has_weights =
       layout.edge_weights || layout.leading_values > std::min<uint64_t>(layout.vertex_weights, 1);
-  if (all_pairs && options.format != "metis") {
+  if (all_pairs && options.is_guessed) {
     file.warnings.add(Code::kFormatGuessed,
                       "read as METIS; if its rows are edges, use --format edgelist");
   }

@@ -55,7 +55,7 @@ bool read_type(MlnTokens& given, MlnNetwork& network) {
     if (range) {
       if (!previous || !number || !(*number >= *previous && std::abs(*previous) < 1e15))
         tokens.fail("expected rising whole numbers around '...'");
-      if (*number - *previous > kMostRange)
+      if (*number - *previous >= kMostRange)
         tokens.fail("this range is over the limit of {} constants", fmt::group_digits(kMostRange));
       for (auto value = static_cast<int64_t>(*previous); static_cast<double>(value) < *number;
            ++value)

@@ -7,8 +7,8 @@ options as keywords, with ``_`` for ``-`` and ``fugacity`` for ``--lambda``::
     >>> orbitmc.exact("grid:3").count
     63
 
-A model is a path, a built-in name, a NetworkX graph, a SciPy sparse matrix, a dimod binary
-quadratic model, or a `Model`. A list of models, or of values for `fugacity` or `beta`, makes a
+A model is a path, a built-in name, a NetworkX graph, a NumPy or SciPy matrix, a dict of couplings,
+a dimod model, or a `Model`. A list of models, or of values for `fugacity` or `beta`, makes a
 study, whose result has `runs`. Bad input raises `ValueError`, and a result that should not be
 trusted comes with an `OrbitmcWarning`.
 """

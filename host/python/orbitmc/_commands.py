@@ -3,14 +3,17 @@
 from typing import Unpack
 
 from . import _options, _results
+from ._keywords import with_options
 from ._running import run
 
 
+@with_options
 def symmetry(model: object, **options: Unpack[_options.Symmetry]) -> _results.SymmetryResult:
     """Finds the automorphism group and its orbits. ``list=True`` also names their members."""
     return _results.SymmetryResult._of(run("symmetry", model, options))
 
 
+@with_options
 def sample(model: object, **options: Unpack[_options.Sample]) -> _results.SampleResult:
     """Draws states: perfect ones where it can, unless `sampler`, `start` or `steps` is named.
 
@@ -21,6 +24,7 @@ def sample(model: object, **options: Unpack[_options.Sample]) -> _results.Sample
     return _results.SampleResult._of(run("sample", model, options))
 
 
+@with_options
 def converge(model: object, **options: Unpack[_options.Converge]) -> _results.ConvergeResult:
     """Measures the total variation distance as chains run, for each of `sampler`.
 
@@ -29,21 +33,25 @@ def converge(model: object, **options: Unpack[_options.Converge]) -> _results.Co
     return _results.ConvergeResult._of(run("converge", model, options))
 
 
+@with_options
 def autocorr(model: object, **options: Unpack[_options.Autocorr]) -> _results.AutocorrResult:
     """Measures autocorrelation times for each of `sampler`. Over a list of sizes it fits their growth."""
     return _results.AutocorrResult._of(run("autocorr", model, options))
 
 
+@with_options
 def exact(model: object, **options: Unpack[_options.Exact]) -> _results.ExactResult:
     """Computes Z, and with ``marginals=True`` the marginals. Raises ValueError past its budget."""
     return _results.ExactResult._of(run("exact", model, options))
 
 
+@with_options
 def logz(model: object, **options: Unpack[_options.Logz]) -> _results.LogzResult:
     """Estimates ln Z, with bounds, until its standard error is at most `error`."""
     return _results.LogzResult._of(run("logz", model, options))
 
 
+@with_options
 def marginals(model: object, **options: Unpack[_options.Marginals]) -> _results.MarginalsResult:
     """Estimates the chance of each value of each variable, with standard errors.
 
@@ -52,16 +60,19 @@ def marginals(model: object, **options: Unpack[_options.Marginals]) -> _results.
     return _results.MarginalsResult._of(run("marginals", model, options))
 
 
+@with_options
 def map(model: object, **options: Unpack[_options.Map]) -> _results.MapResult:
     """Finds the most probable state: by elimination where that is cheap, and else by annealing."""
     return _results.MapResult._of(run("map", model, options))
 
 
+@with_options
 def mixing(model: object, **options: Unpack[_options.Mixing]) -> _results.MixingResult:
     """Gives mixing times: exact for a small model, and bracketed for any other."""
     return _results.MixingResult._of(run("mixing", model, options))
 
 
+@with_options
 def bench(model: object, **options: Unpack[_options.Bench]) -> _results.BenchResult:
     """Times samplers on this machine. `sampler`, `chains`, `threads` and `backend` take lists."""
     return _results.BenchResult._of(run("bench", model, options))

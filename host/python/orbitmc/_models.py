@@ -1,7 +1,5 @@
-"""Whatever users have, as a model of the library."""
+"""A model of the library, with the objects that its variables stand for."""
 
-import os
-import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Self
 
@@ -23,6 +21,7 @@ class Model:
         self._built = built
         self._labels = None if labels is None else list(labels)
         self._names = dict(zip(labels or [], _names(labels or []), strict=True))
+        self._notices: list[tuple[str, str]] = []
 
     @classmethod
     def from_clauses(
@@ -82,58 +81,3 @@ class Model:
 
     def _name_of(self, label: Hashable) -> str:
         return self._names.get(label, str(label))
-
-
-def _from_edges(labels: Sequence[Hashable], edges: Iterable[tuple[int, int]]) -> Model:
-    return Model(_core.Model.graph(_names(labels), list(edges)), labels)
-
-
-def _from_networkx(graph: Any, weighted: bool) -> Model:
-    index = {node: at for at, node in enumerate(graph)}
-    model = _from_edges(list(index), ((index[u], index[v]) for u, v in graph.edges()))
-    weights = [weight for _, weight in graph.nodes(data="weight")]
-    if weighted and any(weight is not None for weight in weights):
-        model._built.set_vertex_weights([1.0 if w is None else float(w) for w in weights])
-    return model
-
-
-def _from_sparse(matrix: Any) -> Model:
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"an adjacency matrix must be square, and this is {matrix.shape}")
-    rows, columns = matrix.nonzero()
-    return _from_edges(range(matrix.shape[0]), zip(rows.tolist(), columns.tolist(), strict=True))
-
-
-def _from_dimod(model: Any) -> Model:
-    """A state has the weight exp(-energy). Value 0 is the lower of a variable's two."""
-    index = {label: at for at, label in enumerate(model.variables)}
-    values = sorted(model.vartype.value)
-    built = _core.Model.variables(_names(list(index)), [2] * len(index))
-    if model.offset:
-        built.add_table([], [-float(model.offset)])
-    for label, bias in model.linear.items():
-        if bias:
-            built.add_table([index[label]], [-float(bias) * value for value in values])
-    for (u, v), bias in model.quadratic.items():
-        built.add_table(
-            [index[u], index[v]], [-float(bias) * a * b for a in values for b in values]
-        )
-    return Model(built, list(index))
-
-
-def as_model(model: object, weighted: bool = False) -> Model:
-    if isinstance(model, Model):
-        return model
-    if isinstance(model, str | os.PathLike):
-        return Model(_core.Model.named(os.fspath(model)))
-    # An object of an optional package can exist only if that package has been imported.
-    if (networkx := sys.modules.get("networkx")) and isinstance(model, networkx.Graph):
-        return _from_networkx(model, weighted)
-    if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(model):
-        return _from_sparse(model)
-    if (dimod := sys.modules.get("dimod")) and isinstance(model, dimod.BinaryQuadraticModel):
-        return _from_dimod(model)
-    raise TypeError(
-        "a model is a path, a built-in name, a NetworkX graph, a SciPy sparse matrix, a dimod "
-        f"binary quadratic model or an orbitmc.Model, and this is a {type(model).__name__}"
-    )

@@ -43,7 +43,11 @@ class _With_as_(TypedDict, total=False):
     graph_index: int
     header: str
     columns: str | Iterable[str | int]
+    vertices: int
     vartype: str
+    symmetric: bool | str
+    maximise: bool
+    table_order: str
     loops: str
     vertex_colours: bool
     vertex_weights: bool
@@ -214,7 +218,7 @@ class Map(
     _With_fugacity,
     total=False,
 ):
-    pass
+    heaviest: bool
 
 
 class Exact(

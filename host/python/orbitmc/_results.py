@@ -260,8 +260,10 @@ class MapResult(RunResult):
     proved: bool
     """Whether no state is better."""
     energy: float | None
+    objective: float | None
     cut: float | None
     size: int | None
+    total_weight: float | None
 
     def _rows(self) -> Sequence[Mapping[str, Any]]:
         return self.state

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._models import Model, as_model
-from ._options import RENAMED
+from ._foreign import as_model
+from ._keywords import flag_of, in_keywords
+from ._models import Model
 from .categories import BY_CODE
 
 SECONDS_TO_SAVE = 60
@@ -28,7 +29,9 @@ def _quoted(text: str) -> str:
 
 
 def _value(value: Any) -> str:
-    """A number, a name, or a weight for each value."""
+    """A number, a name, a bool by its meaning, or a weight for each value."""
+    if isinstance(value, bool | np.bool_):
+        return "true|1" if value else "false|0"
     if isinstance(value, str):
         return value if value.lstrip("+-").isdigit() else _quoted(value)
     if np.ndim(value) != 0:
@@ -37,7 +40,7 @@ def _value(value: Any) -> str:
 
 
 def _points(model: Model, points: Iterable[Any]) -> str:
-    pairs = points.items() if isinstance(points, Mapping) else ((label, 1) for label in points)
+    pairs = points.items() if isinstance(points, Mapping) else ((label, True) for label in points)
     return "".join(f"{_quoted(model._name_of(label))}={_value(value)}\n" for label, value in pairs)
 
 
@@ -108,10 +111,39 @@ def _name_parts(fields: dict[str, Any], model: Model, labels: list[str]) -> None
         fields["labels"] = names or None
 
 
-def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, Any]:
+def _stated(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Leaves out what is None or False, once a bool has become the choice that it stands for."""
+    stated = dict(options)
+    if isinstance(stated.get("symmetric"), bool | np.bool_):
+        stated["symmetric"] = "yes" if stated["symmetric"] else "no"
+    if stated.get("vartype") is not None:  # It may be dimod's, or in capitals.
+        stated["vartype"] = str(getattr(stated["vartype"], "name", stated["vartype"])).lower()
+    return {
+        name: value
+        for name, value in stated.items()
+        if value is not None and value is not False and value is not np.False_
+    }
+
+
+def _warn(fields: dict[str, Any], models: list[Model], rewrite: Callable[[str], str]) -> None:
+    """Raises the result's warnings, after those of reading Python's own objects."""
+    own = list(dict.fromkeys(notice for model in models for notice in model._notices))
+    fields["warning_codes"] = [code for code, _ in own] + fields["warning_codes"]
+    fields["warnings"] = [f"the model: {text}" for _, text in own] + [
+        rewrite(text) for text in fields["warnings"]
+    ]
+    for code, message in zip(fields["warning_codes"], fields["warnings"], strict=True):
+        warnings.warn(message, BY_CODE[code], stacklevel=4)
+    for remark in fields["remarks"]:
+        if remark.startswith("CUDA failed"):
+            warnings.warn(remark, RuntimeWarning, stacklevel=4)
+
+
+def run(command: str, given: object, keywords: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of the JSON, and beside them the text, the labels and any draws."""
+    options = _stated(keywords)
     several = given if isinstance(given, list | tuple) and given else [given]
-    models = [as_model(one, bool(options.get("vertex_weights"))) for one in several]
+    models = [as_model(one, options) for one in several]
     model = models[0]
     if len(models) > 1 and any(
         not isinstance(options.get(name), str | os.PathLike | None) for name in POINTS
@@ -122,17 +154,18 @@ def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, An
     done: Future[_core.Result] = Future()
     with tempfile.TemporaryDirectory() as folder:
         words = [
-            (
-                RENAMED.get(name, name.replace("_", "-")),
-                _option(model, name, value, Path(folder)),
-            )
+            (flag_of(name), _option(model, name, value, Path(folder)))
             for name, value in options.items()
-            if value is not None and value is not False and value is not np.False_
         ]
+
+        def rewrite(message: str) -> str:
+            return in_keywords(message, command, folder)
 
         def work() -> None:
             try:
                 done.set_result(_core.run(command, [one._built for one in models], words, control))
+            except ValueError as error:
+                done.set_exception(ValueError(rewrite(str(error))))
             except Exception as error:
                 done.set_exception(error)
 
@@ -140,12 +173,8 @@ def run(command: str, given: object, options: Mapping[str, Any]) -> dict[str, An
         _await(done, control, options.get("quiet", False))
     result = done.result()
     fields: dict[str, Any] = json.loads(result.json)
-    for code, message in zip(fields["warning_codes"], fields["warnings"], strict=True):
-        warnings.warn(message, BY_CODE[code], stacklevel=3)
     fields["remarks"] = result.remarks()
-    for remark in fields["remarks"]:
-        if remark.startswith("CUDA failed"):
-            warnings.warn(remark, RuntimeWarning, stacklevel=3)
+    _warn(fields, models, rewrite)
     fields["text"] = result.text.decode(errors="replace")
     _name_parts(fields, model, result.labels)
     for at, point in enumerate(runs := fields.get("runs", [])):

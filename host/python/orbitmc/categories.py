@@ -281,6 +281,22 @@ class ConstantAsVariable(OrbitmcWarning):
     pass
 
 
+class RowOfZeros(OrbitmcWarning):
+    pass
+
+
+class TableOrderGuessed(OrbitmcWarning):
+    pass
+
+
+class ValueByPlace(OrbitmcWarning):
+    pass
+
+
+class HelperVariables(Doubt):
+    pass
+
+
 BY_CODE: dict[str, type[OrbitmcWarning]] = {
     "time-limit": TimeLimit,
     "error-not-reached": ErrorNotReached,
@@ -350,4 +366,8 @@ BY_CODE: dict[str, type[OrbitmcWarning]] = {
     "zeros-as-edges": ZerosAsEdges,
     "format-guessed": FormatGuessed,
     "constant-as-variable": ConstantAsVariable,
+    "row-of-zeros": RowOfZeros,
+    "table-order-guessed": TableOrderGuessed,
+    "value-by-place": ValueByPlace,
+    "helper-variables": HelperVariables,
 }

@@ -16,13 +16,14 @@ std::string some_value(const Option& row) {
 
 TEST(Fingerprint, ChangesWithEveryOptionButThoseKnownToBeHarmless) {
   const std::set<std::string_view> harmless{
-      "seed",    "max-seconds", "backend", "checkpoint", "checkpoint-seconds",
-      "threads", "simd",        "memory",  "json",       "out",
-      "plot",    "quiet"};
+      "seed",    "max-seconds", "backend",    "checkpoint", "checkpoint-seconds",
+      "threads", "simd",        "memory",     "json",       "out",
+      "plot",    "quiet",       "value-names"};
   for (const Command& command : commands()) {
     const auto plain = fingerprint_of(command.request({"m"}, {}));
     for (const Option& row : command.options) {
-      if (row.section == Option::Section::kModel) continue;  // those change the model's hash
+      if (row.section == Option::Section::kModel || row.name == option::kHeaviest.name)
+        continue;  // those change the model's hash
       const Request request = command.request({"m"}, {{std::string(row.name), some_value(row)}});
       EXPECT_EQ(fingerprint_of(request) == plain, harmless.contains(row.name)) << row.name;
     }

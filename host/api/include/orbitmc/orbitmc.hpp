@@ -45,6 +45,9 @@ class Model {
   /// The logarithm of a weight for each assignment of the scope, its last variable changing
   /// fastest. Minus infinity forbids one.
   void add_table(const std::vector<uint32_t>& scope, std::vector<double> log_weights);
+  /// Says that the log-weights are the negative of an energy, on spins or else on bits. `map` then
+  /// reports the energy, and a spin's first value may be given as -1.
+  void declare_energy(bool on_spins);
 
   Model(Model&&) noexcept;
   Model& operator=(Model&&) noexcept;
