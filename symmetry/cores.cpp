@@ -157,14 +157,15 @@ Permutation Cores::element(const Chooser& choose) const {
   return images;
 }
 
-Spelling Cores::spelling() const {
-  Spelling spelling;
+Factorisation Cores::factorisation() const {
+  Factorisation factorisation;
   for (const Core& core : cores) {
-    spelling.add_shuffle(core.copies, core.layout);
+    factorisation.add_shuffle(core.copies, core.layout);
     for (size_t start = 0; start < core.layout.size(); start += core.copies.length)
-      core.chain.spell(std::span(core.layout).subspan(start, core.copies.length), spelling);
+      core.chain.factorise(std::span(core.layout).subspan(start, core.copies.length),
+                           factorisation);
   }
-  return spelling;
+  return factorisation;
 }
 
 std::vector<SparsePermutation> Cores::generators() const {

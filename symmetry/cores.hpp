@@ -26,7 +26,7 @@ struct Cores {
 
   [[nodiscard]] Permutation element(const Chooser& choose) const;
   [[nodiscard]] std::vector<SparsePermutation> generators() const;
-  [[nodiscard]] Spelling spelling() const;
+  [[nodiscard]] Factorisation factorisation() const;
 };
 
 Cores search_cores(const ColouredGraph& graph, const SearchOptions& options);

@@ -65,20 +65,20 @@ Permutation Group::element(const Chooser& choose) const {
   return images;
 }
 
-Spelling Group::inverse_spelling() const {
-  Spelling spelling = cores_.spelling();
-  for (auto lift = lifts_.rbegin(); lift != lifts_.rend(); ++lift) lift->lift(spelling);
-  for (SparsePermutation& letter : spelling.letters) {
+Factorisation Group::inverse_factorisation() const {
+  Factorisation factorisation = cores_.factorisation();
+  for (auto lift = lifts_.rbegin(); lift != lifts_.rend(); ++lift) lift->lift(factorisation);
+  for (SparsePermutation& letter : factorisation.letters) {
     std::erase_if(letter, [this](Move move) { return move.from >= degree_; });
     for (Move& move : letter) std::swap(move.from, move.to);
     // Neighbouring threads then write neighbouring points.
     std::ranges::sort(letter, {}, &Move::to);
   }
-  return spelling;
+  return factorisation;
 }
 
 // A core's letter may move every node, and the letters of a shuffle move each of its nodes twice.
-double Group::spelling_moves() const {
+double Group::factorisation_moves() const {
   size_t letters = 0;
   for (const Core& core : cores_.cores) letters = std::max(letters, core.chain.letter_count());
   const double nodes = lifts_.empty() ? cores_.nodes : lifts_.front().nodes();

@@ -35,10 +35,10 @@ class Group {
   /// Each sequence of choices gives a different element, so uniform choices give a uniform one.
   /// It is the product, first choice outermost, of the elements that each choice gives alone.
   [[nodiscard]] Permutation element(const Chooser& choose) const;
-  /// The same choices spell the inverse of that element, since then the first of them acts first.
-  [[nodiscard]] Spelling inverse_spelling() const;
+  /// The same choices give the inverse of that element, since then the first of them acts first.
+  [[nodiscard]] Factorisation inverse_factorisation() const;
   /// Roughly, and without making it, the moves of all its letters.
-  [[nodiscard]] double spelling_moves() const;
+  [[nodiscard]] double factorisation_moves() const;
 
  private:
   void find_order();

@@ -24,18 +24,18 @@ IndexTables compile_tables(const Group& group, uint64_t max_level_size) {
   return tables;
 }
 
-Spelling spell(const IndexTables& tables) {
-  Spelling spelling;
+Factorisation factorise(const IndexTables& tables) {
+  Factorisation factorisation;
   const Permutation points = identity(tables.degree);
   for (const uint32_t size : tables.level_sizes) {
-    const auto first = static_cast<uint32_t>(spelling.letters.size());
-    spelling.choices.push_back({size, first, first});
+    const auto first = static_cast<uint32_t>(factorisation.letters.size());
+    factorisation.choices.push_back({size, first, first});
     for (uint32_t row = 0; row < size; ++row) {
-      spelling.nodes.push_back({0, row});
-      spelling.add_letter(tables.row(first + row), points);
+      factorisation.nodes.push_back({0, row});
+      factorisation.add_letter(tables.row(first + row), points);
     }
   }
-  return spelling;
+  return factorisation;
 }
 
 }  // namespace orbitmc::symmetry

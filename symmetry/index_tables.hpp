@@ -21,6 +21,6 @@ struct IndexTables {
 IndexTables compile_tables(const Group& group, uint64_t max_level_size);
 
 /// A choice for each level, and a letter for each row.
-Spelling spell(const IndexTables& tables);
+Factorisation factorise(const IndexTables& tables);
 
 }  // namespace orbitmc::symmetry

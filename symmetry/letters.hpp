@@ -1,4 +1,4 @@
-// The records of a Spelling, which kernels read too.
+// The records of a Factorisation, which kernels read too.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +7,8 @@
 
 namespace orbitmc::symmetry {
 
-/// One uniform choice below `bound`, and how to spell what it stands for. Choice 0 is no letter.
+/// One uniform choice below `bound`, and how to factorise what it stands for. Choice 0 is no
+/// letter.
 struct LetterChoice {
   static constexpr uint32_t kSwap = UINT32_MAX;
 

@@ -77,10 +77,10 @@ void Lift::lift(std::vector<SparsePermutation>& generators) const {
   if (!bridges.empty()) move_bridges(generators);
 }
 
-void Lift::lift(Spelling& spelling) const {
-  move_blocks(spelling.letters);
-  for (const Shuffle& shuffle : shuffles) spelling.add_shuffle(shuffle, layout);
-  if (!bridges.empty()) move_bridges(spelling.letters);
+void Lift::lift(Factorisation& factorisation) const {
+  move_blocks(factorisation.letters);
+  for (const Shuffle& shuffle : shuffles) factorisation.add_shuffle(shuffle, layout);
+  if (!bridges.empty()) move_bridges(factorisation.letters);
 }
 
 void Lift::move_bridges(std::vector<SparsePermutation>& generators) const {

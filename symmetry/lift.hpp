@@ -2,9 +2,9 @@
 
 #include <array>
 
+#include "symmetry/factorisation.hpp"
 #include "symmetry/graph.hpp"
 #include "symmetry/permutation.hpp"
-#include "symmetry/spelling.hpp"
 
 namespace orbitmc::symmetry {
 
@@ -39,7 +39,7 @@ struct Lift {
   /// Lifts each generator, at the cost of what it moves, and adds those of the shuffles.
   void lift(std::vector<SparsePermutation>& generators) const;
   /// The same for the letters, adding the choices of the shuffles.
-  void lift(Spelling& spelling) const;
+  void lift(Factorisation& factorisation) const;
 
  private:
   [[nodiscard]] Node image_of(Bridge bridge, const Permutation& images) const;

@@ -65,13 +65,15 @@ void StabiliserChain::apply(std::span<uint32_t> images, const Chooser& choose) c
   for (const Tree& tree : trees_) multiply(images, tree, choose(tree.size()));
 }
 
-void StabiliserChain::spell(std::span<const uint32_t> points, Spelling& spelling) const {
-  const auto first_letter = static_cast<uint32_t>(spelling.letters.size());
-  for (const Permutation& permutation : permutations_) spelling.add_letter(permutation, points);
+void StabiliserChain::factorise(std::span<const uint32_t> points,
+                                Factorisation& factorisation) const {
+  const auto first_letter = static_cast<uint32_t>(factorisation.letters.size());
+  for (const Permutation& permutation : permutations_)
+    factorisation.add_letter(permutation, points);
   for (const Tree& tree : trees_) {
-    spelling.choices.push_back({static_cast<uint32_t>(tree.size()), first_letter,
-                                static_cast<uint32_t>(spelling.nodes.size())});
-    spelling.nodes.insert(spelling.nodes.end(), tree.begin(), tree.end());
+    factorisation.choices.push_back({static_cast<uint32_t>(tree.size()), first_letter,
+                                     static_cast<uint32_t>(factorisation.nodes.size())});
+    factorisation.nodes.insert(factorisation.nodes.end(), tree.begin(), tree.end());
   }
 }
 

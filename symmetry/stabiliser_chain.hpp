@@ -1,7 +1,7 @@
 #pragma once
 
+#include "symmetry/factorisation.hpp"
 #include "symmetry/nauty_search.hpp"
-#include "symmetry/spelling.hpp"
 
 namespace orbitmc::symmetry {
 
@@ -13,8 +13,8 @@ class StabiliserChain {
 
   /// Multiplies `images` on the right by one chosen coset representative per level.
   void apply(std::span<uint32_t> images, const Chooser& choose) const;
-  /// Adds the same choices to a spelling, for the chain acting on `points`.
-  void spell(std::span<const uint32_t> points, Spelling& spelling) const;
+  /// Adds the same choices to a factorisation, for the chain acting on `points`.
+  void factorise(std::span<const uint32_t> points, Factorisation& factorisation) const;
   [[nodiscard]] size_t letter_count() const { return permutations_.size(); }
 
   [[nodiscard]] std::span<const Permutation> generators() const {

@@ -26,11 +26,12 @@ bool bundles_pay(const symmetry::Group& group, size_t chains) {
   constexpr size_t kLeastDegree = 20'000, kMostChoices = 8, kMostLetters = 100;
   return chains >= kBundleChains / 2 && group.degree() >= kLeastDegree &&
          group.radices().size() <= kMostChoices &&
-         group.spelling_moves() <= static_cast<double>(kMostLetters * group.degree());
+         group.factorisation_moves() <= static_cast<double>(kMostLetters * group.degree());
 }
 
-void move_bundle(const symmetry::Spelling& spelling, uint32_t vertices, std::span<uint64_t> states,
-                 std::span<kernels::ScalarXoshiro> streams, const std::function<void()>& poll) {
+void move_bundle(const symmetry::Factorisation& factorisation, uint32_t vertices,
+                 std::span<uint64_t> states, std::span<kernels::ScalarXoshiro> streams,
+                 const std::function<void()>& poll) {
   const size_t words = state_words(vertices);
   std::vector<uint64_t> held(words * kBundleChains);  // by vertex, a bit for each chain
   for (size_t word = 0; word < words; ++word) {
@@ -40,8 +41,9 @@ void move_bundle(const symmetry::Spelling& spelling, uint32_t vertices, std::spa
   }
   std::vector<std::vector<uint32_t>> letters_left(streams.size());  // the next is the last
   for (size_t chain = 0; chain < streams.size(); ++chain) {
-    for (const symmetry::LetterChoice choice : spelling.choices)
-      kernels::for_each_letter(spelling.nodes.data(), choice, streams[chain].below(choice.bound),
+    for (const symmetry::LetterChoice choice : factorisation.choices)
+      kernels::for_each_letter(factorisation.nodes.data(), choice,
+                               streams[chain].below(choice.bound),
                                [&](uint32_t letter) { letters_left[chain].push_back(letter); });
     std::ranges::reverse(letters_left[chain]);
   }
@@ -59,7 +61,7 @@ void move_bundle(const symmetry::Spelling& spelling, uint32_t vertices, std::spa
         *std::ranges::max_element(demand, {}, [](const auto& entry) { return entry.second.first; });
     const uint64_t chains = wanted.second;
     before = held;
-    for (const auto [from, to] : spelling.letters[letter])
+    for (const auto [from, to] : factorisation.letters[letter])
       held[to] = (before[to] & ~chains) | (before[from] & chains);
     for_each_member({&chains, 1}, [&](uint32_t chain) { letters_left[chain].pop_back(); });
   }

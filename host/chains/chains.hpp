@@ -17,20 +17,21 @@ namespace orbitmc {
 /// Chains are numbered across a whole run, so dividing them into batches changes none of them.
 struct ChainRange {
   kernels::StreamFamily streams;
-  uint64_t first = 0;  ///< a multiple of 32
+  uint64_t first = 0;  ///< This is a multiple of 32.
   uint32_t count = 0;
   /// Whether other chains have the same streams, and must stay equal to these once they are.
   bool coupled = false;
-  uint32_t unit = kernels::kColumnChains;  ///< so many chains are never divided among devices
-  uint32_t device = 0;                     ///< of this process
+  /// A unit of this many chains is never divided among devices.
+  uint32_t unit = kernels::kColumnChains;
+  uint32_t device = 0;  ///< This is an index among the devices of this process.
 
   [[nodiscard]] size_t columns() const {
     return (count + kernels::kColumnChains - 1) / kernels::kColumnChains;
   }
 };
 
-/// Independent chains in lockstep. They begin at the empty state. Each call is one short piece of
-/// work, and has finished when it returns; how steps are divided among calls changes nothing.
+/// Runs independent chains in lockstep, from the empty state. Each call is one short piece of work,
+/// and has finished when it returns. How steps are divided among calls changes nothing.
 class Chains {
  public:
   virtual ~Chains() = default;
@@ -42,7 +43,7 @@ class Chains {
   /// Saves or restores all but tallies.
   virtual void transfer(Snapshot& snapshot) = 0;
 
-  /// Of Metropolis moves, since the last call.
+  /// Counts the Metropolis moves that were accepted since the last call.
   virtual uint64_t take_accepted_moves() { return 0; }
 
   /// The most draws that one call of `draw` or `count` takes.
@@ -65,7 +66,7 @@ class Chains {
   virtual std::vector<uint32_t> first_meetings(Chains& partners, uint32_t draws, uint32_t thin) = 0;
 
   virtual std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) = 0;
-  /// As `draw`, but into a histogram that these chains made.
+  /// Draws as `draw` does, but into a histogram that these chains made.
   virtual void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) = 0;
 };
 
@@ -87,21 +88,22 @@ inline void transfer_chains(Archive& archive, Chains& chains, const ChainRange& 
   if (archive.loading()) restore_chains(chains, range, arrays);
 }
 
-/// From 0 to `end` as the position goes from 0 to 1. The scale is linear up to about 1 and doubly
-/// logarithmic beyond, so that however large the end is, the first steps of a path are small.
+/// Rises from 0 to `end` as the position goes from 0 to 1. The scale is linear up to about 1 and
+/// doubly logarithmic beyond, so that however large the end is, the first steps of a path are
+/// small.
 inline long double eased(double position, long double end) {
   return std::expm1(std::expm1(position * std::log1p(std::log1p(end))));
 }
 
 /// Sums over the chains of one replica and the draws tallied.
 struct Tally {
-  std::vector<double> occupied;  ///< by class of points
+  std::vector<double> occupied;  ///< Each class of points has its count.
   // Wide, so that sums of whole numbers stay exact, however they are grouped.
-  long double invariant = 0;  ///< of Model::invariant
+  long double invariant = 0;  ///< This is the sum of Model::invariant.
   long double invariant_squared = 0;
-  /// Of a factor model: the same two for each tile, as the device has rounded them so far.
+  /// A factor model has the same two sums for each tile, as the device has rounded them so far.
   std::vector<double> by_tile = {};
-  std::vector<double> events = {};  ///< those of the watch, each summed over its images
+  std::vector<double> events = {};  ///< Each event of the watch is summed over its images.
 
   void transfer(Archive& archive) {
     archive("occupied", occupied, "invariant", invariant, "invariant_squared", invariant_squared);
@@ -131,7 +133,7 @@ class Population : public virtual Chains {
 
   /// The current states, without an orbit move; or of chains that keep their best, those.
   virtual void read(std::span<uint64_t> states) = 0;
-  /// Model::invariant of each chain.
+  /// Returns the Model::invariant of each chain.
   virtual std::vector<double> invariants() = 0;
 
   /// Prepares tallies for replicas of `replica_chains` consecutive chains, a multiple of 32.
@@ -139,7 +141,7 @@ class Population : public virtual Chains {
   virtual void begin_tallies(const symmetry::Orbits& classes, uint32_t replica_chains) = 0;
   /// Adds the states after every `thin` steps to the tallies.
   virtual void tally(uint32_t draws, uint32_t thin) = 0;
-  /// By replica; starts them again from zero.
+  /// Returns each replica's tally, and starts them again from zero.
   virtual std::vector<Tally> take_tallies() = 0;
   /// Undoes take_tallies.
   virtual void resume_tallies(std::vector<Tally> tallies) = 0;
@@ -154,7 +156,7 @@ class Population : public virtual Chains {
 
   /// Makes the bounding chains, if the sampler has them, forget all but the evidence.
   virtual void open_bounds() {}
-  /// For each chain, the variables that its bounding chain does not yet know.
+  /// Counts, for each chain, the variables that its bounding chain does not yet know.
   virtual std::vector<double> undecided() { return {}; }
 };
 

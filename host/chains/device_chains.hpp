@@ -27,23 +27,24 @@ class DeviceChains : public virtual Chains {
 
   /// Starts on kept draws [first, first + draws). With `first` above 0 it follows on the last call.
   virtual void keep(uint32_t first, uint32_t draws, uint32_t thin) = 0;
-  /// `kept` or `sums` has moved.
+  /// A subclass is told by this that `kept` or `sums` has moved.
   virtual void forget_addresses() {}
-  /// Called before each wait at the end of a call.
+  /// A subclass is told by this before each wait at the end of a call.
   virtual void download_counters_later() {}
 
   void reserve_kept(uint32_t draws);
   [[nodiscard]] kernels::PackedStates packed_in(uint64_t* words,
                                                 const uint32_t* cursor = nullptr) const;
   void finish();
-  /// Of a graph of at most 64 vertices, as sets; otherwise empty.
+  /// Returns each vertex's neighbours as a set, for a graph of at most 64 vertices. Otherwise the
+  /// result is empty.
   [[nodiscard]] State neighbour_sets() const;
 
   const Runtime& runtime;
   kernels::Device& device;
   const Model& model;
   const ChainRange range;
-  const size_t batch_words;  ///< of one state for each chain
+  const size_t batch_words;  ///< One state for each chain takes this many words.
   kernels::Buffer<uint64_t> kept;
   /// Empty unless invariants are summed. A factor model's are left to `keep`.
   kernels::Buffer<double> sums;

@@ -9,7 +9,7 @@ namespace orbitmc {
 
 class EventCounts {
  public:
-  /// `staged` receives the states at each tally.
+  /// The staged buffer receives the states at each tally.
   EventCounts(kernels::Device& device, const Events& events, const kernels::PackedStates& staged,
               uint32_t replica_chains)
       : settings_(device, events.settings),

@@ -22,7 +22,7 @@ class ExactDraws {
   bool runs_chains = false;
 };
 
-/// The same chains, with streams of their own for that part of a run.
+/// Returns the same chains, with streams of their own for that part of a run.
 inline ChainRange reseeded(ChainRange range, uint64_t part) {
   range.streams.seed = scrambled(range.streams.seed ^ scrambled(part));
   return range;

@@ -17,7 +17,7 @@ double drag_chance(const Model& model, uint32_t vertex);
 
 kernels::SiteCoins site_coins(const Model& model, uint32_t vertex);
 
-/// For a graph with weights or evidence; empty for any other.
+/// The result is empty unless the graph has weights or evidence.
 std::vector<kernels::ScanSite> scan_sites(const Model& model);
 
 /// That of a vertex of weight 1, at a position of the annealing path.

@@ -9,7 +9,8 @@ namespace orbitmc {
 
 class LagSums {
  public:
-  /// `staged` receives the states at each look. `energies` are kept current, or null for a graph.
+  /// The staged buffer receives the states at each look. `energies` must be kept current, and is
+  /// null for a graph.
   LagSums(kernels::Device& device, const Model& model, const Gauge& gauge,
           const kernels::PackedStates& staged, const int64_t* energies);
 

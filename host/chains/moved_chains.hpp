@@ -67,7 +67,7 @@ class MovedChains : public DeviceChains, public Population {
   virtual void add_scoring(Script& /*script*/) {}
   /// The energies that scoring leaves, or null if there are none.
   [[nodiscard]] virtual const int64_t* scores() const { return nullptr; }
-  /// Called before steps in the model itself, and before steps along the path.
+  /// A subclass is told by these before steps in the model itself, and before steps along the path.
   virtual void enter_model() {}
   virtual std::vector<kernels::StepGain> enter_path(std::span<const AnnealStep> steps,
                                                     size_t most_steps) = 0;
@@ -75,9 +75,9 @@ class MovedChains : public DeviceChains, public Population {
   virtual void add_annealing_step(Script& script, kernels::WeighJob weighing) = 0;
 
   void add_steps(Script& script, uint32_t count);
-  /// With what is read off the states at a waypoint.
+  /// Adds the weighing, together with what is read off the states at a waypoint.
   void add_weighing(Script& script, kernels::WeighJob weighing);
-  /// For random scan; made when first needed.
+  /// Random scan uses these streams, which are made when first needed.
   kernels::Buffer<uint32_t>& step_streams();
 
   const Sampler sampler;
@@ -92,7 +92,7 @@ class MovedChains : public DeviceChains, public Population {
 
   /// Writes the script when it is first asked for.
   Script& script_for(Use use, uint32_t variant, const std::function<void(Script&)>& write);
-  /// `draws` times: `thin` steps, and then the rest of what `write(script, steps)` has.
+  /// Repeats `draws` times `thin` steps, and then the rest of what `write(script, steps)` adds.
   void repeat_after_steps(Use use, uint32_t draws, uint32_t thin,
                           const std::function<void(Script&, uint32_t)>& write);
   void add_pass(Script& script, Pass pass, uint32_t count);
@@ -110,7 +110,7 @@ class MovedChains : public DeviceChains, public Population {
   std::unique_ptr<LagSums> lag_sums_;
   std::optional<DeviceReplicas> replicas_;
   kernels::Buffer<uint32_t> step_streams_, draw_cursor_;
-  kernels::Buffer<uint64_t> staged_;  ///< one state for each chain, in whole columns
+  kernels::Buffer<uint64_t> staged_;  ///< This holds one state for each chain, in whole columns.
   kernels::Buffer<double> accepted_;
   std::vector<Probe> probes_;
   std::vector<kernels::Buffer<uint64_t>> patterns_, masks_;

@@ -17,7 +17,7 @@ size_t product_words(const OrbitPlan& plan) {
 }
 
 /// One for each thread of a processor or warp of a GPU, with no more scratch than kept draws have.
-size_t crews_for(const Runtime& runtime, const kernels::Device& device, size_t points) {
+size_t teams_for(const Runtime& runtime, const kernels::Device& device, size_t points) {
   const size_t wanted =
       std::max<size_t>(runtime.threads(), device.full_threads() / kernels::kColumnChains);
   return std::clamp<size_t>(runtime.kept_words() * sizeof(uint64_t) / (2 * points), 1, wanted);
@@ -25,31 +25,31 @@ size_t crews_for(const Runtime& runtime, const kernels::Device& device, size_t p
 
 }  // namespace
 
-DeviceSpelling::DeviceSpelling(kernels::Device& device, const OrbitPlan& plan) {
-  const symmetry::Spelling spelling = plan.tables.level_sizes.empty()
-                                          ? plan.group->inverse_spelling()
-                                          : symmetry::spell(plan.tables);
+DeviceFactorisation::DeviceFactorisation(kernels::Device& device, const OrbitPlan& plan) {
+  const symmetry::Factorisation factorisation = plan.tables.level_sizes.empty()
+                                                    ? plan.group->inverse_factorisation()
+                                                    : symmetry::factorise(plan.tables);
   std::vector<uint64_t> starts{0};
   std::vector<symmetry::Move> moves;
-  for (const symmetry::SparsePermutation& letter : spelling.letters) {
+  for (const symmetry::SparsePermutation& letter : factorisation.letters) {
     moves.insert(moves.end(), letter.begin(), letter.end());
     starts.push_back(moves.size());
   }
-  choices_ = {device, spelling.choices};
-  nodes_ = {device, spelling.nodes};
+  choices_ = {device, factorisation.choices};
+  nodes_ = {device, factorisation.nodes};
   letter_starts_ = {device, starts};
   moves_ = {device, moves};
 }
 
-Footprint DeviceSpelling::footprint(const OrbitPlan& plan) {
+Footprint DeviceFactorisation::footprint(const OrbitPlan& plan) {
   if (!plan.slots.empty()) return {};
   const double moves = plan.tables.level_sizes.empty()
-                           ? plan.group->spelling_moves()
+                           ? plan.group->factorisation_moves()
                            : static_cast<double>(plan.tables.images.size());
   return Footprint{2, 1} * (moves * sizeof(symmetry::Move));
 }
 
-kernels::SpellingView DeviceSpelling::view() const {
+kernels::FactorisationView DeviceFactorisation::view() const {
   return {choices_.data(), nodes_.data(), letter_starts_.data(), moves_.data(),
           static_cast<uint32_t>(choices_.size())};
 }
@@ -63,10 +63,10 @@ OrbitMover::OrbitMover(const Model& model, const MoveSetup& setup, const ChainRa
       range_(range),
       streams_(make_chain_streams(runtime, range, kernels::Purpose::kOrbitMove,
                                   range.columns() * kernels::kColumnChains)) {
-  if (setup.spelling == nullptr && plan_.slots.empty()) {
+  if (setup.factorisation == nullptr && plan_.slots.empty()) {
     if (!model.factors && plan_.tables.level_sizes.empty() &&
         bundles_pay(*plan_.group, range.count))
-      bundled_ = plan_.group->inverse_spelling();
+      bundled_ = plan_.group->inverse_factorisation();
     return;
   }
   if (model.factors) first_points_ = {device_, model.factors->first_points()};
@@ -74,11 +74,11 @@ OrbitMover::OrbitMover(const Model& model, const MoveSetup& setup, const ChainRa
   job_.variables = model.variables();
   job_.points = model.points();
   job_.streams = streams_.data();
-  job_.crew_count = std::min<size_t>(range.count, crews_for(runtime, device_, model.points()));
-  scratch_ = {device_, size_t{2} * job_.crew_count * model.points()};
+  job_.team_count = std::min<size_t>(range.count, teams_for(runtime, device_, model.points()));
+  scratch_ = {device_, size_t{2} * job_.team_count * model.points()};
   job_.scratch = scratch_.data();
   if (plan_.slots.empty()) {
-    job_.spelling = setup.spelling->view();
+    job_.factorisation = setup.factorisation->view();
   } else {
     scramble();
   }
@@ -118,7 +118,7 @@ void OrbitMover::add_steps(Script& script, uint32_t steps) const {
 
 void OrbitMover::add_move(Script& script, const kernels::PackedStates& states) {
   job_.states = states;
-  if (job_.crew_count != 0) return script.add(job_);
+  if (job_.team_count != 0) return script.add(job_);
   script.add_on_host([this, states] { move_on_host(states); });
 }
 

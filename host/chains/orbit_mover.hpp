@@ -1,6 +1,6 @@
 // An orbit move replaces a state by its image under a random symmetry (Niepert 2012). This makes
-// such moves for states of any size: on the device from the group's letters, or on the host from
-// the group itself. Both draw the same elements.
+// such moves for states of any size: on the device from the group's factorisation, or on the host
+// from the group itself. Both draw the same elements.
 #pragma once
 
 #include "host/chains/chains.hpp"
@@ -12,12 +12,12 @@
 namespace orbitmc {
 
 /// A plan's exact draws as tables in a device's memory, shared by every batch of a run.
-class DeviceSpelling {
+class DeviceFactorisation {
  public:
-  DeviceSpelling(kernels::Device& device, const OrbitPlan& plan);
+  DeviceFactorisation(kernels::Device& device, const OrbitPlan& plan);
 
   static Footprint footprint(const OrbitPlan& plan);
-  [[nodiscard]] kernels::SpellingView view() const;
+  [[nodiscard]] kernels::FactorisationView view() const;
 
  private:
   kernels::Buffer<symmetry::LetterChoice> choices_;
@@ -30,8 +30,9 @@ struct ClusterPlan;
 struct Watch;
 
 struct MoveSetup {
-  const OrbitPlan* plan = nullptr;           ///< null for a plain sampler
-  const DeviceSpelling* spelling = nullptr;  ///< null where the host makes exact draws
+  const OrbitPlan* plan = nullptr;  ///< This is null for a plain sampler.
+  const DeviceFactorisation* factorisation =
+      nullptr;  ///< This is null where the host makes exact draws.
   const ClusterPlan* clusters = nullptr;
   const Watch* watch = nullptr;
   ExactDraws* exact = nullptr;
@@ -66,9 +67,10 @@ class OrbitMover {
   const ChainRange range_;
   kernels::Buffer<uint32_t> streams_, products_, first_points_;
   kernels::Buffer<uint8_t> scratch_;
-  kernels::OrbitMoveJob job_;  ///< it has no crews where the host moves
+  kernels::OrbitMoveJob job_;  ///< The job has no thread teams where the host makes the moves.
   State staged_;
-  std::optional<symmetry::Spelling> bundled_;  ///< where the host moves the chains in bundles
+  /// This is set where the host moves the chains in bundles.
+  std::optional<symmetry::Factorisation> bundled_;
 };
 
 }  // namespace orbitmc

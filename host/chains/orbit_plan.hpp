@@ -13,19 +13,20 @@ namespace orbitmc {
 
 enum class OrbitDraw { kAuto, kTable, kTransversal, kProductReplacement };
 
-/// In the order of OrbitDraw.
+/// The names are in the order of OrbitDraw.
 std::vector<std::string> orbit_draw_names();
 std::string name_of(OrbitDraw draw);
 
 /// How a run draws group elements. It follows from the group and the seed, never from the machine.
 struct OrbitPlan {
-  OrbitDraw draw = OrbitDraw::kTable;  ///< never kAuto
+  OrbitDraw draw = OrbitDraw::kTable;  ///< This is never kAuto.
   const symmetry::Group* group = nullptr;
-  /// Empty for product replacement, and for the transversal of a large graph, which is drawn from
-  /// the group's own structure.
+  /// The tables are empty for product replacement, and for the transversal of a large graph, which
+  /// is drawn from the group's own structure.
   symmetry::IndexTables tables;
-  std::vector<symmetry::Permutation> slots;  ///< for product replacement; they generate the group
-  OrbitLists lists = {};                     ///< for chains of one word, in place of the tables
+  /// Product replacement stirs these, which generate the group.
+  std::vector<symmetry::Permutation> slots;
+  OrbitLists lists = {};  ///< Chains of one word use these in place of the tables.
 
   /// Steps that each chain's slots take before use, so that chains owe nothing to their shared
   /// start.
@@ -38,10 +39,10 @@ struct OrbitPlan {
 /// What kAuto stands for.
 OrbitDraw usual_orbit_draw(const symmetry::Group& group);
 
-/// `group` must outlive the plan. Throws InputError if the way asked for would not fit in memory.
+/// The group must outlive the plan. Throws InputError if the way asked for would not fit in memory.
 OrbitPlan plan_orbit_draw(const symmetry::Group& group, OrbitDraw draw, uint64_t seed);
 
-/// Exactly uniform choices from a stream.
+/// Makes exactly uniform choices from a stream.
 symmetry::Chooser chooser(kernels::ScalarXoshiro& stream);
 
 }  // namespace orbitmc

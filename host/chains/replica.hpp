@@ -11,7 +11,8 @@ namespace orbitmc {
 
 struct Replica {
   std::vector<double> log_weights;
-  std::vector<uint32_t> families;  ///< by chain: which of the first chains it descends from
+  /// Each chain has the number of the first chain that it descends from.
+  std::vector<uint32_t> families;
   std::array<uint32_t, 4> random{};
   double ln_z = 0;
   bool extinct = false;
@@ -33,7 +34,7 @@ struct AnnealStep {
   bool moves_clusters = true;  ///< This matters only to chains that have cluster moves.
 };
 
-/// Of one call. Its records then take a third of a megabyte.
+/// Limits the steps of one call, so that its records take a third of a megabyte.
 inline size_t most_annealing_steps(size_t replicas) {
   return std::clamp<size_t>((1 << 14) / replicas, 1, 1024);
 }

@@ -10,8 +10,8 @@ namespace orbitmc {
 
 class ScanRows {
  public:
-  /// `row_of(site)` has `heading` items of its own, and then the site's neighbours. There are no
-  /// rows if some site has too many, or the device is a GPU.
+  /// A site's row has `heading` items of its own, and then its neighbours. There are no rows if
+  /// some site has too many, or the device is a GPU.
   ScanRows(kernels::Device& device, uint32_t variables, uint32_t sites, uint32_t heading,
            const std::function<std::vector<uint32_t>(uint32_t)>& row_of) {
     if (device.full_threads() != 0) return;

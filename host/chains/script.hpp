@@ -39,7 +39,8 @@ class Script {
  private:
   kernels::Device& device_;
   std::vector<kernels::Job> jobs_;
-  std::vector<std::pair<size_t, std::function<void()>>> actions_;  ///< each before that job
+  /// Each action runs before the job with its index.
+  std::vector<std::pair<size_t, std::function<void()>>> actions_;
   std::unique_ptr<kernels::Routine> routine_;
 };
 

@@ -31,7 +31,8 @@ struct GroupShape {
 
 class SiteOrder {
  public:
-  /// `sites` are the free variables, in the order of the sweep. The range must begin with a group.
+  /// The sites are the free variables, in the order of the sweep. The range must begin with a
+  /// group.
   SiteOrder(const Runtime& runtime, const Model& model, const Sampler& sampler,
             const ChainRange& range, GroupShape shape, std::span<const uint32_t> sites);
 

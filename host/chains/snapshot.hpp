@@ -10,10 +10,10 @@ namespace orbitmc {
 
 class Snapshot {
  public:
-  /// To be filled by chains.
+  /// Makes a snapshot for chains to fill.
   Snapshot() = default;
 
-  /// To be read by the chains of columns [first, first + count), of the `total` that it holds.
+  /// Makes a snapshot for the chains of columns [first, first + count) to read, out of `total`.
   Snapshot(const Fields& whole, size_t first, size_t count, size_t total) : loading_(true) {
     for (const auto& [name, array] : whole)
       arrays[name] = array.substr(array.size() / total * first, array.size() / total * count);

@@ -16,7 +16,7 @@ std::vector<uint32_t> greedy_colours(const FactorGraph& factors, const Incidence
 
 /// The order of a sweep: colour classes, ascending within each, cut into blocks.
 struct SweepPlan {
-  std::vector<uint32_t> colours;  ///< by variable; kNoNode for one that is not free
+  std::vector<uint32_t> colours;  ///< Each variable has its colour, or kNoNode if it is not free.
   std::vector<uint32_t> vertices, block_starts{0}, class_starts{0};
   uint32_t widest_class = 0;
 
@@ -30,7 +30,7 @@ struct SweepPlan {
 inline uint32_t hub_size(uint32_t mean_reads) { return std::max(32U, 4 * mean_reads); }
 
 struct DeviceSweepPlan {
-  /// `reads(place)` is about the words that the update at that place of the order reads.
+  /// The function estimates the words that the update at a place of the order reads.
   DeviceSweepPlan(kernels::Device& device, const SweepPlan& plan,
                   const std::function<size_t(uint32_t)>& reads);
 

@@ -11,7 +11,7 @@ class Tallies {
  public:
   virtual ~Tallies() = default;
 
-  /// Those that add the current states once.
+  /// Adds the jobs that tally the current states once.
   void add_jobs(Script& script) const;
   /// Makes the invariant a factor model's log-weight, from the energies of that job.
   void follow_energies(kernels::Device& device, const kernels::EnergyMomentJob& moments);
@@ -49,7 +49,7 @@ class Tallies {
     counts.zero();
   }
 
-  std::vector<Tally> totals;  ///< by replica
+  std::vector<Tally> totals;  ///< Each replica has one.
 
  private:
   uint64_t safe_draws_, draws_ = 0;

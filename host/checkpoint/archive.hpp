@@ -28,7 +28,7 @@ class Archive {
   static Archive from(const Fields& fields) { return {nullptr, fields}; }
 
   [[nodiscard]] bool loading() const { return written_ == nullptr; }
-  /// False only on loading, where the record lacks that field.
+  /// Returns false only on loading, where the record lacks that field.
   [[nodiscard]] bool has(const std::string& name) const {
     return !loading() || fields_.contains(prefix_ + name);
   }

@@ -24,14 +24,15 @@ class Checkpoint {
   struct Setup {
     std::string name;
     std::vector<std::string> fingerprint;
-    std::optional<uint64_t> seed;  ///< without it, that of the file is used, or else `drawn_seed`
+    std::optional<uint64_t> seed;  ///< Without a seed, the file's is used, or else `drawn_seed`.
     uint64_t drawn_seed;
-    double interval;  ///< between saves, in seconds
+    double interval;  ///< This many seconds pass between saves.
     std::function<void(const std::string& bytes)> store;
   };
 
   Checkpoint() = default;
-  /// `saved` is what the file held, if anything. Throws InputError if that is of another run.
+  /// The saved bytes are what the file held, if anything. Throws InputError if they are of another
+  /// run.
   Checkpoint(Setup setup, std::string_view saved, const Model& model);
 
   [[nodiscard]] bool enabled() const { return setup_.store != nullptr; }
@@ -44,7 +45,7 @@ class Checkpoint {
   [[nodiscard]] bool is_inherited() const { return is_inherited_; }
   void set_step(uint64_t step) { heading_.step = step; }
 
-  /// Saved with every stage and frame: counters that any of them may change.
+  /// These counters are saved with every stage and frame, since any of them may change them.
   Transfer shared = [](Archive&) {};
 
   /// Stores a plan; or if one of that name is stored, replaces it by that, and returns true.
@@ -72,7 +73,7 @@ class Checkpoint {
   /// A frame must lie within a stage, or be the last thing in the run, and has no stage inside it.
   class Frame {
    public:
-    /// `owner` is the only one at whose call they are fit to save.
+    /// The variables are fit to save only at a call from `owner`.
     Frame(Checkpoint& checkpoint, const std::string& name, const void* owner, Transfer transfer);
     Frame(const Frame&) = delete;
     Frame& operator=(const Frame&) = delete;

@@ -16,7 +16,7 @@ std::string encode_checkpoint(const Records& records);
 Records decode_checkpoint(const std::string& name, std::string_view bytes, const Model& model,
                           const std::function<void(const Heading&)>& check);
 
-/// CRC-32, continued from `so_far`.
+/// Continues a CRC-32 from `so_far`.
 uint32_t checksum(std::string_view bytes, uint32_t so_far = 0);
 
 }  // namespace orbitmc

@@ -12,11 +12,12 @@ inline constexpr const char* kRevisionsRecord = "revisions";
 
 /// Which run this is, and which random streams it has used.
 struct Heading {
-  std::vector<std::string> fingerprint;  ///< a line for each thing that decides the result
+  /// There is a line for each thing that decides the result.
+  std::vector<std::string> fingerprint;
   uint64_t seed = 0;
-  uint64_t step = 0;    ///< of the chains that were running
-  uint32_t rounds = 0;  ///< families of streams given out so far
-  uint32_t epoch = 0;   ///< how often an upgrade has had to replace the streams
+  uint64_t step = 0;    ///< The running chains had reached this step.
+  uint32_t rounds = 0;  ///< This many families of streams have been given out.
+  uint32_t epoch = 0;   ///< This counts how often an upgrade has had to replace the streams.
 
   void transfer(Archive& archive) {
     archive("fingerprint", fingerprint, "seed", seed, "step", step, "rounds", rounds, "epoch",

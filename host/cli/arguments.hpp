@@ -7,13 +7,13 @@
 namespace orbitmc::cli {
 
 struct Arguments {
-  std::string help;  ///< or the version, if that is all that was asked for
+  std::string help;  ///< This holds the help or the version, if that is all that was asked for.
   const Command* command = nullptr;
   std::vector<std::string> models;
   Request::Given options;
 };
 
-/// `words` follow the program's name. Throws InputError for bad usage.
+/// The words are those after the program's name. Throws InputError for bad usage.
 Arguments parse_arguments(std::vector<std::string> words);
 
 }  // namespace orbitmc::cli

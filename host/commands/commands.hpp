@@ -29,7 +29,7 @@ struct StudyForm {
 
 struct Command {
   std::string name, summary;
-  std::vector<std::string> examples;  ///< what follows the command's name
+  std::vector<std::string> examples;  ///< Each example is what follows the command's name.
   std::vector<Option> options;
   /// Whether all ranks take part. Otherwise the first works alone.
   bool runs_chains;

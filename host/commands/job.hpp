@@ -12,8 +12,9 @@ class Job {
   struct Outcome {
     const Report& report;
     const Model& model;
-    DrawFile* draws;                   ///< if the command made any that were asked for
-    std::vector<std::string> remarks;  ///< on this machine and these files; no part of the result
+    DrawFile* draws;  ///< This is null unless the command made draws that were asked for.
+    /// These concern this machine and these files, and are no part of the result.
+    std::vector<std::string> remarks;
   };
 
   /// The program, or one of the two interfaces.
@@ -22,7 +23,7 @@ class Job {
     std::function<void(const Outcome&)> show;
     /// Reads or builds the model at that place among the request's.
     std::function<Model(size_t index, const ModelOptions&)> load;
-    bool takes_draws = false;  ///< in memory
+    bool takes_draws = false;  ///< The caller wants the draws in memory.
   };
 
   Job(const Request& request, Monitor& monitor, Caller caller);
@@ -45,15 +46,16 @@ class Job {
   Target& start_target(const std::vector<std::string>& traits = {});
   /// Opens the checkpoint alone, and returns the seed.
   uint64_t prepare_checkpoint(const std::vector<std::string>& traits = {});
-  /// Those asked for, or else the `usual` ones that suit the model, or those of the stored run.
-  /// With `prefers_shared`, a random scan shares its order unless the options stand against that.
+  /// Returns the samplers asked for, or else the `usual` ones that suit the model, or those of the
+  /// stored run. With `prefers_shared`, a random scan shares its order unless the options stand
+  /// against that.
   std::vector<Sampler> samplers(std::vector<Sampler> usual, bool prefers_shared = false);
 
   /// The one asked for, or that the options imply, or that of the stored run.
   std::string method();
   /// Whether a release that knew only annealing began this run.
   [[nodiscard]] bool predates_methods() const { return predates_methods_; }
-  /// With --chains fill resolved, as the most that any of the loads needs.
+  /// Resolves --chains fill, as the most that any of the loads needs.
   RunOptions run_options(const std::vector<Load>& loads);
 
   void remark(std::string text) { outputs_.remarks.push_back(std::move(text)); }

@@ -12,7 +12,7 @@ class Outputs {
   /// Checks the paths at once, so that no run ends in finding that it cannot save.
   Outputs(const Request& request, Monitor& monitor);
 
-  /// Of several ranks, only the first does.
+  /// Only the first rank writes.
   [[nodiscard]] bool writes() const { return monitor_.team().rank() == 0; }
   /// Null where there is none, or this rank does not write.
   OutputFile* file(const Option& row);

@@ -35,7 +35,7 @@ Figure study_figure(const Command& command, const Json& rows) {
   const char* const x_key = by_parameter ? parameter : has_sides ? "side" : "variables";
   const bool has_models = varies(rows, "model");
   Figure figure{
-      fmt::format("A study by {}", command.name),
+      fmt::format("{} against {}", command.name, by_parameter ? parameter : "size"),
       joined(has_models ? "" : rows[0]["model"], by_parameter ? "" : parameter_text_of(rows[0])),
       {}};
   for (const Json& row : rows) {

@@ -14,7 +14,7 @@ Report study_report(const Command& command, const std::vector<std::string>& resu
 /// Rows as a table for a terminal, where a value and its error share a cell.
 std::string with_errors(Json rows);
 
-/// Those of the keys that the object has, with their values.
+/// Returns those of the keys that the object has, with their values.
 Json picked(const Json& object, std::initializer_list<const char*> keys);
 
 /// The mark of a row that has ln Z, which is drawn for each variable so that sizes compare.

@@ -96,9 +96,10 @@ bool is_hugin(const Clues& clues) {
   for (int seen = 0; seen <= kMostTitleLines && lines.next_content("%"); ++seen) {
     const std::string_view first = lines.text().substr(0, lines.text().find_first_of(" \t{%"));
     if (first != "net" && first != "class" && first != "node" && first != "discrete") continue;
-    // The dict of an edge of NetworkX's opens with a quote, or is empty.
+    // A type of Markov logic has `=` before its brace. NetworkX's dict opens with a quote, or is
+    // empty.
     const size_t brace = lines.onward().substr(0, kLongestHead).find('{');
-    return brace != std::string_view::npos &&
+    return brace < lines.onward().find('=') &&
            (lines.onward().find_first_of("'}", brace) != brace + 1 ||
             lines.onward().find("states") != std::string_view::npos);
   }

@@ -8,7 +8,7 @@ namespace orbitmc {
 /// Throws InputError, naming the format and a way to convert it, if the text shows one.
 void reject_foreign_text(const Source& source);
 
-/// The same by the file's name, for content that has shown nothing more than rows of words.
+/// Refuses by the file's name, for content that has shown nothing more than rows of words.
 void reject_foreign_name(const Source& source);
 
 /// The name of an XML document's outermost element, in lower case; empty for other text.

@@ -10,7 +10,7 @@ namespace orbitmc {
 /// point, or a bare label for a whole variable.
 std::vector<Generator> read_generators(const Source& source, const Model& model);
 
-/// On bare labels where the permutation keeps every value.
+/// Writes bare labels where the permutation keeps every value.
 std::string cycle_notation(const symmetry::SparsePermutation& generator, const Model& model);
 
 }  // namespace orbitmc

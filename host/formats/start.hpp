@@ -1,3 +1,4 @@
+// A user may give chains their first state, in whole or in part.
 #pragma once
 
 #include <string>
@@ -7,8 +8,8 @@
 namespace orbitmc {
 
 struct GivenStart {
-  State state;                  ///< what was not given is as in the empty state
-  std::vector<uint32_t> given;  ///< the variables that were
+  State state;                  ///< What was not given is as in the empty state.
+  std::vector<uint32_t> given;  ///< These variables were given.
   bool is_whole = false;  ///< It has all the values of one state or more, each of positive weight.
   Notices warnings = {};
 };

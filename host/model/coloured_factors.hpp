@@ -1,3 +1,4 @@
+// A factor model becomes a coloured graph whose automorphisms are the model's symmetries.
 #pragma once
 
 #include "host/model/factor_graph.hpp"
@@ -12,9 +13,9 @@ namespace orbitmc {
 /// table a node for each entry other than its commonest, joined to that entry's points.
 struct ColouredFactors {
   symmetry::ColouredGraph graph;
-  /// By node: a factor that it stands for or is an entry of, or kNoNode.
+  /// Each node has a factor that it stands for or is an entry of, or kNoNode.
   std::vector<uint32_t> owners;
-  /// By factor: the first that is the same, and that owns their shared nodes.
+  /// Each factor has the first that is the same, which owns their shared nodes.
   std::vector<uint32_t> originals;
 };
 

@@ -1,3 +1,4 @@
+// Bad input is reported by one exception, whose message names the place and the cause.
 #pragma once
 
 #include <fmt/format.h>
@@ -19,16 +20,16 @@ template <class... Args>
   throw InputError(fmt::format(format, std::forward<Args>(args)...));
 }
 
-/// Users' text for a message: quoted, shortened, and with no control characters.
+/// Quotes and shortens users' text for a message, and drops its control characters.
 std::string excerpt(std::string_view text);
 
 /// Adds those of `more` that are not there yet. A resumed run may notice the same thing again.
 void add_distinct(std::vector<std::string>& lines, const std::vector<std::string>& more);
 
-/// "1 vertex", "1,024 vertices". Without `plural`, adds an s.
+/// Writes "1 vertex" or "1,024 vertices". Without `plural`, it adds an s.
 std::string counted(uint64_t count, std::string_view singular, std::string_view plural = {});
 
-/// "1.5 GB".
+/// Writes a size such as "1.5 GB".
 std::string byte_size(double bytes);
 
 }  // namespace orbitmc

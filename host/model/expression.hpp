@@ -1,3 +1,4 @@
+// A propositional formula is a tree over literals, which kernels read in postfix.
 #pragma once
 
 #include <compare>
@@ -8,7 +9,7 @@
 
 namespace orbitmc {
 
-/// Twice a Boolean variable, plus the value that satisfies it.
+/// A literal is twice a Boolean variable, plus the value that satisfies it.
 using Literal = uint32_t;
 
 inline Literal literal_of(uint32_t variable, bool value) { return 2 * variable + (value ? 1 : 0); }
@@ -20,7 +21,7 @@ struct Expression {
 
   Kind kind = Kind::kAnd;
   Literal literal = 0;
-  std::vector<Expression> children;  ///< exactly two of an exclusive or
+  std::vector<Expression> children;  ///< An exclusive or has exactly two.
 
   static Expression constant(bool value) { return {value ? Kind::kAnd : Kind::kOr, 0, {}}; }
   static Expression of(Literal literal) { return {Kind::kLiteral, literal, {}}; }
@@ -31,14 +32,14 @@ struct Expression {
   [[nodiscard]] bool is(bool value) const { return is_constant() && (kind == Kind::kAnd) == value; }
   [[nodiscard]] size_t literals() const;
   void negate();
-  /// With each literal replaced by what `replace` makes of it.
+  /// Replaces each literal by what `replace` makes of it.
   [[nodiscard]] Expression substituted(const std::function<Expression(Literal)>& replace) const;
-  /// In the tokens of kernels/factor/factor_terms.hpp. The largest part of each connective goes
+  /// Writes the tokens of kernels/factor/factor_terms.hpp. The largest part of each connective goes
   /// first, so that the stack grows only as the logarithm of the size, and fits a kernel's 32 bits.
   void append_postfix(std::vector<uint32_t>& tokens) const;
 };
 
-/// Of brackets and quantifiers, which are handled by recursion.
+/// Brackets and quantifiers are handled by recursion, so their depth is limited.
 inline constexpr uint32_t kMaxFormulaDepth = 100;
 
 /// Whether a postfix token is a literal.

@@ -1,3 +1,4 @@
+// Clauses, formulas and tables are all factors, and share one representation.
 #pragma once
 
 #include <cmath>
@@ -11,8 +12,8 @@ namespace orbitmc {
 inline constexpr uint32_t kMaxDomain = 1 << 16;
 inline constexpr uint32_t kMaxPoints = 100'000'000;
 inline constexpr uint64_t kMaxTableEntries = 1 << 26;
-inline constexpr uint32_t kMaxScope =
-    1000;  ///< of a table; few of its variables can have two values
+/// A table may have this many variables, though few of them can then have two values.
+inline constexpr uint32_t kMaxScope = 1000;
 inline constexpr uint64_t kMaxGroundings = 30'000'000;
 inline constexpr uint64_t kMaxFactorItems = 200'000'000;
 inline constexpr double kMaxLogWeight = 1e20;
@@ -22,7 +23,7 @@ inline constexpr double kImpossible = -INFINITY;
 
 /// What a clause or a formula adds to the log-weight of a state.
 struct Outcomes {
-  double if_true = 0, if_false = kImpossible;  ///< the first is finite
+  double if_true = 0, if_false = kImpossible;  ///< The first is always finite.
 
   [[nodiscard]] bool hard() const { return if_false == kImpossible; }
   [[nodiscard]] double gap() const { return if_true - if_false; }
@@ -32,17 +33,17 @@ struct Factor {
   enum class Kind : uint8_t { kClause, kFormula, kTable };
 
   Kind kind;
-  uint32_t table;  ///< of a table
+  uint32_t table;  ///< Only a table has this index.
   /// Its items: distinct literals or variables in ascending order, or a formula in postfix.
   uint32_t first_item, item_count;
-  Outcomes outcomes;  ///< of a clause or a formula
+  Outcomes outcomes;  ///< Only a clause or a formula has these.
 };
 
-/// Discrete variables, and factors whose logarithms add up to the log-weight of a state. A point is
-/// one value of one variable; they are numbered variable after variable.
+/// A factor graph has discrete variables, and factors whose logarithms add up to the log-weight of
+/// a state. A point is one value of one variable, and points are numbered variable after variable.
 class FactorGraph {
  public:
-  /// Log-weights, with the last variable of the scope changing fastest.
+  /// A table holds log-weights, with the last variable of the scope changing fastest.
   using Table = std::vector<double>;
 
   void add_variables(uint32_t count, uint32_t domain);
@@ -50,7 +51,7 @@ class FactorGraph {
   void add_clause(std::vector<Literal> literals, Outcomes outcomes);
   /// Kept as a clause where it or its negation is one, else as a table where that is small.
   void add_formula(Expression formula, Outcomes outcomes);
-  /// As a table, whatever its size.
+  /// Adds the formula as a table, whatever its size.
   void add_truth_table(const Expression& formula, Outcomes outcomes);
   /// The variables must differ, and may be in any order.
   void add_table(std::span<const uint32_t> scope, Table logs);
@@ -85,7 +86,7 @@ class FactorGraph {
   [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
   /// Its variables, ascending.
   [[nodiscard]] std::vector<uint32_t> scope(const Factor& factor) const;
-  /// Of a clause or a formula.
+  /// The factor must be a clause or a formula.
   [[nodiscard]] Expression expression(const Factor& factor) const;
   [[nodiscard]] bool is_tautology(const Factor& factor) const;
   /// Whether it gives some assignment a weight of 0.
@@ -97,8 +98,8 @@ class FactorGraph {
   /// The state must agree with the evidence.
   [[nodiscard]] double log_weight(const uint64_t* state) const;
 
-  std::vector<uint32_t> evidence;  ///< by variable: its value, or kUnobserved
-  double constant = 0;             ///< added to every log-weight; finite
+  std::vector<uint32_t> evidence;  ///< Each variable has its observed value, or kUnobserved.
+  double constant = 0;             ///< This finite number is added to every log-weight.
 
  private:
   void add(Factor::Kind kind, uint32_t table, std::span<const uint32_t> items, Outcomes outcomes);
@@ -106,7 +107,7 @@ class FactorGraph {
 
   std::vector<uint32_t> first_points_{0}, variable_of_, items_;
   std::vector<Factor> factors_;
-  std::vector<Table> tables_;  ///< shared among factors
+  std::vector<Table> tables_;  ///< Factors with equal tables share one.
   std::unordered_multimap<size_t, uint32_t> tables_by_hash_;
   uint32_t value_bits_ = 1;
 };
@@ -128,7 +129,7 @@ std::vector<uint32_t> domains_of(const FactorGraph& graph, std::span<const uint3
 /// How far apart a table's entries lie, by variable.
 std::vector<uint32_t> strides_of(std::span<const uint32_t> domains);
 
-/// For each variable, the factors that mention it.
+/// Lists, for each variable, the factors that mention it.
 struct Incidence {
   explicit Incidence(const FactorGraph& graph);
   [[nodiscard]] std::span<const uint32_t> of(uint32_t variable) const {

@@ -1,3 +1,4 @@
+// The built-in models are made from their names, such as torus:64.
 #pragma once
 
 #include <optional>
@@ -10,7 +11,7 @@ namespace orbitmc {
 /// Throws InputError for a size that the family does not have.
 std::optional<Model> built_in_model(const std::string& name);
 
-/// "grid:K, torus:K, ...".
+/// Lists the families, as "grid:K, torus:K, ..."
 std::string built_in_names();
 
 /// Replaces a hard-core model by the one that --as names, on the same graph.

@@ -14,8 +14,8 @@ std::optional<State> find_feasible(const FactorGraph& graph, const State& wished
                                    std::span<const uint32_t> fixed,
                                    const std::function<void()>& poll);
 
-/// False where single-site moves certainly connect all the states of positive weight. The graph
-/// must be conditioned.
+/// Returns false where single-site moves certainly connect all the states of positive weight. The
+/// graph must be conditioned.
 bool may_lock(const FactorGraph& graph);
 
 }  // namespace orbitmc

@@ -1,3 +1,4 @@
+// These hashes are the same on every machine, so that checkpoints can store them.
 #pragma once
 
 #include <array>

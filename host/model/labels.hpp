@@ -1,3 +1,4 @@
+// Most variables are only numbered, so their labels take no memory unless a file names them.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Every command works on one Model, whatever file or family it came from.
 #pragma once
 
 #include <optional>
@@ -26,30 +27,32 @@ inline constexpr uint64_t kMaxEdges = 100'000'000;
 /// Symmetries permute points. Those of a factor model are its (variable, value) pairs, and those
 /// of a graph its vertices, each standing for "is in X".
 struct Model {
-  std::string name;    ///< as the user gave it
-  std::string format;  ///< how it was read
+  std::string name;    ///< This is the name as the user gave it.
+  std::string format;  ///< This says how the model was read.
   uint32_t side = 0;   ///< This is the longest of a built-in lattice, and otherwise 0.
   Labels labels;
   Labels aliases;  ///< These are the ids of a file that also has names. Points may use either.
-  std::vector<std::vector<std::string>> value_names;  ///< by variable; empty if values are numbers
+  /// Each variable has a list, unless all values are numbers.
+  std::vector<std::vector<std::string>> value_names;
 
   Graph graph;
   double fugacity = 1;
-  std::vector<double> vertex_weights;  ///< each multiplies its vertex's fugacity; empty if none
+  /// Each multiplies its vertex's fugacity. The list may be empty.
+  std::vector<double> vertex_weights;
   std::vector<double> summed_weights;  ///< These are the file's own, where their sum is sought.
-  double heaviest_weight = 1;          ///< among the vertices that are not observed
-  std::vector<uint32_t> colours;       ///< symmetries must keep them; empty if there are none
+  double heaviest_weight = 1;     ///< This is the largest weight of a vertex that is not observed.
+  std::vector<uint32_t> colours;  ///< Symmetries must keep these. The list may be empty.
 
   std::optional<FactorGraph> factors;
-  double beta = 1;            ///< already in the factors
-  bool has_spins = false;     ///< value 0 is spin -1, and value 1 is spin +1
-  bool has_energy = false;    ///< a log-weight is -β times the energy that its file defines
+  double beta = 1;            ///< The factors have already been scaled by this.
+  bool has_spins = false;     ///< Value 0 is spin -1, and value 1 is spin +1.
+  bool has_energy = false;    ///< A log-weight is -β times the energy that its file defines.
   bool is_maximised = false;  ///< The energy is the negative of the file's objective.
   uint32_t helpers = 0;       ///< So many of the last variables only stand in for a large table.
-  std::string contradiction;  ///< where the evidence contradicts itself, if it does
+  std::string contradiction;  ///< This says where the evidence contradicts itself, if it does.
 
-  Notices warnings;                ///< what reading dropped or had to guess
-  std::vector<std::string> notes;  ///< how it was read, where that follows a rule
+  Notices warnings;                ///< These say what reading dropped or had to guess.
+  std::vector<std::string> notes;  ///< These say how the model was read, where that follows a rule.
 
   [[nodiscard]] uint32_t variables() const { return labels.size(); }
   /// Whether its chains are a graph's.
@@ -77,21 +80,22 @@ struct Model {
   [[nodiscard]] uint32_t value_of(uint32_t point) const {
     return factors ? point - factors->point(variable_of(point), 0) : 1;
   }
-  /// `label`, or for a factor model `label=value`.
+  /// Returns `label`, or for a factor model `label=value`.
   [[nodiscard]] std::string point_name(uint32_t point) const;
   /// Replaces a state by its image under a permutation of the points.
   void permute(std::span<uint64_t> state, std::span<const uint32_t> images) const;
-  /// The same under the inverse of that permutation.
+  /// Replaces a state by its image under the inverse of that permutation.
   void unpermute(std::span<uint64_t> state, std::span<const uint32_t> images) const;
 
-  /// kImpossible for a state that breaks a hard constraint or the evidence.
+  /// Returns kImpossible for a state that breaks a hard constraint or the evidence.
   [[nodiscard]] double log_weight(const uint64_t* state) const;
   /// A statistic that no symmetry changes: |X|, or for a factor model the log-weight.
   [[nodiscard]] double invariant(const uint64_t* state) const;
   [[nodiscard]] const char* invariant_name() const { return is_graph() ? "|X|" : "log-weight"; }
 };
 
-/// For messages and lists: the clause or formula in Markov logic's syntax, or the table's scope.
+/// Writes the clause or formula in Markov logic's syntax, or the table's scope, for messages and
+/// lists.
 std::string factor_name(const Model& model, uint32_t index);
 
 /// Helper variables leave the law of the others alone only while they are summed out at β = 1.
@@ -100,13 +104,14 @@ void doubt_helpers(const Model& model, Notices& warnings, std::string_view resul
 /// Writes a graph's hard-core model as factors too, which can take evidence.
 void add_factors(Model& model);
 
-/// For a graph with factors, once all evidence is in. One with no vertex left to draw is no graph.
+/// Completes a graph with factors, once all evidence is in. One with no vertex left to draw ceases
+/// to be a graph.
 void settle_graph(Model& model);
 
 /// The error of a command that needs a state of positive weight, where there is none.
 [[noreturn]] void reject_unsatisfiable(const Model& model);
 
-/// "the evidence contradicts ..." or "the model is unsatisfiable ...".
+/// Returns "the evidence contradicts ..." or "the model is unsatisfiable ..."
 std::string why_unsatisfiable(const Model& model);
 
 /// Throws InputError past the limits above. `what` names the model or the place in its file.

@@ -1,3 +1,4 @@
+// A model's symmetries are found by nauty, or checked where the user gives them.
 #pragma once
 
 #include "host/model/model.hpp"
@@ -9,22 +10,23 @@ namespace orbitmc {
 enum class SymmetryKind { kValues, kVariables, kNone };
 
 struct Generator {
-  symmetry::SparsePermutation moves;  ///< of the model's points
-  std::string place;                  ///< where it was given
+  symmetry::SparsePermutation moves;  ///< These permute the model's points.
+  std::string place;                  ///< This says where the generator was given.
 };
 
 struct GroupOptions {
   SymmetryKind kind = SymmetryKind::kValues;
-  uint64_t search_nodes = 0;  ///< see symmetry::SearchOptions
+  uint64_t search_nodes = 0;  ///< This becomes the budget of symmetry::SearchOptions.
   /// Takes the place of the search.
   std::optional<std::vector<Generator>> generators = std::nullopt;
-  bool approximate = false;  ///< whether some of those may be false, and are then left out
+  bool approximate = false;  ///< Some given generators may be false, and are then left out.
 };
 
 /// What only the search for a group can tell.
 struct GroupDetails {
-  symmetry::Orbits factor_orbits;             ///< a graph's factors are its edges
-  uint64_t graph_nodes = 0, graph_edges = 0;  ///< of the coloured graph, before any reduction
+  symmetry::Orbits factor_orbits;  ///< A graph's factors are its edges.
+  /// These measure the coloured graph, before any reduction.
+  uint64_t graph_nodes = 0, graph_edges = 0;
 };
 
 /// The model's automorphisms, on its points, with every generator checked against the model itself.

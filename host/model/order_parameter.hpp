@@ -19,7 +19,7 @@ struct OrderParameter {
   }
 };
 
-/// `spins` are those of a factor model, or null.
+/// The spins are those of a factor model, or null.
 std::optional<OrderParameter> order_parameter(const Model& model, const SpinModel* spins);
 
 }  // namespace orbitmc

@@ -12,8 +12,8 @@ struct Coupling {
 };
 
 struct SpinModel {
-  std::vector<Coupling> couplings;  ///< each pair once, and none of strength 0
-  std::vector<double> fields;       ///< by variable
+  std::vector<Coupling> couplings;  ///< Each pair is listed once, and none has strength 0.
+  std::vector<double> fields;       ///< Each variable has one.
   double constant = 0;
 };
 

@@ -1,3 +1,4 @@
+// A state packs each variable's value into a few bits of an array of words.
 #pragma once
 
 #include <bit>
@@ -15,7 +16,7 @@ inline size_t state_words(size_t bits) { return (bits + 63) / 64; }
 
 struct StateLayout {
   uint32_t variables = 0;
-  uint32_t bits = 1;  ///< per variable, a power of two
+  uint32_t bits = 1;  ///< Each variable takes this many bits, a power of two.
 
   [[nodiscard]] size_t words() const { return state_words(size_t{variables} * bits); }
 

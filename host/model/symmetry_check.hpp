@@ -1,3 +1,4 @@
+// A permutation is trusted as a symmetry only once it has been checked against the model.
 #pragma once
 
 #include "host/model/model.hpp"
@@ -8,7 +9,7 @@ namespace orbitmc {
 
 struct BrokenSymmetry {
   size_t generator;
-  std::string what;  ///< "the edge a--b", "the factor ...", "the evidence on ..."
+  std::string what;  ///< This names what is broken, as in "the edge a--b".
 };
 
 /// The generators that do not carry the model's factors onto its factors. This looks at the model

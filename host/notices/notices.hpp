@@ -12,9 +12,9 @@
 namespace orbitmc {
 
 enum class Bearing {
-  kDoubt,      ///< the result may be wrong by more than its error
-  kShortfall,  ///< the result is right, and is less than was asked for
-  kInput,      ///< the result is right for the model as it was read, which may be unexpected
+  kDoubt,      ///< The result may be wrong by more than its error.
+  kShortfall,  ///< The result is right, and is less than was asked for.
+  kInput,      ///< The result is right for the model as it was read, which may be unexpected.
 };
 
 struct NoticeKind {

@@ -32,35 +32,36 @@ struct Option {
 
   /// How a checkpoint makes sure that a resumed run has the same value.
   enum class Effect {
-    kResult,   ///< by a line of its fingerprint. This is the default, and always safe
-    kInModel,  ///< by the hash of the model, which the option goes into
-    kSeed,     ///< by storing it
-    kNone,     ///< it need not, since the option changes no result
+    kResult,   ///< The fingerprint has a line for it. This is the default, and always safe.
+    kInModel,  ///< The option goes into the hash of the model.
+    kSeed,     ///< The checkpoint stores the value.
+    kNone,     ///< Nothing is checked, since the option changes no result.
   };
 
-  std::string_view name;  ///< without the dashes
+  std::string_view name;  ///< The name has no dashes in front.
   Type type;
   Section section = Section::kOwn;
   std::string_view help = {};
   Effect effect = Effect::kResult;
 
-  std::string_view placeholder = {};  ///< for the value in help, where the type's own will not do
-  uint64_t least = 1, most = uint64_t{1} << 60;  ///< of a count
-  std::string_view word = {};        ///< that a count may be instead, which the command resolves
-  std::optional<double> usual = {};  ///< the default of a real number
-  bool takes_list = false;           ///< as A,B,C, or for real numbers also as FROM:TO:COUNT
+  /// Help shows this for the value, where the type's own will not do.
+  std::string_view placeholder = {};
+  uint64_t least = 1, most = uint64_t{1} << 60;  ///< A count must lie between these.
+  std::string_view word = {};  ///< A count may be this word instead, which the command resolves.
+  std::optional<double> usual = {};  ///< This is the default of a real number.
+  bool takes_list = false;           ///< A list is A,B,C, or for real numbers also FROM:TO:COUNT.
   bool repeats = false;              ///< Each use then adds a line to its text.
-  Names (*choices)() = nullptr;      ///< the first is the default
-  std::string_view extensions = {};  ///< those that an output may have, with spaces between
+  Names (*choices)() = nullptr;      ///< The first choice is the default.
+  std::string_view extensions = {};  ///< An output may have these, which spaces separate.
 
   /// Stands for the value in a fingerprint, where that names a file whose content is what matters.
   std::string (*digest)(const std::string& text, const Model& model,
                         const GroupOptions& group) = nullptr;
 
-  std::string_view keyword = {};      ///< in Python, where the name will not do
-  std::string_view python_type = {};  ///< where it takes more than the type says
+  std::string_view keyword = {};      ///< Python uses this where the name will not do.
+  std::string_view python_type = {};  ///< This is given where Python takes more than the type says.
 
-  /// The same option, as one command describes it.
+  /// Returns the same option, as one command describes it.
   [[nodiscard]] constexpr Option saying(std::string_view own_help,
                                         std::string_view own_extensions = {}) const {
     Option row = *this;
@@ -69,7 +70,7 @@ struct Option {
     return row;
   }
 
-  /// The same option, for a command that runs once for each of several values.
+  /// Returns the same option, for a command that runs once for each of several values.
   [[nodiscard]] constexpr Option listed(std::string_view own_help,
                                         std::string_view in_python) const {
     Option row = saying(own_help);
@@ -79,7 +80,7 @@ struct Option {
   }
 
   [[nodiscard]] std::string flag() const { return "--" + std::string(name); }
-  /// Such as N or FILE. Empty for a flag.
+  /// Returns a placeholder such as N or FILE, or nothing for a flag.
   [[nodiscard]] std::string value_name() const;
   /// The help, with the choices and the default.
   [[nodiscard]] std::string description() const;

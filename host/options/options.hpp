@@ -299,15 +299,15 @@ inline constexpr Option kQuiet{.name = "quiet",
                                .help = "No progress bar or notes; warnings still show",
                                .effect = Effect::kNone};
 
-/// Of every command.
+/// Every command has these options.
 inline constexpr std::array kCommon{kLambda,        kBeta,          kAs,         kEvidence,
                                     kQuery,         kComplement,    kFormat,     kGraphIndex,
                                     kHeader,        kColumns,       kVertices,   kVartype,
                                     kSymmetric,     kMaximise,      kTableOrder, kLoops,
                                     kVertexColours, kVertexWeights, kJson,       kQuiet};
-/// Of those that use the model's group.
+/// Commands that use the model's group have these.
 inline constexpr std::array kGroup{kSymmetry, kGenerators, kSearchNodes};
-/// Of those that run chains.
+/// Commands that run chains have these.
 inline constexpr std::array kRunning{
     kSeed, kMaxSeconds, kBackend, kCheckpoint, kCheckpointSeconds, kThreads, kSimd, kMemory};
 
@@ -320,7 +320,8 @@ std::vector<Option> table(std::vector<Option> rows, const Sets&... sets) {
   return rows;
 }
 
-/// The same table for a command that makes studies, in which --lambda and --beta take lists.
+/// Returns the same table for a command that makes studies, in which --lambda and --beta take
+/// lists.
 inline std::vector<Option> with_lists(std::vector<Option> rows) {
   constexpr std::string_view kNumbers = "float | str | Iterable[float]";
   for (Option& row : rows) {

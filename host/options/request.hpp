@@ -11,10 +11,10 @@ namespace orbitmc {
 
 class Request {
  public:
-  /// By name, without the dashes. A flag may have no text.
+  /// The keys are names without dashes. A flag may have no text.
   using Given = std::map<std::string, std::optional<std::string>>;
 
-  /// `table` must outlive this. Throws InputError for an unknown option or a bad value.
+  /// The table must outlive the request. Throws InputError for an unknown option or a bad value.
   Request(std::string command, const std::vector<Option>& table, std::vector<std::string> models,
           const Given& given);
 
@@ -22,7 +22,7 @@ class Request {
   [[nodiscard]] const std::string& model() const { return models_[0]; }
   /// Only a study has several.
   [[nodiscard]] const std::vector<std::string>& models() const { return models_; }
-  /// The same request for one of them.
+  /// Returns the same request for one of the models.
   [[nodiscard]] Request of_model(size_t index) const;
   /// Gives an option a new value, or with none its default. One that the command lacks is ignored.
   void set(const Option& row, const std::optional<std::string>& text);
@@ -58,7 +58,7 @@ class Request {
 
  private:
   struct Value {
-    std::string text;  ///< the same for every way of writing it
+    std::string text;  ///< The text is the same for every way of writing the value.
     uint64_t count = 0;
     double real = 0;
     bool is_default = false;
@@ -76,7 +76,7 @@ class Request {
   std::map<std::string_view, Value> values_;
 };
 
-/// `flag` has its dashes.
+/// The flag is given with its dashes.
 [[noreturn]] void reject_option(const std::string& command, const std::vector<Option>& table,
                                 const std::string& flag);
 

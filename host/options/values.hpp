@@ -7,10 +7,10 @@
 
 namespace orbitmc {
 
-/// Also takes 1e6 and 1_000_000.
+/// The text may also be written as 1e6 or 1_000_000.
 uint64_t whole_number(const std::string& option, const std::string& text, uint64_t least,
                       uint64_t most);
-/// Finite and above 0.
+/// The number must be finite and above 0.
 double positive_number(const std::string& option, const std::string& text);
 /// The items of A,B,C, or if it `takes_range` also of FROM:TO:COUNT.
 std::vector<std::string> list_items(const std::string& option, const std::string& text,
@@ -25,7 +25,7 @@ bool truth(const std::string& option, const std::string& text);
 size_t one_of(const std::string& option, const std::string& text,
               const std::vector<std::string>& choices);
 
-/// " (did you mean X?)" for a candidate that is a slip or two away, or nothing.
+/// Returns " (did you mean X?)" for a candidate that is a slip or two away, or nothing.
 std::string suggestion(const std::string& word, const std::vector<std::string>& candidates);
 
 }  // namespace orbitmc

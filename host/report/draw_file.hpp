@@ -1,3 +1,4 @@
+// Draws wait on disk, so that the memory of a run does not grow with its length.
 #pragma once
 
 #include <filesystem>
@@ -14,11 +15,12 @@ class DrawFile final : public DrawSink {
   static constexpr size_t kUsualBlockBytes = 16 << 20;
 
   struct Options {
-    const OutputFile* output = nullptr;  ///< where they will be written, if anywhere
+    const OutputFile* output = nullptr;  ///< The draws will be written there, unless it is null.
     bool to_memory = false;
-    std::string spool = {};  ///< a path, for draws that must outlive the run; else it is nameless
+    /// Draws that must outlive the run wait at this path. Otherwise the file is nameless.
+    std::string spool = {};
     size_t block_bytes = kUsualBlockBytes;
-    bool names_values = false;  ///< in a CSV file
+    bool names_values = false;  ///< A CSV file gets the names of the values.
   };
 
   DrawFile(const Model& model, Options options);
@@ -29,12 +31,12 @@ class DrawFile final : public DrawSink {
 
   /// The first `draws` draws of the first `chains` chains, in the format of the file's extension.
   void write(Writer& out, uint64_t chains, uint64_t draws);
-  /// The same as an array [chain][draw][variable], of `value_bytes` each.
+  /// Returns the draws as an array [chain][draw][variable], of `value_bytes` each.
   std::vector<uint8_t> to_array(uint64_t chains, uint64_t draws);
   [[nodiscard]] size_t value_bytes() const { return layout_.bits > 8 ? 2 : 1; }
 
  private:
-  /// Some draws of some chains, stored [chain][draw][word].
+  /// A block holds some draws of some chains, as [chain][draw][word].
   struct Block {
     uint64_t first_chain, chains, draws, offset;
 
@@ -58,12 +60,12 @@ class DrawFile final : public DrawSink {
   Options options_;
   size_t words_;
   bool as_csv_;
-  std::string name_;  ///< for errors
+  std::string name_;  ///< Errors call the file by this name.
   std::optional<Descriptor> spool_;
   std::vector<Block> blocks_;
   Block next_{};
   uint32_t checksum_ = 0;
-  State pending_;  ///< the next block, still [draw][chain][word]
+  State pending_;  ///< This is the next block, still laid out as [draw][chain][word].
 };
 
 }  // namespace orbitmc

@@ -16,7 +16,8 @@ class FileLock {
   FileLock& operator=(const FileLock&) = delete;
   ~FileLock();
 
-  /// Why the file could not be locked, as on a file system without locks. Empty if it is.
+  /// Says why the file could not be locked, as on a file system without locks. It is empty if the
+  /// lock is held.
   [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
 
  private:

@@ -1,3 +1,4 @@
+// An output file is replaced whole or not at all.
 #pragma once
 
 #include <filesystem>
@@ -7,10 +8,10 @@
 
 namespace orbitmc {
 
-/// Buffered writing to a descriptor that stays the caller's. A failure throws, naming `name`.
+/// Buffers writes to a descriptor that stays the caller's. A failure throws, naming `name`.
 class Writer {
  public:
-  /// `poll` is called between large writes, and may throw.
+  /// The writer calls `poll` between large writes, and that may throw.
   Writer(int descriptor, std::string name, std::function<void()> poll = {})
       : descriptor_(descriptor), name_(std::move(name)), poll_(std::move(poll)) {}
 
@@ -43,7 +44,7 @@ class OutputFile {
   /// The path with its links resolved.
   [[nodiscard]] const std::filesystem::path& target() const { return target_; }
   [[nodiscard]] bool in_place() const { return in_place_; }
-  /// In lower case, with the dot.
+  /// Returns the extension in lower case, with the dot.
   [[nodiscard]] std::string extension() const;
   /// Where to keep data that this file will be made from.
   [[nodiscard]] std::filesystem::path scratch_directory() const;
@@ -58,7 +59,7 @@ class OutputFile {
   std::string path_;
   std::filesystem::path target_;
   std::string draft_;
-  bool in_place_ = false;  ///< a pipe or a device, which cannot be renamed over
+  bool in_place_ = false;  ///< The target is a pipe or a device, which cannot be renamed over.
 };
 
 /// Closes a file descriptor.

@@ -1,3 +1,4 @@
+// A figure is plain data, which is then drawn as SVG.
 #pragma once
 
 #include <string>
@@ -7,19 +8,19 @@ namespace orbitmc {
 
 struct PlotPoint {
   double x, y;
-  double below = 0, above = 0;  ///< how far a band reaches from y
+  double below = 0, above = 0;  ///< A band reaches this far from y.
 };
 
 struct Series {
-  std::string name;  ///< for the legend, which lists each name once
+  std::string name;  ///< The legend lists each name once.
   std::vector<PlotPoint> points;
-  bool is_baseline = false;  ///< drawn dashed and grey, without markers
+  bool is_baseline = false;  ///< A baseline is drawn dashed and grey, without markers.
   bool has_bars = false;     ///< Each point has an error bar, in place of the band.
 };
 
 struct Axis {
   std::string label;
-  bool logarithmic = false;  ///< points that are not positive are then left out
+  bool logarithmic = false;  ///< Points that are not positive are then left out.
 };
 
 struct Panel {

@@ -5,7 +5,7 @@
 
 namespace orbitmc {
 
-/// "name [####      ] 40%  12 s left", at most `columns` wide.
+/// Writes "name [####      ] 40%  12 s left", at most `columns` wide.
 std::string progress_line(std::string_view phase, double fraction, double seconds, size_t columns);
 
 }  // namespace orbitmc

@@ -45,7 +45,7 @@ Table table_of(const Json& rows);
 /// Begins a report with what every command says of its model.
 Report model_report(const Model& model);
 
-/// As model_report, and adds the seed, the back end and the work done.
+/// Adds to model_report the seed, the back end and the work done.
 Report run_report(const Target& target);
 
 /// An estimate as text. In a result that is in doubt its error means little, and is left out.
@@ -75,7 +75,7 @@ void add_ln_z(Report& report, double ln_z);
 /// All the digits, or for a very long number the first few and its magnitude.
 std::string readable(const mpz_class& number);
 
-/// "grid:5, λ = 1", with a path cut to its last part.
+/// Writes a caption such as "grid:5, λ = 1", with a path cut to its last part.
 std::string plot_caption(const Model& model);
 
 void write_json(Writer& out, const Report& report, double seconds);

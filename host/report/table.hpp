@@ -1,3 +1,4 @@
+// One table serves the terminal and CSV, and users' text stays text in both.
 #pragma once
 
 #include <variant>
@@ -16,17 +17,19 @@ struct Table {
   std::function<std::vector<Cell>(size_t)> row;
 };
 
-/// Quoted where needed. Text that a spreadsheet would take for a formula gets an apostrophe first.
+/// Quotes the text where needed. Text that a spreadsheet would take for a formula gets an
+/// apostrophe first.
 std::string csv_field(std::string_view text);
 void write_csv(Writer& out, const Table& table);
 
-/// Aligned columns for a terminal. A long table shows its first rows, and says how to get the rest.
+/// Aligns the columns for a terminal. A long table shows its first rows, and says how to get the
+/// rest.
 std::string aligned(const Table& table);
 
 /// The value, to the digits that its error justifies, and the error.
 std::string with_error(double value, double error);
 
-/// Without the control characters by which a label could drive a terminal.
+/// Removes the control characters by which a label could drive a terminal.
 std::string printable(std::string_view text);
 
 }  // namespace orbitmc

@@ -35,7 +35,7 @@ double Context::within_time(double work, double share) const {
   return std::min(work, share * kWorkPerSecond * monitor.seconds_left());
 }
 
-uint64_t Context::batch_size(uint64_t chains, uint64_t granule,
+uint64_t Context::batch_size(uint64_t chains, uint64_t batch_unit,
                              const std::function<Footprint(double)>& footprint) const {
   // Beyond these a larger batch is no faster, and one step of it is too long a piece of work.
   const auto devices = static_cast<double>(runtime.all_devices());
@@ -44,16 +44,16 @@ uint64_t Context::batch_size(uint64_t chains, uint64_t granule,
   // megabyte.
   const double threads = static_cast<double>(runtime.all_threads()) / devices;
   const double ample_bytes = runtime.on_gpus() ? std::max(8e9, 250e3 * threads) : 400e6;
-  const uint64_t least = std::min(chains, granule);
+  const uint64_t least = std::min(chains, batch_unit);
   runtime.require(footprint(static_cast<double>(least)),
                   fmt::format("the smallest batch, of {},", counted(least, "chain")),
                   "use fewer --chains, a smaller model or more memory");
   const Footprint fixed = footprint(0);
-  const Footprint one = footprint(static_cast<double>(granule)) + fixed * -1;
+  const Footprint one = footprint(static_cast<double>(batch_unit)) + fixed * -1;
   const double fitting = std::min({runtime.capacity(fixed, one),
                                    std::max(devices, std::floor(ample_bytes / one.device)),
-                                   most_chains / static_cast<double>(granule)});
-  return std::min(chains, granule * std::max<uint64_t>(1, static_cast<uint64_t>(fitting)));
+                                   most_chains / static_cast<double>(batch_unit)});
+  return std::min(chains, batch_unit * std::max<uint64_t>(1, static_cast<uint64_t>(fitting)));
 }
 
 }  // namespace orbitmc

@@ -28,8 +28,9 @@ struct Context {
   /// Returns so much work, or less if that would take over `share` of the time that is left.
   [[nodiscard]] double within_time(double work, double share) const;
 
-  /// The most chains, in whole `granule`s, to run at a time. Throws InputError if one is too many.
-  [[nodiscard]] uint64_t batch_size(uint64_t chains, uint64_t granule,
+  /// Returns the most chains to run at a time, as a multiple of `batch_unit`. Throws InputError if
+  /// one unit is too many.
+  [[nodiscard]] uint64_t batch_size(uint64_t chains, uint64_t batch_unit,
                                     const std::function<Footprint(double)>& footprint) const;
 
   /// Saves or restores the counts, warnings and notes.
@@ -42,7 +43,7 @@ struct Context {
 
   /// These include the work of pilot runs.
   uint64_t updates = 0, proposed_moves = 0, accepted_moves = 0;
-  std::string_view proposer;  ///< the sampler whose proposals are counted
+  std::string_view proposer;  ///< This names the sampler whose proposals are counted.
   Notices warnings;
   std::vector<std::string> notes;
   std::vector<std::string> remarks;  ///< These are about this machine, and no part of the result.

@@ -134,7 +134,7 @@ class Phase {
     max_seconds_ = elapsed() + seconds;
     must_finish_ = false;
   }
-  /// For work that is of no use unless it is finished.
+  /// Work that is of no use unless it is finished calls this.
   void ignore_deadline() { must_finish_ = true; }
 
   /// Makes the variables of a loop of this phase part of the checkpoint.

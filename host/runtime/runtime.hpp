@@ -12,10 +12,10 @@ namespace orbitmc {
 
 /// Where a run happens. None of this changes a result.
 struct RuntimeOptions {
-  std::string backend = "auto";  ///< auto, cuda, cpu or reference
-  std::string simd = "auto";     ///< auto, avx512, avx2 or portable
-  unsigned threads = 0;          ///< 0 takes `usable_threads`
-  double memory_bytes = 0;       ///< 0 takes what is free
+  std::string backend = "auto";  ///< This is auto, cuda, cpu or reference.
+  std::string simd = "auto";     ///< This is auto, avx512, avx2 or portable.
+  unsigned threads = 0;          ///< The value 0 means `usable_threads`.
+  double memory_bytes = 0;       ///< The value 0 means what is free.
 
   bool operator==(const RuntimeOptions&) const = default;
 };
@@ -32,7 +32,8 @@ struct Footprint {
 /// for, or else one for each, within its part of the CPU quota that so many processes share.
 unsigned usable_threads(double processors, unsigned sharing_quota = 1);
 
-/// --backend auto has moved to a GPU that lacks the memory, so the run must begin again on the CPU.
+/// Reports that --backend auto has moved to a GPU that lacks the memory, so the run must begin
+/// again on the CPU.
 struct GpuTooSmall : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
@@ -48,9 +49,9 @@ class Runtime {
   void expect(double work);
 
   [[nodiscard]] kernels::Device& device(size_t index = 0) const { return *devices_[index]; }
-  /// Of this process.
+  /// Counts the devices of this process.
   [[nodiscard]] size_t device_count() const { return devices_.size(); }
-  /// Of all ranks: how many there are, and how many come before this rank's.
+  /// These count the devices of all ranks, and those that come before this rank's.
   [[nodiscard]] size_t all_devices() const { return all_devices_; }
   [[nodiscard]] size_t devices_before() const { return devices_before_; }
   /// The hardware, for people.
@@ -85,7 +86,8 @@ class Runtime {
 
   Monitor& monitor_;
   std::vector<std::unique_ptr<kernels::Device>> devices_;
-  std::unique_ptr<kernels::Device> retired_;  ///< tables may still lie in its memory
+  /// This device is kept because tables may still lie in its memory.
+  std::unique_ptr<kernels::Device> retired_;
   double memory_cap_, expected_work_ = 0;
   bool may_move_, has_moved_ = false;
   uint64_t all_threads_ = 0;

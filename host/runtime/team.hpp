@@ -29,8 +29,8 @@ class Team {
 
   struct Ending {
     int status;
-    bool speaks;  ///< whether this is the rank to say what went wrong
-    bool alone;   ///< it failed while others worked on
+    bool speaks;  ///< This is the rank to say what went wrong.
+    bool alone;   ///< This rank failed while others worked on.
   };
   /// The last two calls: settle on an exit status, and go. One that is alone takes the job down.
   virtual Ending finish(int status) { return {status, true, false}; }

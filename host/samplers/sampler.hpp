@@ -14,12 +14,12 @@ namespace orbitmc {
 /// What chains and exact matrices can do to a state. Each leaves the model's law as it is. Those
 /// who run passes switch over all of these, so a new one does not compile until each has a case.
 enum class Pass {
-  kScan,          ///< redraws one variable, picked at random
-  kDragScan,      ///< the same on a graph, where a vertex may also push out a lone neighbour
-  kSweep,         ///< redraws every variable, in a fixed order
-  kProposeImage,  ///< moves to the image under a random permutation, by the Metropolis rule
-  kCluster,       ///< applies the next involution of a schedule to a cluster of variables
-  kExactDraw,     ///< replaces the state by an independent one from the model's law
+  kScan,      ///< This redraws one variable, picked at random.
+  kDragScan,  ///< This does the same on a graph, where a vertex may also push out a lone neighbour.
+  kSweep,     ///< This redraws every variable, in a fixed order.
+  kProposeImage,  ///< This moves to the image under a random permutation, by the Metropolis rule.
+  kCluster,       ///< This applies the next involution of a schedule to a cluster of variables.
+  kExactDraw,     ///< This replaces the state by an independent one from the model's law.
 };
 
 /// The passes of one step, in order. There is at least one.
@@ -44,14 +44,15 @@ class Passes {
 
 enum class GroupUse {
   kNone,
-  kMovesDraws,  ///< each kept state is a uniform draw from its orbit, which takes true symmetries
-  kProposes,    ///< its elements are only proposals, and may be any permutations
+  kMovesDraws,  ///< Each kept state is a uniform draw from its orbit, which takes true symmetries.
+  kProposes,    ///< The group's elements are only proposals, and may be any permutations.
 };
 
 struct Sampler {
   struct Needs {
     bool graph = false;
-    bool exact_draws = false;  ///< of group elements, which product replacement does not give
+    /// Group elements must be exactly uniform, which product replacement's are not.
+    bool exact_draws = false;
   };
 
   struct Guarantees {
@@ -61,17 +62,18 @@ struct Sampler {
     bool couples = false;
   };
 
-  std::string_view key;          ///< its name in --sampler
-  std::string_view description;  ///< of one step, for the manual
+  std::string_view key;          ///< This is the sampler's name in --sampler.
+  std::string_view description;  ///< This describes one step, for the manual.
   Passes passes;
   GroupUse group = GroupUse::kNone;
-  const Sampler* without_moves = nullptr;  ///< where the group moves draws
+  /// A sampler whose draws the group moves points to its plain one.
+  const Sampler* without_moves = nullptr;
   Needs needs = {};
   Guarantees guarantees = {};
-  /// Roughly, the time that redrawing every variable takes, in sweeps.
+  /// Estimates the time that redrawing every variable takes, in sweeps.
   double (*pass_cost)(const Model& model);
-  bool costly_steps = false;     ///< so that pilot runs take fewer chains
-  std::string_view remark = {};  ///< for the text of a result
+  bool costly_steps = false;     ///< Pilot runs then take fewer chains.
+  std::string_view remark = {};  ///< The text of a result shows this.
   /// In random scan, groups of chains pick the same sites, and flip their own coins.
   bool shares_order = false;
   /// Each chain has a bounding chain beside it, which follows every start at once.
@@ -82,7 +84,7 @@ struct Sampler {
   [[nodiscard]] bool moves_draws() const { return group == GroupUse::kMovesDraws; }
   [[nodiscard]] bool proposes() const { return group == GroupUse::kProposes; }
   [[nodiscard]] bool moves_clusters() const { return passes.has(Pass::kCluster); }
-  /// The same steps, with kept states left where they are.
+  /// Returns the sampler with the same steps, and kept states left where they are.
   [[nodiscard]] Sampler plain() const {
     return moves_draws() ? without_moves->in_order(shares_order) : *this;
   }
@@ -90,7 +92,7 @@ struct Sampler {
   [[nodiscard]] bool is_random_scan() const {
     return passes.only(Pass::kScan) || passes.only(Pass::kDragScan);
   }
-  /// The same sampler, in a shared order if that is asked for and it is a random scan.
+  /// Returns the same sampler, in a shared order if that is asked for and it is a random scan.
   [[nodiscard]] Sampler in_order(bool shared) const {
     Sampler ordered = *this;
     ordered.shares_order = shared && is_random_scan();
@@ -112,7 +114,7 @@ struct Sampler {
   [[nodiscard]] bool suits(const Model& model) const { return !needs.graph || model.is_graph(); }
 };
 
-/// `plain`, with each kept state replaced by a uniform draw from its orbit.
+/// Returns `plain`, with each kept state replaced by a uniform draw from its orbit.
 constexpr Sampler with_orbit_moves(const Sampler& plain, std::string_view key,
                                    std::string_view description, std::string_view remark = {}) {
   Sampler moved = plain;

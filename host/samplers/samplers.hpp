@@ -29,7 +29,7 @@ void require_suitable(const Sampler& sampler, const Model& model);
 /// Throws InputError unless some of the samplers can share an order of sites.
 void require_random_scan(std::span<const Sampler> samplers);
 
-/// For whatever has no way to run one of a sampler's passes. `where` completes "cannot run".
+/// Refuses a sampler that has a pass which the caller cannot run. `where` completes "cannot run".
 [[noreturn]] void refuse_sampler(const Sampler& sampler, std::string_view where);
 
 }  // namespace orbitmc

@@ -7,9 +7,9 @@ namespace orbitmc {
 
 /// Chains that run a batch at a time.
 struct Batches {
-  ChainRange all;  ///< its `count` is ignored
+  ChainRange all;  ///< The range's `count` is ignored.
   uint64_t chains;
-  uint64_t granule;  ///< batches are whole ones
+  uint64_t batch_unit;  ///< Each batch has a multiple of this many chains.
   std::function<Footprint(double chains)> footprint;
 };
 
@@ -21,7 +21,7 @@ inline bool for_each_batch(Context& context, const Batches& batches, Phase& phas
   range.count = 0;
   const auto frame = phase.frame(
       "batch", [&](Archive& archive) { archive("first", range.first, "count", range.count); });
-  const uint64_t size = context.batch_size(batches.chains, batches.granule, batches.footprint);
+  const uint64_t size = context.batch_size(batches.chains, batches.batch_unit, batches.footprint);
   if (range.count > size) {
     context.runtime.require(batches.footprint(range.count), "the batch in the checkpoint",
                             "resume with as much memory as it was saved with");

@@ -8,7 +8,7 @@
 
 namespace orbitmc {
 
-/// Of a schedule's tables, unless one involution alone takes more.
+/// A schedule's tables take at most this much, unless one involution alone takes more.
 inline constexpr size_t kMostClusterBytes = 64'000'000;
 
 /// Makes one column of chains on this process's own device.

@@ -31,7 +31,7 @@ class Pacer {
   /// Each step of each of the `count` chains is one unit of `phase`.
   Pacer(Path& path, Chains& chains, const Sampler& sampler, uint64_t count, Phase& phase);
 
-  /// Both return whether they got there.
+  /// Both functions return whether the chains got there.
   bool advance_to(uint64_t step);
   /// Has `keep` take the draws at `step`, `step - thin` and so on that still lie ahead.
   bool keep_to(uint64_t step, uint64_t thin, const Keep& keep);

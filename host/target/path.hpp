@@ -37,7 +37,7 @@ class Path {
   /// This counts tallies by `classes` classes of points, unless that is 0.
   Footprint population_footprint(const Sampler& sampler, double chains, double classes);
   /// Batches begin at multiples of this many chains.
-  [[nodiscard]] uint32_t granule(const Sampler& sampler = kSweep) {
+  [[nodiscard]] uint32_t batch_unit(const Sampler& sampler = kSweep) {
     return std::max(group_chains(sampler),
                     model.is_graph() ? kernels::kTileChains : kernels::kCellChains);
   }

@@ -12,12 +12,12 @@ std::vector<Sampler> pinned_samplers(Checkpoint& checkpoint, const std::vector<S
 
 OrbitDraw pinned_orbit_draw(Checkpoint& checkpoint, const std::string& name, OrbitDraw chosen);
 
-/// Nothing if the stored run had this group, by whatever generators.
+/// Returns nothing if the stored run had this group, by whatever generators.
 std::optional<symmetry::Group> other_pinned_group(Checkpoint& checkpoint,
                                                   const symmetry::Group& found,
                                                   const std::function<void()>& poll);
 
-/// For an array whose size follows from the model.
+/// Pins an array whose size follows from the model.
 template <class Number>
 std::vector<Number> pinned_array(Checkpoint& checkpoint, const std::string& name,
                                  std::vector<Number> chosen) {

@@ -71,11 +71,11 @@ uint64_t filling_chains(Target& target, const Load& load) {
   // So many make the usual 64 replicas, with none to round off.
   constexpr uint64_t kReplicasUnit = uint64_t{64} * kernels::kColumnChains;
   target.context.runtime.expect(INFINITY);
-  const uint64_t granule = target.granule(load.sampler);
+  const uint64_t batch_unit = target.batch_unit(load.sampler);
   const uint64_t unit =
-      load.anneals ? std::max(kReplicasUnit, target.fewest_chains(load.sampler)) : granule;
+      load.anneals ? std::max(kReplicasUnit, target.fewest_chains(load.sampler)) : batch_unit;
   const uint64_t fitting = target.context.batch_size(
-      round_up(target.busy_chains(load), unit), granule, [&](double chains) {
+      round_up(target.busy_chains(load), unit), batch_unit, [&](double chains) {
         return load.anneals ? target.population_footprint(load.sampler, chains, 0)
                             : target.chains_footprint(load.sampler, chains);
       });

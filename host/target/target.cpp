@@ -23,7 +23,7 @@ struct Target::DeviceTables {
   std::optional<DeviceGraph> graph;
   std::optional<DeviceFactors> factors;
   std::optional<DeviceSpins> spins;
-  std::map<const OrbitPlan*, DeviceSpelling> spellings;
+  std::map<const OrbitPlan*, DeviceFactorisation> factorisations;
 };
 
 Target::Target(const Model& given_model, Context& given_context, SymmetryOptions symmetry,
@@ -231,11 +231,11 @@ void Target::arrive(Population& population, std::span<const Replica> replicas) {
 }
 
 // A processor's threads do better with the group's own structure.
-bool Target::spells(const OrbitPlan* plan) {
+bool Target::draws_on_device(const OrbitPlan* plan) {
   if (plan == nullptr || !plan->slots.empty() || plan->group->order() == 1) return false;
   if (!context.runtime.on_gpus() && context.runtime.backend() != "reference") return false;
   // As much again is left for the chains.
-  const Footprint tables = DeviceSpelling::footprint(*plan);
+  const Footprint tables = DeviceFactorisation::footprint(*plan);
   if (context.runtime.capacity({}, tables) >= 2) return true;
   add_distinct(
       context.remarks,
@@ -256,10 +256,11 @@ std::unique_ptr<Population> Target::make_part(const Sampler& sampler, const Chai
   std::unique_ptr<DeviceTables>& owned = device_tables_[&device];
   if (!owned) owned = std::make_unique<DeviceTables>();
   DeviceTables& tables = *owned;
-  const MoveSetup moves{
-      plan,
-      spells(plan) ? &tables.spellings.try_emplace(plan, device, *plan).first->second : nullptr,
-      clusters, &watch, exact_draws.get()};
+  const MoveSetup moves{plan,
+                        draws_on_device(plan)
+                            ? &tables.factorisations.try_emplace(plan, device, *plan).first->second
+                            : nullptr,
+                        clusters, &watch, exact_draws.get()};
   if (model.is_graph()) {
     if (!tables.graph) tables.graph.emplace(device, model, sweep_plan());
     return make_sliced_chains(context.runtime, model, *tables.graph, sampler, moves, range);
@@ -278,7 +279,7 @@ Footprint Target::part_footprint(const Sampler& sampler, double chains, double c
   const OrbitPlan* plan = symmetries.plan_for(sampler);
   const Footprint moves =
       (plan != nullptr ? OrbitMover::footprint(context.runtime, *plan, chains) : Footprint{}) +
-      (spells(plan) ? DeviceSpelling::footprint(*plan) : Footprint{}) +
+      (draws_on_device(plan) ? DeviceFactorisation::footprint(*plan) : Footprint{}) +
       (sampler.moves_clusters() ? ClusterMover::footprint(context.runtime, cluster_plan(), chains)
                                 : Footprint{}) +
       (sampler.shares_order ? SiteOrder::footprint(model, group_shape(sampler), chains)

@@ -18,9 +18,9 @@ struct ClusterPlan;
 
 /// The law at one position of a target's path.
 struct Place {
-  double parameter;           ///< λ of a graph, or β of a factor model
-  double slope;               ///< the log-weight of one unit of Model::invariant
-  double penalty = INFINITY;  ///< what breaking a hard constraint costs
+  double parameter;           ///< This is λ of a graph, or β of a factor model.
+  double slope;               ///< This is the log-weight of one unit of Model::invariant.
+  double penalty = INFINITY;  ///< This is what breaking a hard constraint costs.
 };
 
 class Target final : public Path {
@@ -44,7 +44,7 @@ class Target final : public Path {
   uint64_t fewest_chains(const Sampler& sampler) {
     return uint64_t{kFewestGroups} * group_chains(sampler);
   }
-  /// At least that many, and at least `chains`, in whole groups.
+  /// Rounds the chains up to at least that many whole groups.
   uint64_t whole_groups(const Sampler& sampler, uint64_t chains);
   /// The plain sampler with bounding chains, if the model has any for it.
   std::optional<Sampler> with_bounds(const Sampler& sampler);
@@ -58,7 +58,7 @@ class Target final : public Path {
   /// Throws InputError if the model has no such sampler.
   void check_sampler(const Sampler& sampler);
 
-  /// Some state of positive weight. Throws InputError if there is none.
+  /// Returns some state of positive weight. Throws InputError if there is none.
   const State& feasible_state();
   /// The state that a --start names. Where that breaks a hard constraint, a SAT solver changes what
   /// the user did not give. With `may_differ` it may be one for each chain.
@@ -100,7 +100,7 @@ class Target final : public Path {
   Footprint exact_footprint(double chains);
   GroupShape group_shape(const Sampler& sampler);
   /// Whether the plan's exact draws are made from tables on the device.
-  bool spells(const OrbitPlan* plan);
+  bool draws_on_device(const OrbitPlan* plan);
   std::optional<State> solve(const State& wished, std::span<const uint32_t> fixed);
   [[nodiscard]] SweepPlan pinned_order(std::vector<uint32_t> colours) const;
 

@@ -1,9 +1,9 @@
-// The bookkeeping of population annealing, done where the chains are. After each sweep a crew takes
-// one replica: it adds each chain's gain to its log-weight, decides whether the weights have grown
-// uneven, and if so lists the copies of systematic resampling.
+// The bookkeeping of population annealing, done where the chains are. After each sweep a thread
+// team takes one replica: it adds each chain's gain to its log-weight, decides whether the weights
+// have grown uneven, and if so lists the copies of systematic resampling.
 //
 // Each chain's own arithmetic is in doubles. Whatever is summed over chains is first made an
-// integer, so that the size of the crew changes no bit.
+// integer, so that the size of the thread team changes no bit.
 #pragma once
 
 #include "kernels/annealing/step_record.hpp"
@@ -92,42 +92,42 @@ struct WeighJob {
   uint32_t* families = nullptr;
   ChainCopy* copies = nullptr;
 
-  [[nodiscard]] ORBITMC_INLINE Turns crews() const { return {replicas, population}; }
+  [[nodiscard]] ORBITMC_INLINE Turns teams() const { return {replicas, population}; }
   [[nodiscard]] ORBITMC_INLINE size_t record_size() const {
     return kFirstProbe + kProbeMoments * probes;
   }
   [[nodiscard]] Copies listed_copies() const { return {copies, copy_counts, replicas, population}; }
 
-  template <class Crew>
-  ORBITMC_INLINE void run(size_t replica, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void run(size_t replica, ThreadTeam team) const {
     const auto first = static_cast<uint32_t>(replica * population);
     const StepGain gain = gains.now();
     ReplicaState state = states[replica];
     state.ln_z += gain.shared;
-    const Survey survey = add_gains(first, gain, crew);
-    // The first of the crew alone writes it.
+    const Survey survey = add_gains(first, gain, team);
+    // The first of the thread team alone writes it.
     double* const record = records + (size_t{*gains.cursor} * replicas + replica) * record_size();
     double ln_z = 0;
     // Where hard constraints become absolute, the share of chains that break one is the variance.
     double gain_variance = static_cast<double>(survey.impossible) / population;
-    const bool uneven = survey.impossible != 0 || is_uneven(first, survey, gain_variance, crew);
-    if (crew.rank() == 0) record[kGainVariance] = gain_variance;
+    const bool uneven = survey.impossible != 0 || is_uneven(first, survey, gain_variance, team);
+    if (team.rank() == 0) record[kGainVariance] = gain_variance;
     const bool resamples = uneven || gain.is_last;
     uint32_t copy_count = 0;
     if (resamples || is_waypoint || gain.measures) {
       const bool extinct = survey.impossible == population;
-      const int64_t total = round_weights(first, survey.logs.high, extinct, crew);
+      const int64_t total = round_weights(first, survey.logs.high, extinct, team);
       ln_z = state.ln_z + (extinct ? -extinction : survey.logs.high) +
              same_log(static_cast<double>(total) / times(heaviest(), population));
-      if (gain.measures) ln_z = mean_of_scratch(first, total, crew);
-      if (is_waypoint && !is_guided()) take_means(first, total, record, crew);
+      if (gain.measures) ln_z = mean_of_scratch(first, total, team);
+      if (is_waypoint && !is_guided()) take_means(first, total, record, team);
       if (resamples) {
         state.ln_z = ln_z;
         state.extinct |= extinct ? 1 : 0;
-        copy_count = resample(first, total, uniform_real(state.random), crew);
+        copy_count = resample(first, total, uniform_real(state.random), team);
       }
     }
-    if (crew.rank() != 0) return;
+    if (team.rank() != 0) return;
     states[replica] = state;
     record[kLnZ] = ln_z;
     copy_counts[replica] = copy_count;
@@ -171,10 +171,11 @@ struct WeighJob {
            (broken == 0 ? 0 : times(gain.per_broken, static_cast<double>(broken)));
   }
 
-  template <class Crew>
-  ORBITMC_INLINE Survey add_gains(uint32_t first, const StepGain& gain, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE Survey add_gains(uint32_t first, const StepGain& gain, ThreadTeam team) const {
     Survey survey;
-    for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize) {
+    for (uint32_t chain = first + team.rank(); chain < first + population;
+         chain += ThreadTeam::kSize) {
       const double own = scratch[chain] = gain_of(chain, gain);
       const double log = log_weights[chain] += gain.measures ? 0 : own;
       if (log == -kInfinity) {
@@ -184,38 +185,41 @@ struct WeighJob {
         survey.logs.add(log);
       }
     }
-    return crew.reduce(survey, Plus{});
+    return team.reduce(survey, Plus{});
   }
 
-  template <class Crew>
+  template <class ThreadTeam>
   ORBITMC_INLINE bool is_uneven(uint32_t first, const Survey& survey, double& gain_variance,
-                                Crew crew) const {
+                                ThreadTeam team) const {
     const double gain_stretch = survey.gains.stretch_to(Spread::kLevels);
     const double log_stretch = survey.logs.stretch_to(Spread::kLevels);
     Spread of_gains;
     Spread of_logs;
-    for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize) {
+    for (uint32_t chain = first + team.rank(); chain < first + population;
+         chain += ThreadTeam::kSize) {
       of_gains.add(scratch[chain] - survey.gains.low, gain_stretch);
       of_logs.add(log_weights[chain] - survey.logs.low, log_stretch);
     }
-    gain_variance = crew.reduce(of_gains, Plus{}).variance(population, gain_stretch);
-    return crew.reduce(of_logs, Plus{}).variance(population, log_stretch) > kResamplingVariance;
+    gain_variance = team.reduce(of_gains, Plus{}).variance(population, gain_stretch);
+    return team.reduce(of_logs, Plus{}).variance(population, log_stretch) > kResamplingVariance;
   }
 
   /// Fills `weights`, and returns their sum.
-  template <class Crew>
+  template <class ThreadTeam>
   ORBITMC_INLINE int64_t round_weights(uint32_t first, double largest, bool equal,
-                                       Crew crew) const {
+                                       ThreadTeam team) const {
     int64_t total = 0;
-    for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize) {
+    for (uint32_t chain = first + team.rank(); chain < first + population;
+         chain += ThreadTeam::kSize) {
       const double share = equal ? 1 : same_exp(log_weights[chain] - largest);
       total += weights[chain] = static_cast<int64_t>(times(share, heaviest()));
     }
-    return crew.reduce(total, Plus{});
+    return team.reduce(total, Plus{});
   }
 
-  template <class Crew>
-  ORBITMC_INLINE void take_means(uint32_t first, int64_t total, double* record, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void take_means(uint32_t first, int64_t total, double* record,
+                                 ThreadTeam team) const {
     // Each moment is made from the one before, which `scratch` holds.
     double mean = 0;
     ORBITMC_ROLLED
@@ -223,13 +227,14 @@ struct WeighJob {
       const double centre = field == kInvariantVariance ? mean : 0;
       const uint32_t moment = field - kFirstProbe;
       const bool reads_probe = field >= kFirstProbe && moment % kProbeMoments == 0;
-      for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize)
+      for (uint32_t chain = first + team.rank(); chain < first + population;
+           chain += ThreadTeam::kSize)
         scratch[chain] = field == kInvariant ? invariant_of(chain)
                          : reads_probe
                              ? readings[moment / kProbeMoments * replicas * population + chain]
                              : times(scratch[chain] - centre, scratch[chain] - centre);
-      mean = mean_of_scratch(first, total, crew);
-      if (crew.rank() == 0) record[field] = mean;
+      mean = mean_of_scratch(first, total, team);
+      if (team.rank() == 0) record[field] = mean;
     }
   }
 
@@ -238,26 +243,29 @@ struct WeighJob {
                                : scale.log_weight(energies[size_t{2} * chain]);
   }
 
-  template <class Crew>
-  ORBITMC_INLINE double mean_of_scratch(uint32_t first, int64_t total, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE double mean_of_scratch(uint32_t first, int64_t total, ThreadTeam team) const {
     Extent extent;
-    for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize)
+    for (uint32_t chain = first + team.rank(); chain < first + population;
+         chain += ThreadTeam::kSize)
       extent.add(scratch[chain]);
-    extent = crew.reduce(extent, Plus{});
+    extent = team.reduce(extent, Plus{});
     const double stretch = extent.stretch_to(1);
     int64_t sum = 0;
-    for (uint32_t chain = first + crew.rank(); chain < first + population; chain += Crew::kSize) {
+    for (uint32_t chain = first + team.rank(); chain < first + population;
+         chain += ThreadTeam::kSize) {
       const double height = times(scratch[chain] - extent.low, stretch);
       sum += static_cast<int64_t>(times(static_cast<double>(weights[chain]), height));
     }
-    const double mean = static_cast<double>(crew.reduce(sum, Plus{})) / static_cast<double>(total);
+    const double mean = static_cast<double>(team.reduce(sum, Plus{})) / static_cast<double>(total);
     return extent.low + times(mean, extent.high - extent.low);
   }
 
   /// Survivors keep their places, and the k-th surplus copy goes to the k-th vacant one. Returns
   /// the number of copies.
-  template <class Crew>
-  ORBITMC_INLINE uint32_t resample(uint32_t first, int64_t total, double uniform, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE uint32_t resample(uint32_t first, int64_t total, double uniform,
+                                   ThreadTeam team) const {
     const double per_weight = population / static_cast<double>(total);
     const auto offspring_within = [&](int64_t weight) ORBITMC_INLINED {
       const auto count =
@@ -266,23 +274,23 @@ struct WeighJob {
     };
     int64_t weight_so_far = 0;
     int64_t places_so_far = 0;  // surplus copies in the upper half, and vacancies in the lower
-    for (uint32_t base = first; base < first + population; base += Crew::kSize) {
-      const uint32_t chain = base + crew.rank();
+    for (uint32_t base = first; base < first + population; base += ThreadTeam::kSize) {
+      const uint32_t chain = base + team.rank();
       const bool exists = chain < first + population;
       const int64_t weight = exists ? weights[chain] : 0;
-      const int64_t before = crew.scan(weight, weight_so_far);
+      const int64_t before = team.scan(weight, weight_so_far);
       const uint32_t offspring =
           exists ? offspring_within(before + weight) - offspring_within(before) : 1;
       const int64_t places =
-          crew.scan(offspring == 0 ? 1 : int64_t{offspring - 1} << 32, places_so_far);
+          team.scan(offspring == 0 ? 1 : int64_t{offspring - 1} << 32, places_so_far);
       if (offspring == 0) copies[first + static_cast<uint32_t>(places)].to = chain;
       for (uint32_t copy = 1; copy < offspring; ++copy)
         copies[first + (places >> 32) + copy - 1].from = chain;
       if (exists) log_weights[chain] = 0;
     }
-    crew.sync();
+    team.sync();
     const auto count = static_cast<uint32_t>(places_so_far);
-    for (uint32_t place = crew.rank(); place < count; place += Crew::kSize) {
+    for (uint32_t place = team.rank(); place < count; place += ThreadTeam::kSize) {
       const ChainCopy copy = copies[first + place];
       families[copy.to] = families[copy.from];
       for (size_t part = 0; energies != nullptr && part < 2; ++part)

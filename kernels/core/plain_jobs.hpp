@@ -1,8 +1,8 @@
 // Most jobs need no vectors, and have one of two shapes that every back end can run unaided.
 //
-// An item job is a loop whose turns are independent. A crew job is a loop whose turns are each
-// shared by a crew of threads, which may wait for each other and combine what they have. On a
-// processor a crew is one thread, and on a GPU a block. What is combined must not depend on the
+// An item job is a loop whose turns are independent. A team job is a loop whose turns are each
+// shared by a team of threads, which may wait for each other and combine what they have. On a
+// processor a team is one thread, and on a GPU a block. What is combined must not depend on the
 // order.
 #pragma once
 
@@ -12,7 +12,7 @@
 
 namespace orbitmc::kernels {
 
-/// A crew of one.
+/// This team is a single thread.
 struct Solo {
   static constexpr uint32_t kSize = 1;
 
@@ -57,20 +57,20 @@ concept ItemJob = requires(const T& job) {
 };
 
 template <class T>
-concept CrewJob = requires(const T& job) {
-  { job.crews() } -> std::same_as<Turns>;
+concept TeamJob = requires(const T& job) {
+  { job.teams() } -> std::same_as<Turns>;
   job.run(size_t{}, Solo{});
 };
 
 template <class T>
-concept PlainJob = ItemJob<T> || CrewJob<T>;
+concept PlainJob = ItemJob<T> || TeamJob<T>;
 
 template <PlainJob T>
 Turns turns_of(const T& job) {
   if constexpr (ItemJob<T>) {
     return job.items();
   } else {
-    return job.crews();
+    return job.teams();
   }
 }
 

@@ -7,7 +7,7 @@ namespace {
 /// Adjacent threads take adjacent columns, and so many read a whole sector of a row.
 constexpr uint32_t kBlockColumns = kBlockThreads / kColumnParts;
 
-struct ColumnCrew {
+struct ColumnTeam {
   static constexpr uint32_t kSize = kColumnParts;
 
   static __device__ uint32_t rank() { return threadIdx.y; }
@@ -16,7 +16,7 @@ struct ColumnCrew {
 
 template <class T>
 __global__ void __launch_bounds__(kBlockThreads, 4) column_job_step_kernel(const T job) {
-  job.template run<ScalarLanes>(blockIdx.x * kBlockColumns + threadIdx.x, ColumnCrew{});
+  job.template run<ScalarLanes>(blockIdx.x * kBlockColumns + threadIdx.x, ColumnTeam{});
 }
 
 }  // namespace

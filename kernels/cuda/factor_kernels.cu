@@ -1,7 +1,7 @@
 // Kernels on factor models. A warp is a tile of chains, so in a sweep it never diverges, and each
 // variable that it reads is one coalesced line.
 #include "kernels/cuda/sweep_grid.cuh"
-#include "kernels/cuda/warp_crew.cuh"
+#include "kernels/cuda/warp_team.cuh"
 
 namespace orbitmc::kernels {
 namespace {
@@ -27,8 +27,8 @@ struct SharedHubs {
 
   static __device__ void redraw(const FactorScanJob& job, uint32_t pick, uint16_t* cells,
                                 uint32_t first_word, ScalarXoshiro& random) {
-    const uint32_t lane = WarpCrew::rank();
-    WarpCrew::help_in_turn(takes(job.program.sites[pick]), [&](uint32_t owner) {
+    const uint32_t lane = WarpTeam::rank();
+    WarpTeam::help_in_turn(takes(job.program.sites[pick]), [&](uint32_t owner) {
       const Site& site = job.program.sites[__shfl_sync(kAllLanes, pick, owner)];
       const uint32_t* const code = job.program.code;
       const uint16_t* const theirs = cells - lane + owner;
@@ -58,7 +58,7 @@ struct SharedHubs {
   static __device__ uint32_t sum_together(const uint32_t* code, const Terms& terms,
                                           const uint32_t* shares, const uint16_t* cells,
                                           uint32_t own, uint32_t row) {
-    const uint32_t lane = WarpCrew::rank();
+    const uint32_t lane = WarpTeam::rank();
     const uint32_t pairs = (terms.coded - terms.pairs) / 2;
     const uint32_t each = (pairs + kWarp - 1) / kWarp;
     const Terms own_pairs{0, terms.pairs + 2 * min(pairs, lane * each),
@@ -66,7 +66,7 @@ struct SharedHubs {
     const uint32_t part =
         add_coded<ScalarLanes>(sum_pairs<ScalarLanes>(code, own_pairs, cells), code,
                                {0, 0, shares[lane], shares[lane + 1]}, cells, own, row);
-    return terms.bias + WarpCrew::reduce(part, Plus{});
+    return terms.bias + WarpTeam::reduce(part, Plus{});
   }
 };
 

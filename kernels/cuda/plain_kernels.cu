@@ -8,12 +8,12 @@
 namespace orbitmc::kernels {
 namespace {
 
-/// A turn with less work than this gets a warp, and a larger one kLargeCrew threads.
-constexpr size_t kWorkOfLargeCrew = 512;
-constexpr uint32_t kLargeCrew = 256;
+/// A turn with less work than this gets a warp, and a larger one kLargeTeam threads.
+constexpr size_t kWorkOfLargeTeam = 512;
+constexpr uint32_t kLargeTeam = 256;
 
 template <uint32_t Threads>
-struct BlockCrew {
+struct BlockTeam {
   static constexpr uint32_t kSize = Threads;
 
   static __device__ uint32_t rank() { return threadIdx.x; }
@@ -50,10 +50,10 @@ __global__ void __launch_bounds__(kBlockThreads) item_kernel(const T job, size_t
   if (index < count) job.run(index);
 }
 
-// Crews are few. Told that one block is enough, ptxas does not spill to make room for more.
+// Thread teams are few. Told that one block is enough, ptxas does not spill to make room for more.
 template <class T, uint32_t Threads>
-__global__ void __launch_bounds__(Threads, 1) crew_kernel(const T job) {
-  job.run(blockIdx.x, BlockCrew<Threads>{});
+__global__ void __launch_bounds__(Threads, 1) team_kernel(const T job) {
+  job.run(blockIdx.x, BlockTeam<Threads>{});
 }
 
 template <PlainJob T>
@@ -63,10 +63,10 @@ void launch_turns(const T& job, LaunchShape shape) {
   if constexpr (ItemJob<T>) {
     const auto threads = static_cast<uint32_t>(std::min<size_t>(turns.count, kBlockThreads));
     shape.start(item_kernel<T>, blocks_for(turns.count, threads), threads, 0, job, turns.count);
-  } else if (turns.work < kWorkOfLargeCrew) {
-    shape.start(crew_kernel<T, kWarp>, turns.count, kWarp, 0, job);
+  } else if (turns.work < kWorkOfLargeTeam) {
+    shape.start(team_kernel<T, kWarp>, turns.count, kWarp, 0, job);
   } else {
-    shape.start(crew_kernel<T, kLargeCrew>, turns.count, kLargeCrew, 0, job);
+    shape.start(team_kernel<T, kLargeTeam>, turns.count, kLargeTeam, 0, job);
   }
 }
 

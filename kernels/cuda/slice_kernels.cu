@@ -4,7 +4,7 @@
 
 #include "kernels/cuda/quad_lanes.cuh"
 #include "kernels/cuda/sweep_grid.cuh"
-#include "kernels/cuda/warp_crew.cuh"
+#include "kernels/cuda/warp_team.cuh"
 
 namespace orbitmc::kernels {
 namespace {
@@ -33,12 +33,12 @@ struct SharedColumn {
     const bool at_hub = Hubs && graph.offsets[vertex + 1] - graph.offsets[vertex] >= hub_degree;
     Blockers own = at_hub ? Blockers{} : find_blockers(graph, *this, vertex);
     if constexpr (Hubs) {
-      WarpCrew::help_in_turn(at_hub, [&](uint32_t owner) {
+      WarpTeam::help_in_turn(at_hub, [&](uint32_t owner) {
         const Blockers part = find_blockers<kWarp>(
-            graph, *this, __shfl_sync(kAllLanes, vertex, owner), WarpCrew::rank());
+            graph, *this, __shfl_sync(kAllLanes, vertex, owner), WarpTeam::rank());
         const uint32_t found =
-            WarpCrew::reduce((part.once >> owner & 1) + (part.twice >> owner & 1), Plus{});
-        if (WarpCrew::rank() == owner) own = {found > 0 ? ~0U : 0, found > 1 ? ~0U : 0};
+            WarpTeam::reduce((part.once >> owner & 1) + (part.twice >> owner & 1), Plus{});
+        if (WarpTeam::rank() == owner) own = {found > 0 ? ~0U : 0, found > 1 ? ~0U : 0};
       });
     }
     return own;
@@ -69,7 +69,7 @@ __global__ void __launch_bounds__(kBlockThreads) column_step_kernel(ColumnScanJo
 
 enum class Coins { kFair, kBiased, kByVertex };
 
-template <class L, Coins Kind, class Counter, class Crew>
+template <class L, Coins Kind, class Counter, class ThreadTeam>
 __global__ void __launch_bounds__(kBlockThreads, 4)
     sweep_step_kernel(SweepJob job, SweepPart part) {
   const auto coin = [&] {
@@ -81,11 +81,11 @@ __global__ void __launch_bounds__(kBlockThreads, 4)
       return LeanCoin{job.thresholds.now_or(job.coin.threshold)};
     }
   }();
-  const uint32_t column = (blockIdx.x * blockDim.x + threadIdx.x) / Crew::kSize * L::kWidth;
+  const uint32_t column = (blockIdx.x * blockDim.x + threadIdx.x) / ThreadTeam::kSize * L::kWidth;
   Counter counter(job.free_visits + column_offset(column, kColumnChains));
   for_each_own_block(job.order, column < job.slices.tiles * kRowWords, part,
                      [&](uint32_t colour, uint32_t place) {
-                       sweep_block<L, Kind == Coins::kFair, Crew>(
+                       sweep_block<L, Kind == Coins::kFair, ThreadTeam>(
                            job, coin, column, job.order.class_starts[colour] + place, counter);
                      });
   counter.flush();
@@ -132,12 +132,12 @@ void launch_column_scan(const ColumnScanJob& job, LaunchShape shape) {
               staged ? warps * column_bytes : 0, job);
 }
 
-template <class L, Coins Kind, class Counter, class Crew = Solo>
+template <class L, Coins Kind, class Counter, class ThreadTeam = Solo>
 void launch_graph_sweeps(const SweepJob& job, LaunchShape shape) {
   constexpr uint32_t kRowThreads = kRowWords / L::kWidth;
-  launch_sweeps(sweep_step_kernel<L, Kind, Counter, Crew>, job,
-                job.slices.tiles * kRowThreads * Crew::kSize, std::max(kRowThreads, Crew::kSize),
-                shape);
+  launch_sweeps(sweep_step_kernel<L, Kind, Counter, ThreadTeam>, job,
+                job.slices.tiles * kRowThreads * ThreadTeam::kSize,
+                std::max(kRowThreads, ThreadTeam::kSize), shape);
 }
 
 /// A dense graph has narrow colour classes, and so few threads with long lists. A warp then takes
@@ -171,10 +171,10 @@ void launch(const SweepJob& job, LaunchShape shape) {
     job.free_visits != nullptr ? launch_graph_sweeps<ScalarLanes, kByVertex, Counter>(job, shape)
                                : launch_graph_sweeps<QuadLanes, kByVertex, NoCounter>(job, shape);
   } else if (job.free_visits != nullptr) {
-    shared ? launch_graph_sweeps<ScalarLanes, kBiased, Counter, WarpCrew>(job, shape)
+    shared ? launch_graph_sweeps<ScalarLanes, kBiased, Counter, WarpTeam>(job, shape)
            : launch_graph_sweeps<ScalarLanes, kBiased, Counter>(job, shape);
   } else if (shared) {
-    launch_graph_sweeps<ScalarLanes, kBiased, NoCounter, WarpCrew>(job, shape);
+    launch_graph_sweeps<ScalarLanes, kBiased, NoCounter, WarpTeam>(job, shape);
   } else {
     job.coin.fair() ? launch_graph_sweeps<QuadLanes, kFair, NoCounter>(job, shape)
                     : launch_graph_sweeps<QuadLanes, kBiased, NoCounter>(job, shape);

@@ -1,5 +1,5 @@
-// Orbit moves for states of any size. A crew spreads a state out into a byte for each point, which
-// says whether the state holds it, permutes those bytes, and packs them again.
+// Orbit moves for states of any size. A thread team spreads a state out into a byte for each point,
+// which says whether the state holds it, permutes those bytes, and packs them again.
 #pragma once
 
 #include "kernels/core/cursor.hpp"
@@ -8,8 +8,8 @@
 
 namespace orbitmc::kernels {
 
-/// A symmetry::Spelling in a device's memory.
-struct SpellingView {
+/// A symmetry::Factorisation in a device's memory.
+struct FactorisationView {
   const symmetry::LetterChoice* choices = nullptr;
   const symmetry::LetterNode* nodes = nullptr;
   const uint64_t* letter_starts = nullptr;
@@ -56,16 +56,16 @@ struct ReplacementJob {
   uint32_t chains = 0, steps = 0;
   bool scrambles = false;  ///< the steps then owe the chain no move
 
-  [[nodiscard]] ORBITMC_INLINE Turns crews() const { return {chains, products.points}; }
+  [[nodiscard]] ORBITMC_INLINE Turns teams() const { return {chains, products.points}; }
 
-  template <class Crew>
-  ORBITMC_INLINE void run(size_t chain, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void run(size_t chain, ThreadTeam team) const {
     auto random = ScalarXoshiro::load(streams, chain);
     uint32_t* const accumulator = products.row(chain, Products::kAccumulator);
     const auto multiply = [&](const uint32_t* left, uint32_t* row) ORBITMC_INLINED {
-      for (uint32_t point = crew.rank(); point < products.points; point += Crew::kSize)
+      for (uint32_t point = team.rank(); point < products.points; point += ThreadTeam::kSize)
         row[point] = left[row[point]];
-      crew.sync();
+      team.sync();
     };
     for (uint32_t step = 0; step < steps; ++step) {
       const auto pair = pick_slots(random, products.slots);
@@ -74,44 +74,44 @@ struct ReplacementJob {
       multiply(target, accumulator);
       if (!scrambles) multiply(accumulator, products.row(chain, Products::kPending));
     }
-    if (crew.rank() == 0) random.store(streams, chain);
+    if (team.rank() == 0) random.store(streams, chain);
   }
 };
 
 /// Moves each state by its pending product, or where there are no products by a uniform element.
 struct OrbitMoveJob {
   PackedStates states;
-  SpellingView spelling;
+  FactorisationView factorisation;
   Products products;
   const uint32_t* first_points = nullptr;  ///< [variables + 1]; null for a graph
   uint32_t variables = 0, points = 0;
   uint32_t* streams = nullptr;
-  uint8_t* scratch = nullptr;  ///< [crew][2][point]
-  uint32_t crew_count = 0;     ///< at most the chains, which they divide
+  uint8_t* scratch = nullptr;  ///< [team][2][point]
+  uint32_t team_count = 0;     ///< at most the chains, which they divide
 
-  [[nodiscard]] ORBITMC_INLINE Turns crews() const { return {crew_count, points}; }
+  [[nodiscard]] ORBITMC_INLINE Turns teams() const { return {team_count, points}; }
 
-  template <class Crew>
-  ORBITMC_INLINE void run(size_t index, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void run(size_t index, ThreadTeam team) const {
     uint8_t* const held = scratch + 2 * index * points;
-    const size_t last = (index + 1) * states.chains / crew_count;
-    for (size_t chain = index * states.chains / crew_count; chain < last; ++chain) {
+    const size_t last = (index + 1) * states.chains / team_count;
+    for (size_t chain = index * states.chains / team_count; chain < last; ++chain) {
       uint64_t* const state = states.of(chain);
       if (products.images != nullptr) {
-        spread(state, held + points, crew);
-        apply_pending(products.row(chain, Products::kPending), held + points, held, crew);
+        spread(state, held + points, team);
+        apply_pending(products.row(chain, Products::kPending), held + points, held, team);
       } else {
-        spread(state, held, crew);
-        apply_uniform(chain, held, held + points, crew);
+        spread(state, held, team);
+        apply_uniform(chain, held, held + points, team);
       }
-      pack(held, state, crew);
+      pack(held, state, team);
     }
   }
 
  private:
-  template <class Crew>
-  ORBITMC_INLINE void spread(const uint64_t* state, uint8_t* held, Crew crew) const {
-    for (uint32_t variable = crew.rank(); variable < variables; variable += Crew::kSize) {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void spread(const uint64_t* state, uint8_t* held, ThreadTeam team) const {
+    for (uint32_t variable = team.rank(); variable < variables; variable += ThreadTeam::kSize) {
       const uint32_t value = states.value(state, variable);
       if (first_points == nullptr) {
         held[variable] = value;
@@ -121,21 +121,21 @@ struct OrbitMoveJob {
       for (uint32_t point = first; point < first_points[variable + 1]; ++point)
         held[point] = point - first == value ? 1 : 0;
     }
-    crew.sync();
+    team.sync();
   }
 
   /// A quarter of a word each, so that a small state still has work for several threads.
-  template <class Crew>
-  ORBITMC_INLINE void pack(const uint8_t* held, uint64_t* state, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void pack(const uint8_t* held, uint64_t* state, ThreadTeam team) const {
     using Quarter __attribute__((may_alias)) = uint16_t;
     const uint32_t each = 16 / states.bits;
-    for (uint32_t at = crew.rank(); at * each < variables; at += Crew::kSize) {
+    for (uint32_t at = team.rank(); at * each < variables; at += ThreadTeam::kSize) {
       uint32_t packed = 0;
       for (uint32_t place = 0; place < each && at * each + place < variables; ++place)
         packed |= value_held(held, at * each + place) << place * states.bits;
       reinterpret_cast<Quarter*>(state)[at] = packed;
     }
-    crew.sync();
+    team.sync();
   }
 
   ORBITMC_INLINE uint32_t value_held(const uint8_t* held, uint32_t variable) const {
@@ -145,37 +145,40 @@ struct OrbitMoveJob {
     return value;
   }
 
-  template <class Crew>
+  template <class ThreadTeam>
   ORBITMC_INLINE void apply_pending(uint32_t* pending, const uint8_t* from, uint8_t* to,
-                                    Crew crew) const {
-    for (uint32_t point = crew.rank(); point < points; point += Crew::kSize) {
+                                    ThreadTeam team) const {
+    for (uint32_t point = team.rank(); point < points; point += ThreadTeam::kSize) {
       to[pending[point]] = from[point];
       pending[point] = point;
     }
-    crew.sync();
+    team.sync();
   }
 
   /// Every member draws the same choices.
-  template <class Crew>
-  ORBITMC_INLINE void apply_uniform(size_t chain, uint8_t* held, uint8_t* lifted, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void apply_uniform(size_t chain, uint8_t* held, uint8_t* lifted,
+                                    ThreadTeam team) const {
     auto random = ScalarXoshiro::load(streams, chain);
-    for (uint32_t index = 0; index < spelling.choice_count; ++index) {
-      const symmetry::LetterChoice choice = spelling.choices[index];
-      for_each_letter(
-          spelling.nodes, choice, random.below(choice.bound), [&](uint32_t letter) ORBITMC_INLINED {
-            const symmetry::Move* const moves = spelling.moves + spelling.letter_starts[letter];
-            const auto count = static_cast<uint32_t>(spelling.letter_starts[letter + 1] -
-                                                     spelling.letter_starts[letter]);
-            for (uint32_t at = crew.rank(); at < count; at += Crew::kSize)
-              lifted[at] = held[moves[at].from];
-            crew.sync();
-            for (uint32_t at = crew.rank(); at < count; at += Crew::kSize)
-              held[moves[at].to] = lifted[at];
-            crew.sync();
-          });
+    for (uint32_t index = 0; index < factorisation.choice_count; ++index) {
+      const symmetry::LetterChoice choice = factorisation.choices[index];
+      for_each_letter(factorisation.nodes, choice, random.below(choice.bound),
+                      [&](uint32_t letter) ORBITMC_INLINED {
+                        const symmetry::Move* const moves =
+                            factorisation.moves + factorisation.letter_starts[letter];
+                        const auto count =
+                            static_cast<uint32_t>(factorisation.letter_starts[letter + 1] -
+                                                  factorisation.letter_starts[letter]);
+                        for (uint32_t at = team.rank(); at < count; at += ThreadTeam::kSize)
+                          lifted[at] = held[moves[at].from];
+                        team.sync();
+                        for (uint32_t at = team.rank(); at < count; at += ThreadTeam::kSize)
+                          held[moves[at].to] = lifted[at];
+                        team.sync();
+                      });
     }
-    crew.sync();
-    if (crew.rank() == 0) random.store(streams, chain);
+    team.sync();
+    if (team.rank() == 0) random.store(streams, chain);
   }
 };
 

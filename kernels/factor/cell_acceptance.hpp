@@ -18,24 +18,25 @@ struct AcceptCellsJob {
   uint32_t chains = 0;
   double* accepted = nullptr;
 
-  [[nodiscard]] ORBITMC_INLINE Turns crews() const {
+  [[nodiscard]] ORBITMC_INLINE Turns teams() const {
     return {(chains + kCellChains - 1) / kCellChains, size_t{kCellChains} * cells.variables};
   }
 
-  /// A crew takes a tile.
-  template <class Crew>
-  ORBITMC_INLINE void run(size_t tile, Crew crew) const {
+  /// A thread team takes a tile.
+  template <class ThreadTeam>
+  ORBITMC_INLINE void run(size_t tile, ThreadTeam team) const {
     const auto first = static_cast<uint32_t>(tile * kCellChains);
     uint32_t taken = 0;
-    for (uint32_t lane = crew.rank(); lane < kCellChains && first + lane < chains;
-         lane += Crew::kSize)
+    for (uint32_t lane = team.rank(); lane < kCellChains && first + lane < chains;
+         lane += ThreadTeam::kSize)
       taken |= (accepts(first + lane) ? 1U : 0U) << lane;
-    taken = crew.reduce(taken, BitOr{});
+    taken = team.reduce(taken, BitOr{});
     const uint16_t* const from = proposed.chain(first);
     uint16_t* const to = cells.chain(first);
-    for (size_t at = crew.rank(); at < size_t{cells.variables} * kCellChains; at += Crew::kSize)
+    for (size_t at = team.rank(); at < size_t{cells.variables} * kCellChains;
+         at += ThreadTeam::kSize)
       to[at] = (taken >> at % kCellChains & 1) != 0 ? from[at] : to[at];
-    if (crew.rank() == 0) add_whole(accepted, member_count(taken));
+    if (team.rank() == 0) add_whole(accepted, member_count(taken));
   }
 
  private:

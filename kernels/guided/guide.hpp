@@ -150,8 +150,8 @@ ORBITMC_INLINE void guide_chains(const GuideJob& job, uint32_t chain) {
   }
 }
 
-/// Makes the copies of resampling, of the cells that will still be read. A crew takes some of one
-/// replica's sites.
+/// Makes the copies of resampling, of the cells that will still be read. A thread team takes some
+/// of one replica's sites.
 struct LiveCloneJob {
   static constexpr uint32_t kShares = 8;
 
@@ -161,12 +161,12 @@ struct LiveCloneJob {
   const uint32_t* last_uses = nullptr;  ///< by site
   uint32_t held = 0;  ///< the sites whose cells mean something before they are drawn
 
-  [[nodiscard]] ORBITMC_INLINE Turns crews() const {
+  [[nodiscard]] ORBITMC_INLINE Turns teams() const {
     return {size_t{copies.replicas} * kShares, copies.population};
   }
 
-  template <class Crew>
-  ORBITMC_INLINE void run(size_t index, Crew crew) const {
+  template <class ThreadTeam>
+  ORBITMC_INLINE void run(size_t index, ThreadTeam team) const {
     const uint32_t count = copies.counts[index / kShares];
     const ChainCopy* const own = copies.places + index / kShares * copies.population;
     const uint32_t next = ranges.now().last;
@@ -174,7 +174,7 @@ struct LiveCloneJob {
     for (size_t site = end * (index % kShares) / kShares;
          site < end * (index % kShares + 1) / kShares; ++site) {
       if (last_uses[site] < next) continue;
-      for (uint32_t at = crew.rank(); at < count; at += Crew::kSize)
+      for (uint32_t at = team.rank(); at < count; at += ThreadTeam::kSize)
         cells.chain(own[at].to)[site * kCellChains] = cells.chain(own[at].from)[site * kCellChains];
     }
   }

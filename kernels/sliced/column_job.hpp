@@ -1,7 +1,7 @@
 // A column job works on each column of 32 chains by itself, in any lane type, and so is written
-// once for all back ends. Its `run<L>(column, crew)` takes the lanes that begin at that column. The
+// once for all back ends. Its `run<L>(column, team)` takes the lanes that begin at that column. The
 // work on a column is cut into parts: on a processor one thread takes them all, and on a GPU a
-// thread takes each. The threads of a crew may wait for each other, and all must do so alike.
+// thread takes each. The threads of a team may wait for each other, and all must do so alike.
 #pragma once
 
 #include "kernels/core/plain_jobs.hpp"
@@ -18,10 +18,11 @@ concept ColumnJob = requires(const T& job) {
 };
 
 /// Calls `visit(part, first, last)` for this thread's parts of `count` items.
-template <class Crew, class Visit>
-ORBITMC_INLINE void for_each_part(Crew crew, uint32_t count, const Visit& visit) {
+template <class ThreadTeam, class Visit>
+ORBITMC_INLINE void for_each_part(ThreadTeam team, uint32_t count, const Visit& visit) {
   const uint32_t each = (count + kColumnParts - 1) / kColumnParts;
-  for (uint32_t part = crew.rank(); part < kColumnParts && part * each < count; part += Crew::kSize)
+  for (uint32_t part = team.rank(); part < kColumnParts && part * each < count;
+       part += ThreadTeam::kSize)
     visit(part, part * each, count - part * each < each ? count : (part + 1) * each);
 }
 

@@ -41,10 +41,10 @@ struct SweepJob {
   const VertexCoins* vertex_coins = nullptr;  ///< in place of both, in the order of the sweep
 };
 
-/// Redraws the vertices of one block, in the lanes that begin at `column`. The members of a crew
-/// each read some of a vertex's neighbours, and all flip the same coins. `coin` is one for all
+/// Redraws the vertices of one block, in the lanes that begin at `column`. The members of a thread
+/// team each read some of a vertex's neighbours, and all flip the same coins. `coin` is one for all
 /// vertices, or an array.
-template <class L, bool Fair, class Crew = Solo, class Coin, class Counter>
+template <class L, bool Fair, class ThreadTeam = Solo, class Coin, class Counter>
 ORBITMC_INLINE void sweep_block(const SweepJob& job, const Coin coin, uint32_t column,
                                 uint32_t block, Counter& free_visits) {
   using Word = typename L::Word;
@@ -62,14 +62,14 @@ ORBITMC_INLINE void sweep_block(const SweepJob& job, const Coin coin, uint32_t c
         Word blocked = L::splat(0);
         const NeighbourQuad* const end = graph.quads + graph.starts[place + 1];
         ORBITMC_ROLLED
-        for (quad += Crew::rank(); Crew::kSize == 1 ? quad != end : quad < end;
-             quad += Crew::kSize) {
+        for (quad += ThreadTeam::rank(); ThreadTeam::kSize == 1 ? quad != end : quad < end;
+             quad += ThreadTeam::kSize) {
           const NeighbourQuad four = *quad;
           for (const uint32_t offset : four.offsets) blocked = blocked | L::load(words + offset);
         }
-        if constexpr (Crew::kSize > 1) {
+        if constexpr (ThreadTeam::kSize > 1) {
           quad = end;
-          blocked = Crew::reduce(blocked, BitOr{});
+          blocked = ThreadTeam::reduce(blocked, BitOr{});
         }
         Word heads;
 
@@ -79,16 +79,16 @@ ORBITMC_INLINE void sweep_block(const SweepJob& job, const Coin coin, uint32_t c
         } else {
           heads = Fair ? random.next() : flip_coins(random, ~blocked | also_flipped, coin);
         }
-        if constexpr (Crew::kSize > 1) {
-          if (Crew::rank() != 0) return L::splat(0);
+        if constexpr (ThreadTeam::kSize > 1) {
+          if (ThreadTeam::rank() != 0) return L::splat(0);
         }
         L::store(words + size_t{vertices[place]} * kRowWords, heads & ~blocked);
         if constexpr (std::is_pointer_v<Coin> && !std::is_same_v<Counter, NoCounter>)
           return flip_coins(random, ~blocked, LeanCoin{coin[place].count});
         return ~blocked;
       });
-  Crew::sync();
-  if (Crew::rank() == 0) random.store(job.streams, stream);
+  ThreadTeam::sync();
+  if (ThreadTeam::rank() == 0) random.store(job.streams, stream);
 }
 
 /// Sweeps blocks [first, last) in order. `totals` are the column's counters, or null.

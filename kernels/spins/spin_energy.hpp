@@ -30,16 +30,16 @@ struct SpinEnergyJob {
     return {slices.tiles, slices.vertices};
   }
 
-  template <class L, class Crew>
-  ORBITMC_INLINE void run(uint32_t column, Crew crew) const {
+  template <class L, class ThreadTeam>
+  ORBITMC_INLINE void run(uint32_t column, ThreadTeam team) const {
     static_assert(kColumnParts == kColumnChains);
     const uint32_t* const words = slices.column(column);
     uint32_t* const own = counts + column_offset(column, size_t{group_count} * kColumnChains);
     for (size_t group = 0; group < group_count; ++group) {
       ChainCounter<L> counter(own + group * kTileChains);
       const size_t last = groups[group].last;
-      for (size_t first = groups[group].first + crew.rank() * kBlockVertices; first < last;
-           first += kBlockVertices * Crew::kSize) {
+      for (size_t first = groups[group].first + team.rank() * kBlockVertices; first < last;
+           first += kBlockVertices * ThreadTeam::kSize) {
         counter.add_block(first, last - first < kBlockVertices ? last : first + kBlockVertices,
                           [&](size_t at) ORBITMC_INLINED {
                             const SpinTerm term = terms[at];
@@ -49,8 +49,8 @@ struct SpinEnergyJob {
       }
       counter.flush();
     }
-    crew.sync();
-    for (size_t chain = crew.rank(); chain < kColumnChains; chain += Crew::kSize) {
+    team.sync();
+    for (size_t chain = team.rank(); chain < kColumnChains; chain += ThreadTeam::kSize) {
       for (size_t lane = 0; lane < L::kWidth; ++lane) {
         int64_t energy = 0;
         for (size_t group = 0; group < group_count; ++group) {

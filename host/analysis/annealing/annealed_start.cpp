@@ -29,7 +29,7 @@ AnnealedStart::AnnealedStart(Path& path, const AnnealPlan& tuned, uint64_t chain
       kMostGroupBits / (path.model.is_graph() ? 1 : 16) / path.model.variables();
   const uint64_t population =
       std::max(tuned.chains(), std::min({chains, kLargestGroup, by_memory}));
-  plan_ = {tuned.path, 1, static_cast<uint32_t>(round_up(population, path.granule()))};
+  plan_ = {tuned.path, 1, static_cast<uint32_t>(round_up(population, path.batch_unit()))};
   path.context.checkpoint.pin(name + "/population", plan_.population);
   streams_ = path.context.fresh_streams(name + "/streams");
   path.expect(plan_.load());

@@ -39,7 +39,8 @@ class AnnealedStart final : public StartSource {
 
   Path& path_;
   std::function<State(const State&)> lift_;
-  AnnealPlan plan_;  ///< one replica, which serves as many consecutive chains as it has
+  /// This plan is one replica, which serves as many consecutive chains as it has.
+  AnnealPlan plan_;
   kernels::StreamFamily streams_;
   uint64_t group_ = UINT64_MAX;
   State group_states_;

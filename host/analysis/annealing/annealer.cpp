@@ -193,7 +193,7 @@ bool for_each_population(Path& path, const AnnealPlan& plan, const Sampler& samp
   };
   const Batches batches{{.streams = streams, .unit = plan.population},
                         plan.chains(),
-                        std::lcm<uint64_t>(plan.population, path.granule()),
+                        std::lcm<uint64_t>(plan.population, path.batch_unit()),
                         footprint};
   return for_each_batch(path.context, batches, phase, [&](const ChainRange& range) {
     const auto chains = path.make_population(sampler, range);

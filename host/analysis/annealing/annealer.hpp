@@ -12,10 +12,11 @@
 namespace orbitmc {
 
 struct AnnealPlan {
-  std::vector<double> path;  ///< positions from 0 to 1; each after the first costs one sweep
+  /// The positions run from 0 to 1, and each after the first costs one sweep.
+  std::vector<double> path;
   uint32_t replicas = 0;
-  uint32_t population = 0;  ///< chains per replica, a multiple of 32
-  bool clusters = false;    ///< each sweep comes with a cluster move
+  uint32_t population = 0;  ///< Each replica has this many chains, a multiple of 32.
+  bool clusters = false;    ///< Each sweep comes with a cluster move.
 
   void transfer(Archive& archive) {
     archive("path", path, "replicas", replicas, "population", population);
@@ -58,14 +59,14 @@ struct Stops {
 };
 
 struct AnnealRun {
-  std::vector<Waypoint> waypoints;  ///< the last is the model itself
-  /// By step, the standard deviation of the gain in log-weight. Their sum is the path's
+  std::vector<Waypoint> waypoints;  ///< The last waypoint is the model itself.
+  /// Each step has the standard deviation of its gain in log-weight. Their sum is the path's
   /// thermodynamic length, whatever the number of steps.
   std::vector<double> spreads;
-  /// Per replica, how many of the first chains the final weight effectively descends from.
+  /// A replica's final weight effectively descends from this many of its first chains.
   double families = 0;
-  size_t extinct = 0;    ///< replicas in which every chain ended by breaking a hard constraint
-  bool hurried = false;  ///< steps were left out, to end within the time limit
+  size_t extinct = 0;  ///< In this many replicas, every chain ended by breaking a hard constraint.
+  bool hurried = false;  ///< Steps were left out, to end within the time limit.
 
   void transfer(Archive& archive) {
     archive("waypoints", waypoints, "spreads", spreads, "families", families, "extinct", extinct,

@@ -9,7 +9,7 @@
 namespace orbitmc {
 
 struct TuningOptions {
-  Goal goal;  ///< for the standard error of ln Z
+  Goal goal;  ///< The goal applies to the standard error of ln Z.
   std::optional<uint64_t> chains = {}, steps = {};
   Stops stops = {};
   bool may_cluster = false;
@@ -18,8 +18,8 @@ struct TuningOptions {
 struct TunedAnnealing {
   AnnealPlan plan;
   AnnealRun run;
-  Notices problems;        ///< reasons not to trust the run
-  bool cut_short = false;  ///< by the time limit
+  Notices problems;        ///< These are reasons not to trust the run.
+  bool cut_short = false;  ///< The time limit ended the run.
 };
 
 class Tuner {
@@ -36,7 +36,7 @@ class Tuner {
   [[nodiscard]] Finding finding(std::string_view source) const;
 
  protected:
-  /// `name` is that of its records in a checkpoint. The path must outlive this.
+  /// A checkpoint keeps the records under `name`. The path must outlive the tuner.
   Tuner(Path& path, std::string name, const TuningOptions& options)
       : name_(std::move(name)),
         options_(options),

@@ -18,7 +18,7 @@ struct LogzResult {
   std::string method;
   Verdict verdict;
   RunSize
-      size;  ///< of the run that answers, or where there is none, of the one that made the curve
+      size;  ///< The size is that of the run that answers, or else of the one that made the curve.
   std::vector<PathPoint> path;  ///< Its last point is the answer.
 };
 

@@ -8,7 +8,7 @@ namespace orbitmc {
 
 class Starts {
  public:
-  /// `name` is that of its records in a checkpoint.
+  /// A checkpoint keeps the records under `name`.
   Starts(Target& target, uint64_t chains, const std::string& name = "starts");
 
   State states(uint64_t first, uint64_t count);

@@ -30,7 +30,7 @@ struct Autocorrelation {
   double step_seconds = 0, move_seconds = 0;
   /// An observable that never varied is left out.
   std::vector<NamedTimes> observables = {};
-  bool cut_short = false;  ///< by the time limit
+  bool cut_short = false;  ///< The time limit ended the run.
   Notices doubts = {};
 
   /// The observable with the longest integrated time, or null if there is none. One that is not
@@ -48,11 +48,11 @@ struct Autocorrelation {
 /// time.
 double independent_draws(double time, double draws, double thin);
 
-/// So many chains, or more, make enough whole groups and columns to take errors across.
+/// Rounds the chains up to enough whole groups and columns to take errors across.
 uint64_t correlated_chains(Target& target, const Sampler& sampler, uint64_t chains);
 
-/// `starts` are close to stationary, one for each of a number of chains that correlated_chains
-/// gave. `name` is that of the run's records in a checkpoint.
+/// The starts must be close to stationary, and as many as correlated_chains gave. A checkpoint
+/// keeps the records under `name`.
 Autocorrelation measure_autocorrelation(Target& target, const Sampler& sampler,
                                         std::span<const uint64_t> starts, CorrelationGoal goal,
                                         const std::string& name);

@@ -43,7 +43,7 @@ struct CorrelationTimes {
   uint64_t window = 0;  ///< This is the last lag that the times rest on.
 };
 
-/// Nothing if the observable never varied. `chains` is their number in all the groups.
+/// Returns nothing if the observable never varied. `chains` counts those of all the groups.
 std::optional<CorrelationTimes> correlation_times(std::span<const LagScale> scales,
                                                   kernels::Series series, double chains);
 

@@ -15,7 +15,7 @@ struct Goal {
   /// only the hunt for a healthy run is limited.
   double work_budget = 0;
   bool binding = false;
-  double time_share = 1;  ///< of what --max-seconds has left
+  double time_share = 1;  ///< The work may take this share of what --max-seconds has left.
   /// The last run does this much even if less would do. A tiny run's weights are too skewed for its
   /// error to be true.
   double least_work = 0;
@@ -39,7 +39,8 @@ class Escalation {
         monitor_(monitor),
         stop_at_(monitor.seconds() + goal.time_share * monitor.seconds_left()) {}
 
-  /// By what factor the next run should do more work than this one, or nothing to stop.
+  /// Returns the factor by which the next run should do more work than this one, or nothing to
+  /// stop.
   std::optional<double> growth_after(const Outcome& outcome);
 
   /// The work that a run which meets the goal is likely to take, or 0 if the `last` has met it.

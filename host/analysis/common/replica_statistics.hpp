@@ -15,7 +15,7 @@ struct Estimate {
 /// Every error of a derived quantity comes from here.
 double jackknife_error(std::span<const double> left_out);
 
-/// Independent replicas, each weighted by its own unbiased estimate of Z.
+/// Weighs independent replicas, each by its own unbiased estimate of Z.
 class ReplicaWeights {
  public:
   explicit ReplicaWeights(std::span<const double> ln_z);
@@ -30,7 +30,7 @@ class ReplicaWeights {
   [[nodiscard]] Estimate mean(std::span<const double> values) const;
 
  private:
-  std::vector<double> weights_;  ///< they sum to 1
+  std::vector<double> weights_;  ///< The weights sum to 1.
   double ln_mean_ = 0;
 };
 
@@ -44,7 +44,7 @@ std::vector<double> group_means(std::span<const double> values, size_t each);
 double widening_for(double groups);
 
 double mean_of(std::span<const double> values);
-/// With n - 1 in the denominator.
+/// The denominator is n - 1.
 double covariance(std::span<const double> a, std::span<const double> b);
 inline double variance_of(std::span<const double> values) { return covariance(values, values); }
 

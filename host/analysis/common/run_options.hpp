@@ -37,7 +37,7 @@ inline bool is_drawn_start(std::string_view start) {
   return start == kAnnealedStart || start == kPerfectStart;
 }
 
-/// 1, 2, 3, 5, 7, 10, 20, ... up to `last`, and `last` itself.
+/// Returns 1, 2, 3, 5, 7, 10, 20, ... up to `last`, and `last` itself.
 std::vector<uint64_t> log_spaced(uint64_t last);
 
 /// Throws InputError if no draw would be kept, or the updates could not be counted.

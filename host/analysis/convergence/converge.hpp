@@ -8,9 +8,9 @@
 namespace orbitmc {
 
 enum class DistanceEstimator {
-  kPooled,    ///< every kept state of every chain so far
-  kEnsemble,  ///< the chains' states at one step
-  kBounds,    ///< from coupled pairs of chains, and from a statistic
+  kPooled,    ///< This counts every kept state of every chain so far.
+  kEnsemble,  ///< This counts the chains' states at one step.
+  kBounds,    ///< This bounds the distance by coupled pairs of chains, and by a statistic.
 };
 
 struct ConvergeOptions {
@@ -18,7 +18,8 @@ struct ConvergeOptions {
   std::vector<Sampler> samplers;
   DistanceEstimator estimator = DistanceEstimator::kPooled;
   bool by_orbits = false;
-  std::optional<uint64_t> lag = std::nullopt, meeting_steps = std::nullopt;  ///< of kBounds
+  /// Only kBounds uses these.
+  std::optional<uint64_t> lag = std::nullopt, meeting_steps = std::nullopt;
   /// No estimator was named, so bounds may stand in for a histogram that says nothing.
   bool may_bound = false;
 };
@@ -29,10 +30,11 @@ struct Interval {
 
 struct CurvePoint {
   uint64_t step = 0;
-  double seconds = 0;  ///< finding the group, sampling and counting; not measuring the distance
+  /// The time counts finding the group, sampling and counting, but not measuring the distance.
+  double seconds = 0;
   double tv = 0, noise_floor = 0;
-  uint64_t distinct_states = 0;     ///< or orbits
-  Interval lower = {}, upper = {};  ///< of kBounds, in place of the three above
+  uint64_t distinct_states = 0;     ///< Where orbits are counted, this is their number.
+  Interval lower = {}, upper = {};  ///< Bounds replace the three above.
 
   void transfer(Archive& archive) {
     archive("step", step, "seconds", seconds, "tv", tv, "noise_floor", noise_floor,
@@ -43,8 +45,8 @@ struct CurvePoint {
 struct Curve {
   Sampler sampler;
   std::vector<CurvePoint> points;
-  bool is_lower_bound = false;  ///< of the distance over states, where orbits were counted
-  uint64_t lag = 0;             ///< of kBounds
+  bool is_lower_bound = false;  ///< Orbits were counted, so the distance over states may be larger.
+  uint64_t lag = 0;             ///< Only kBounds has a lag.
   bool met_in_orbits = false;
 };
 

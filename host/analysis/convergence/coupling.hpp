@@ -7,8 +7,8 @@
 
 namespace orbitmc {
 
-/// `converge` with DistanceEstimator::kBounds. Chains are coupled by giving them the same random
-/// numbers.
+/// Runs `converge` with DistanceEstimator::kBounds. Chains are coupled by giving them the same
+/// random numbers.
 ConvergeResult bound_distance(Target& target, const ConvergeOptions& options);
 
 }  // namespace orbitmc

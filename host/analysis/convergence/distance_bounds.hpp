@@ -11,8 +11,8 @@ namespace orbitmc {
 /// The half-width of every interval, in standard errors. It is wide since a curve has many points.
 inline constexpr double kIntervalSigmas = 3;
 
-/// Of Biswas, Jacob and Vanetti (2019). `meetings` are the steps of the lagging chains at which
-/// each pair was together.
+/// This is the bound of Biswas, Jacob and Vanetti (2019). `meetings` are the steps of the lagging
+/// chains at which each pair was together.
 Interval coupling_bound(std::span<const uint64_t> meetings, uint64_t lag, uint64_t step,
                         size_t group = 1);
 

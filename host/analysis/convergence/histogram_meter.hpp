@@ -18,7 +18,7 @@ class HistogramMeter {
  public:
   struct Reading {
     double tv, noise_floor;
-    uint64_t distinct;  ///< cells seen
+    uint64_t distinct;  ///< This many cells have been seen.
   };
 
   /// Throws InputError for a model without an exact Z, or whose orbits would take too long to tell
@@ -47,9 +47,9 @@ class HistogramMeter {
   std::optional<StateSpace> space_;
   std::optional<StateOrbits> orbits_;
   std::optional<StationaryLaw> state_law_, orbit_law_;
-  kernels::StateTable<> orbit_numbers_;  ///< by state, from 1
+  kernels::StateTable<> orbit_numbers_;  ///< Each state maps to its orbit's number, from 1.
   kernels::StateTable<2> numbers_by_name_;
-  std::vector<double> orbit_probabilities_;  ///< by number
+  std::vector<double> orbit_probabilities_;  ///< These are indexed by the orbit's number.
 };
 
 }  // namespace orbitmc

@@ -12,9 +12,9 @@ namespace orbitmc {
 /// A law on cells, which are states or orbits, by classes of equally likely ones.
 class StationaryLaw {
  public:
-  /// Of a graph's states, where a class is those of one size.
+  /// Makes the law of a graph's states, where the sets of one size form a class.
   StationaryLaw(std::vector<long double> counts_by_size, double fugacity, double ln_z);
-  /// From the probabilities of all cells, or if `sampled` of the cells of draws from the law.
+  /// Makes the law from the probabilities of all cells, or if `sampled` from those of draws.
   StationaryLaw(std::vector<double> probabilities, bool sampled);
 
   /// The total variation distance from a histogram of `draws` draws, if classes are sizes.
@@ -25,7 +25,8 @@ class StationaryLaw {
   [[nodiscard]] double distinct_states(double draws) const;
 
  private:
-  std::vector<long double> counts_, probabilities_;  ///< the latter of one cell
+  /// Each class has its number of cells, and the probability of one.
+  std::vector<long double> counts_, probabilities_;
 };
 
 /// Sums the total variation distance cell by cell, in fixed point so that their order is

@@ -9,10 +9,10 @@ namespace orbitmc {
 
 /// Estimates and convergence checks for the invariant and for each orbit of points.
 struct Diagnosis {
-  std::vector<Estimate> orbits;  ///< the chance of each of its points
-  Estimate invariant;            ///< its mean
-  double rhat = 1;               ///< the largest
-  double ess = 0;                ///< the smallest
+  std::vector<Estimate> orbits;  ///< Each orbit has the chance of each of its points.
+  Estimate invariant;            ///< This estimates the mean of Model::invariant.
+  double rhat = 1;               ///< This is the largest of all the quantities.
+  double ess = 0;                ///< This is the smallest of all the quantities.
   double effective_replicas = 0;
   Notices problems;
 
@@ -22,7 +22,7 @@ struct Diagnosis {
 /// Replicas of degenerate weight are treated as equals: one alone would have no error at all.
 ReplicaWeights weights_of(const Occupancy& occupancy);
 
-/// `classes` are what was tallied, and each lies within one of the `orbits`.
+/// Each of the tallied `classes` must lie within one of the `orbits`.
 Diagnosis diagnose(const Model& model, const Occupancy& occupancy, const symmetry::Orbits& classes,
                    const symmetry::Orbits& orbits);
 
@@ -33,8 +33,8 @@ std::optional<std::string> find_conflict(const Model& model, const Occupancy& oc
                                          const symmetry::Orbits& orbits,
                                          const Diagnosis& reference);
 
-/// Nested R-hat (Margossian et al. 2024): sqrt(1 + B/W), where B is the variance between the means
-/// of superchains and W the mean variance of the draws within one.
+/// Computes nested R-hat (Margossian et al. 2024), which is sqrt(1 + B/W). B is the variance
+/// between the means of superchains, and W the mean variance of the draws within one.
 double nested_rhat(std::span<const double> means, std::span<const double> mean_squares,
                    double draws);
 

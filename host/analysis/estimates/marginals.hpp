@@ -12,8 +12,8 @@ struct MarginalsOptions {
   /// Averaging over an orbit does better than moving within it, so an orbital sampler runs as
   /// the plain one.
   Sampler sampler = kSweep;
-  std::optional<double> error;  ///< run until every standard error is at most this
-  /// False for a run that an earlier release began, which annealed its starts in full.
+  std::optional<double> error;  ///< The run goes on until every standard error is at most this.
+  /// This is false for a run that an earlier release began, which annealed its starts in full.
   bool may_shorten_starts = true;
   /// Unless this is empty, the chains begin here, and are meant to stay in its phase.
   State phase = {};
@@ -28,20 +28,20 @@ struct MarginalsResult {
   Sampler sampler = kSweep;
   uint64_t replicas = 0;
   uint64_t annealing_steps = 0;
-  symmetry::Orbits orbits;  ///< of points
+  symmetry::Orbits orbits;  ///< These are the orbits of points.
   Diagnosis diagnosis;
-  std::optional<Estimate> ln_z;  ///< of annealed starts that had no problems
+  std::optional<Estimate> ln_z;  ///< Annealed starts give this, unless they had problems.
   Notices doubts;                ///< Each has its advice.
-  bool cut_short = false;        ///< by the time limit
+  bool cut_short = false;        ///< The time limit ended the run.
 
   [[nodiscard]] Estimate occupied(uint32_t point) const {
     return diagnosis.orbits[orbits.orbit_of[point]];
   }
 };
 
-/// Three decimal places.
+/// This aim gives three decimal places.
 inline constexpr double kUsualMarginalError = 0.001;
-/// In bit-sliced updates: some ten seconds on one core.
+/// This many bit-sliced updates take some ten seconds on one core.
 inline constexpr double kUsualMarginalWork = 1e11;
 
 /// Whether each variable's values all lie in one orbit, and so are equally likely.

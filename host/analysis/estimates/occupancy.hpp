@@ -10,7 +10,7 @@
 namespace orbitmc {
 
 struct OccupancySize {
-  AnnealPlan replicas;  ///< its path is used where there is no start
+  AnnealPlan replicas;  ///< The plan's path is used where there is no start.
   uint64_t burn_in = 0, draws = 0, thin = 1;
 
   void transfer(Archive& archive) {
@@ -19,18 +19,18 @@ struct OccupancySize {
 };
 
 struct OccupancyPlan : OccupancySize {
-  State start;  ///< empty for annealed starts
+  State start;  ///< This is empty for annealed starts.
   Sampler sampler = kSweep;
   bool starts_perfect = false;  ///< Each chain then has an exact draw in place of `start`.
   uint64_t kept_chains = 0;     ///< The last states of so many are wanted.
 };
 
 struct Occupancy {
-  std::vector<double> ln_z;  ///< by replica; all 0 from a given start
+  std::vector<double> ln_z;  ///< Each replica has one, and from a given start all are 0.
   Notices annealing_problems;
   /// The first and the second half of the draws, each by replica.
   std::array<std::vector<Tally>, 2> halves;
-  std::array<uint64_t, 2> draws{};  ///< per chain
+  std::array<uint64_t, 2> draws{};  ///< Each chain has this many draws in each half of the run.
   uint32_t population = 0;
   State last_states;
 
@@ -44,8 +44,8 @@ struct Occupancy {
   }
 };
 
-/// At the time limit this gives fewer draws, or nothing unless `must_finish`. `name` is that of its
-/// stage in a checkpoint, and the size must have been pinned.
+/// At the time limit this gives fewer draws, or nothing unless `must_finish`. A checkpoint keeps
+/// the stage under `name`, and the size must have been pinned.
 std::optional<Occupancy> tally_occupancy(Path& path, const std::string& name,
                                          const OccupancyPlan& plan, const symmetry::Orbits& classes,
                                          bool must_finish);

@@ -24,7 +24,7 @@ class StartCheck {
   /// What to tally: the orbits, split wherever the start or the order of a sweep breaks them.
   [[nodiscard]] const symmetry::Orbits& classes() const { return classes_; }
 
-  /// `diagnosis` is that of `occupancy`.
+  /// The diagnosis must be that of `occupancy`.
   Notices problems(const Occupancy& occupancy, const Diagnosis& diagnosis);
 
  private:

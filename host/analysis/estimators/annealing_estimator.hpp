@@ -114,7 +114,7 @@ class CoreEstimator final : public Estimator {
     core_.factors->constant = ln_rest;
     core_.labels = Labels(variables.size(), 0);
     tuner_.emplace(core_target_.emplace(core_, context_, SymmetryOptions{}, name),
-                   inherited ? entrant_name(question_.name, *inherited) : name + "/runs",
+                   inherited ? stored_run_name(question_.name, *inherited) : name + "/runs",
                    TuningOptions{question_.tuning.goal});
   }
 

@@ -10,8 +10,8 @@
 
 namespace orbitmc {
 
-/// Work that is hardly noticed. All work is counted in bit-sliced updates, and not in seconds, so
-/// that a seed fixes the outcome. Only a time limit can shrink a budget.
+/// This much work is hardly noticed. All work is counted in bit-sliced updates, and not in seconds,
+/// so that a seed fixes the outcome. Only a time limit can shrink a budget.
 inline constexpr double kGlanceWork = 1e9;
 
 /// What the estimators of one contest are asked, and what they share.
@@ -36,7 +36,7 @@ struct Question {
 /// The size of the run behind a finding.
 struct RunSize {
   uint64_t chains = 0, replicas = 0, steps = 0;
-  bool cut_short = false;  ///< by the time limit
+  bool cut_short = false;  ///< The time limit ended the work.
 
   static RunSize of(const TunedAnnealing& tuned) {
     return {tuned.plan.chains(), tuned.plan.replicas, tuned.plan.steps(), tuned.cut_short};

@@ -32,7 +32,7 @@ class GuidedEstimator final : public Estimator {
     if (chosen_) return;
     std::string name = names_[leader()];
     if (const auto number = inherited_winner(context_.checkpoint, question_.name)) {
-      const std::string stored = entrant_name(question_.name, *number);
+      const std::string stored = stored_run_name(question_.name, *number);
       if (std::ranges::count(names_, stored) != 0) name = stored;
     }
     context_.checkpoint.pin(question_.name + "/guide", name);
@@ -135,9 +135,10 @@ class GuidedEstimator final : public Estimator {
     name += "/runs";
     if (is_numbered) {
       // A check of chains that were asked for by name had no annealing in its contest.
-      if (number_ == 0 && !checkpoint.has(entrant_name(question_.name, 0) + "/0/plan")) ++number_;
+      if (number_ == 0 && !checkpoint.has(stored_run_name(question_.name, 0) + "/0/plan"))
+        ++number_;
       if (number_ == inherited_core(checkpoint, question_.name)) ++number_;
-      name = entrant_name(question_.name, number_++);
+      name = stored_run_name(question_.name, number_++);
     }
     Goal goal = question_.tuning.goal;
     goal.time_share *= kShareOfTime;
@@ -188,7 +189,8 @@ class GuidedEstimator final : public Estimator {
 
   std::optional<Guides> guides_;
   std::deque<ParticleTuner> tuners_;
-  std::vector<std::string> names_;  ///< of each tuner's records
+  /// A checkpoint keeps each tuner's records under its name here.
+  std::vector<std::string> names_;
   std::optional<size_t> chosen_;
   std::optional<bool> misses_a_phase_;  ///< This is absent until the search has been made.
   double tried_ = 0, pilot_work_ = 0;

@@ -1,4 +1,4 @@
-// The release that first wrote version 2 numbered the runs of a contest in the order of their
+// The release that first wrote version 2 numbered the runs of the estimators in the order of their
 // entry, and stored the winner's number. Annealing had 0. The guides and the core followed.
 #pragma once
 
@@ -6,7 +6,7 @@
 
 namespace orbitmc {
 
-inline std::string entrant_name(const std::string& contest, uint64_t number) {
+inline std::string stored_run_name(const std::string& contest, uint64_t number) {
   return contest + "/entrants/" + std::to_string(number);
 }
 
@@ -16,7 +16,8 @@ inline std::string entrant_name(const std::string& contest, uint64_t number) {
 inline std::optional<uint64_t> inherited_core(const Checkpoint& checkpoint,
                                               const std::string& contest) {
   for (const uint64_t number : {2, 3}) {
-    if (checkpoint.peek<uint32_t>(entrant_name(contest, number) + "/0/plan", "next/replicas") > 16U)
+    if (checkpoint.peek<uint32_t>(stored_run_name(contest, number) + "/0/plan", "next/replicas") >
+        16U)
       return number;
   }
   return std::nullopt;

@@ -11,7 +11,7 @@ namespace orbitmc {
 
 struct BucketResult {
   double ln_z = 0;
-  std::vector<double> marginals;  ///< by point, if asked for and Z is not 0
+  std::vector<double> marginals;  ///< Each point has one, if they were asked for and Z is not 0.
 };
 
 BucketResult sum_buckets(const FactorGraph& tables, const OrderPlan& plan, bool marginals,

@@ -22,7 +22,7 @@ class Circuit {
 
   Gate sum(Gate a, Gate b) { return add(Kind::kSum, a, b); }
   Gate product(Gate a, Gate b);
-  /// Of any number, by halves, so that big integers stay balanced.
+  /// Multiplies any number of families by halves, so that big integers stay balanced.
   Gate product(std::vector<Gate> factors);
   /// Each set of `family` with the vertex added.
   Gate with_vertex(Gate family, uint32_t vertex) { return add(Kind::kVertex, family, vertex); }
@@ -35,7 +35,7 @@ class Circuit {
   void truncate(size_t size) { gates_.resize(size); }
   void set_root(Gate root) { root_ = root; }
 
-  /// Of the sum over the sets of their weights, given the log-fugacities, which are 0 if left out.
+  /// Returns ln Z at the given log-fugacities, which are 0 if left out.
   [[nodiscard]] double logarithm(std::span<const double> by_vertex = {}) const {
     return logarithms(by_vertex)[root_];
   }
@@ -43,7 +43,7 @@ class Circuit {
                                               std::span<const double> by_vertex = {}) const;
   /// The members of the set that is reached by making that choice at each sum.
   [[nodiscard]] std::vector<uint32_t> members(const std::function<bool(Gate)>& takes_second) const;
-  /// By sum, the chance with which a draw takes its second family.
+  /// Returns, for each sum gate, the chance with which a draw takes its second family.
   [[nodiscard]] std::vector<double> second_chances(std::span<const double> by_vertex = {}) const;
   /// The members of a set of the greatest weight.
   [[nodiscard]] std::vector<uint32_t> heaviest(std::span<const double> by_vertex = {}) const;

@@ -11,16 +11,16 @@
 
 namespace orbitmc {
 
-/// In bit-sliced updates, for all the parts together.
+/// A budget is counted in bit-sliced updates, for all the parts together.
 struct ExactBudget {
   double ordering = 0, searching = 0, eliminating = 0;
-  double largest_table = 0;  ///< in entries
-  unsigned threads = 1;      ///< which change no result
+  double largest_table = 0;  ///< No table may have more entries.
+  unsigned threads = 1;      ///< The number of threads changes no result.
 };
 
 class ComponentSums {
  public:
-  /// `counts` needs every weight to be 0 or 1.
+  /// Counting needs every weight to be 0 or 1.
   ComponentSums(const TableModel& model, bool marginals, bool counts);
 
   /// Returns whether every part has been summed. Work of an earlier call is not done again.
@@ -28,7 +28,7 @@ class ComponentSums {
   /// Improves the orders alone.
   void find_orders(double work, const std::function<void()>& poll);
 
-  /// Of the model's constant and the parts that are done.
+  /// The sum covers the model's constant and the parts that are done.
   [[nodiscard]] double ln_z() const { return ln_z_; }
   [[nodiscard]] const std::optional<mpz_class>& count() const { return count_; }
   [[nodiscard]] double chance(uint32_t variable, uint32_t value) const {

@@ -10,19 +10,19 @@ namespace orbitmc {
 
 struct CountingTask {
   const Graph& graph;
-  const std::vector<uint32_t>& names;  ///< of its vertices, in the circuit
+  const std::vector<uint32_t>& names;  ///< The circuit knows the graph's vertices by these numbers.
   Circuit& circuit;
   const std::function<void()>& poll;
   /// Below 1, time matters more than reach, and what looks hopeless is given up early.
   double patience = 1;
 };
 
-/// For sparse graphs: sums vertices out in order. What the vertices gone so far leave behind is
-/// only which of the rest they block, so a table has a row for each such pattern that occurs.
+/// Counts a sparse graph by summing its vertices out in order. The vertices that are gone matter
+/// only by which of the rest they block, so a table has a row for each such pattern that occurs.
 std::optional<Circuit::Gate> eliminate(const CountingTask& task, const VertexOrder& order,
                                        uint64_t budget);
 
-/// For dense graphs: a vertex is in or out, what remains falls into components, and each
+/// Counts a dense graph by branching on a vertex. What remains falls into components, and each
 /// component is counted once.
 std::optional<Circuit::Gate> branch(const CountingTask& task, uint64_t budget);
 

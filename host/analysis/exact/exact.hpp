@@ -22,8 +22,8 @@ struct ExactOptions {
 
 struct ExactResult {
   double ln_z = 0;
-  std::optional<mpz_class> count;  ///< where every weight is 1
-  std::vector<double> marginals;   ///< by point, if asked for and Z is not 0
+  std::optional<mpz_class> count;  ///< There is a count only where every weight is 1.
+  std::vector<double> marginals;   ///< Each point has one, if they were asked for and Z is not 0.
   Notices warnings;
 };
 
@@ -35,11 +35,11 @@ struct SimplifiedModel {
   [[nodiscard]] std::vector<double> chances(
       const std::function<double(uint32_t variable, uint32_t value)>& chance) const;
 
-  const std::optional<Model> converted;  ///< a graph, as factors
+  const std::optional<Model> converted;  ///< A graph is written as factors here.
   const FactorGraph& factors;
   const Simplified simplified;
   const Peeled peeled;
-  ComponentSums core;  ///< the sums of those parts of what is left that are within reach
+  ComponentSums core;  ///< These are the sums of those parts of what is left that are within reach.
 };
 
 /// The one driver of the exact methods. It can be asked again with more effort, and keeps the parts
@@ -71,10 +71,11 @@ class ExactSums {
 
 /// The work of elimination that an effort of 1 allows, in bit-sliced updates.
 inline constexpr double kWorkOfUnitEffort = 6e10;
-/// About a second. Every command tries this much first, so that what is cheap stays cheap.
+/// This effort takes about a second. Every command tries it first, so that what is cheap stays
+/// cheap.
 inline constexpr double kPromptEffort = 1.0 / 3;
 
-/// Nothing beyond its budget.
+/// Returns nothing if the sum is beyond its budget.
 std::optional<ExactResult> try_exact(const Model& model, const ExactOptions& options,
                                      Monitor& monitor);
 

@@ -10,7 +10,7 @@
 
 namespace orbitmc {
 
-/// Nothing unless the tables leave a few such classes, with counts that so much work can sum.
+/// Returns nothing unless the tables leave a few such classes, with counts that the work can sum.
 std::optional<BucketResult> sum_over_counts(const FactorGraph& tables, bool marginals, double work,
                                             const std::function<void()>& poll);
 

@@ -12,19 +12,20 @@ class LeastFill {
   /// Its matrix of bits is quadratic.
   static constexpr uint32_t kMostVertices = 12'000;
 
-  /// `domains` is by vertex.
+  /// Each vertex has its number of values in `domains`.
   LeastFill(const Graph& graph, std::vector<uint32_t> domains);
 
   /// Attempt 0 has no noise. It gives up, with no order, once its tables pass `most_entries`. Past
   /// `most_work` it adds no more edges, and the entries of that order are infinite.
   OrderPlan attempt(uint32_t number, double most_entries, double most_work);
-  /// So far, in bit-sliced updates.
+  /// Returns the work so far, in bit-sliced updates.
   [[nodiscard]] double work() const { return work_; }
 
  private:
   struct Elimination {
-    State joined;                        ///< [vertex][word]
-    std::vector<int64_t> fills, around;  ///< by vertex; the latter sums its neighbours' weights
+    State joined;  ///< The adjacency matrix is laid out as [vertex][word].
+    /// Each vertex has its fill, and the sum of its neighbours' weights.
+    std::vector<int64_t> fills, around;
   };
 
   uint64_t* row(uint32_t vertex) { return &now_.joined[vertex * words_]; }
@@ -34,7 +35,7 @@ class LeastFill {
   std::vector<uint32_t> domains_;
   std::vector<int64_t> weights_;
   size_t words_;
-  std::vector<uint8_t> stale_;  ///< by word of vertices: whether a fill in it has changed
+  std::vector<uint8_t> stale_;  ///< Each word of vertices is marked if a fill in it has changed.
   Elimination first_, now_;
   double work_ = 0;
 };

@@ -17,7 +17,7 @@ using Scope = std::vector<uint32_t>;
 /// An order, and the sizes of the tables that it makes.
 struct OrderPlan {
   VertexOrder order;
-  double entries = 0;  ///< of all together, which is its cost
+  double entries = 0;  ///< The entries of all the tables are the order's cost.
   double largest = 0;
 
   void add(uint32_t vertex, double size) {
@@ -61,7 +61,7 @@ class OrderSearch {
   uint32_t attempts_ = 0, last_better_ = 0;
 };
 
-/// Of one entry of an order's tables, in bit-sliced updates.
+/// One entry of an order's tables costs this many bit-sliced updates.
 inline constexpr double kEntryWork = 20;
 
 }  // namespace orbitmc

@@ -13,12 +13,13 @@ namespace orbitmc {
 inline constexpr double kSearchWork = 700;
 
 struct SearchOutcome {
-  /// Of the states of positive weight, as sets of points; absent if there is none.
+  /// The circuit holds the states of positive weight, as sets of points. It is absent if there is
+  /// none.
   std::optional<Circuit> circuit;
 };
 
-/// For models that constraints keep small: branches on a variable, propagates, and counts each
-/// component that remains once. `tables` must be conditioned and tabulated. Gives up, with nothing,
+/// Counts a model that constraints keep small. It branches on a variable, propagates, and counts
+/// each remaining component once. `tables` must be conditioned and tabulated. It returns nothing
 /// after looking at `budget` factors.
 std::optional<SearchOutcome> search_states(const FactorGraph& tables, uint64_t budget,
                                            const std::function<void()>& poll);

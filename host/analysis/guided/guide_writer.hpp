@@ -9,7 +9,7 @@
 
 namespace orbitmc {
 
-/// As the last use of a site's value, it keeps that value to the end.
+/// A value whose last use is kNoSite is kept to the end.
 inline constexpr uint32_t kNoSite = UINT32_MAX;
 
 class GuideWriter {
@@ -30,7 +30,7 @@ class GuideWriter {
   uint32_t add_table(const LogTable& quotient, size_t power);
 
   Guide guide_;
-  std::vector<uint32_t> sites_;  ///< by variable
+  std::vector<uint32_t> sites_;  ///< Each variable has its site here.
   bool keeps_states_;
   std::map<std::vector<uint32_t>, uint32_t> small_tables_;
 };

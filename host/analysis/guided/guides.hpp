@@ -12,8 +12,8 @@ namespace orbitmc {
 
 class Guides {
  public:
-  /// With `states`, particles draw whole states of the model. `name` is that of the guides' records
-  /// in a checkpoint.
+  /// With `states`, particles draw whole states of the model. A checkpoint keeps the records under
+  /// `name`.
   Guides(Target& target, SimplifiedModel& tables, std::string name, bool states)
       : target_(target), tables_(tables), name_(std::move(name)), states_(states) {}
 
@@ -23,10 +23,10 @@ class Guides {
   }
   /// The best guide that so much work makes, or null if that is no better than the last.
   Particles* make(double work, bool looks_ahead);
-  /// The same guide, whose particles end with all the values that they drew.
+  /// Returns the same guide, with particles that keep all the values that they drew.
   [[nodiscard]] std::unique_ptr<Particles> keeping_values(const Particles& particles) const;
-  /// Such a guide for the model with further log-weights, by point of the weighed sites. It is
-  /// smaller if it would take more than `work`. `name` is that of its record.
+  /// Makes such a guide for the model with a further log-weight on each point of the weighed sites.
+  /// It is smaller if it would take more than `work`. A checkpoint keeps its record under `name`.
   [[nodiscard]] std::unique_ptr<Particles> in_field(const Particles& particles,
                                                     std::span<const double> field, double work,
                                                     const std::string& name) const;

@@ -18,8 +18,8 @@ uint64_t table_limit(const TableModel& core, const VertexOrder& order, double wo
 
 struct GuideRequest {
   const TableModel& core;
-  const VertexOrder& order;  ///< of whole components of the core
-  double ln_rest;            ///< of the constant and the other components
+  const VertexOrder& order;  ///< The order covers whole components of the core.
+  double ln_rest;  ///< This is the part of ln Z from the constant and the other components.
   uint64_t table_limit;
   bool looks_ahead;
   /// Null unless whole states are wanted.

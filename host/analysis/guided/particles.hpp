@@ -29,7 +29,7 @@ class Particles final : public GuideWithSites, public Path {
   [[nodiscard]] std::string activity(const Load& load) const override;
   void arrive(Population& /*population*/, std::span<const Replica> /*replicas*/) override {}
 
-  const uint64_t table_limit;  ///< the most entries that one of the guide's tables was allowed
+  const uint64_t table_limit;  ///< No table of the guide was allowed more entries.
 
  private:
   std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range) override;

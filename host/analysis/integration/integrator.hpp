@@ -64,8 +64,8 @@ class Integrator {
                                                 const IntegrationPlan& plan, bool must_finish) = 0;
   /// Whether a plan may have cluster moves.
   virtual bool has_clusters() { return false; }
-  /// In a shorter run than this, for each node and pass, a lag could hide in the noise and still
-  /// bias the answer.
+  /// With fewer sweeps for each node and pass, a lag could hide in the noise and still bias the
+  /// answer.
   [[nodiscard]] virtual double least_sweeps() const { return 24; }
   /// The least by which one chain's slope can change at a node.
   [[nodiscard]] virtual double grain(double /*x*/) const { return 0; }

@@ -14,8 +14,8 @@ struct PhaseProfile {
   double pair_distance = 0;                  ///< This is between two of the chains.
   double invariant = 0, invariant_spread = 0;
   std::vector<uint32_t>
-      strays;            ///< By variable, the chains in which it differs from the best state.
-  uint64_t escaped = 0;  ///< the chains that had come nearer to another image
+      strays;  ///< Counts, for each variable, the chains in which it differs from the best state.
+  uint64_t escaped = 0;  ///< This many chains had come nearer to another image.
 
   void transfer(Archive& archive) {
     archive("chains", chains, "distance", distance, "distance_spread", distance_spread,
@@ -31,7 +31,7 @@ struct PhaseProfile {
 
 class Phases {
  public:
-  /// `name` is that of its records in a checkpoint.
+  /// A checkpoint keeps the records under `name`.
   Phases(Target& target, std::string name, State best)
       : target_(target), name_(std::move(name)), images_{{std::move(best), {}}} {}
 

@@ -22,7 +22,7 @@ struct QuadratureNode {
 /// The nodes of the panels between these edges, in order.
 std::vector<QuadratureNode> nodes_between(std::span<const double> edges);
 
-/// Two measurements of the function at one node, by replica. They would agree if the chains did not
+/// Each replica measures the function at a node twice. The two would agree if the chains did not
 /// lag.
 struct NodeMeans {
   std::array<std::vector<double>, 2> passes;
@@ -39,9 +39,9 @@ struct NodeMeans {
 
 struct Integral {
   std::vector<double> by_replica;
-  double noise = 0;                 ///< the standard error of their mean
-  Estimate lag;                     ///< half of the difference between the passes
-  std::vector<double> rule_errors;  ///< by panel
+  double noise = 0;                 ///< This is the standard error of the replicas' mean.
+  Estimate lag;                     ///< The lag is half of the difference between the passes.
+  std::vector<double> rule_errors;  ///< Each panel has one.
   double bias_per_lag = 1;          ///< Runs of two lengths can show that it is more.
 
   [[nodiscard]] double rule_error() const;

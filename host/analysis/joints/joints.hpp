@@ -7,7 +7,7 @@
 
 namespace orbitmc {
 
-/// `marginals` were found before, with those options and that method, and serve as a check.
+/// The marginals were found before, with those options and that method, and serve as a check.
 JointAnswers answer_questions(Target& target, const JointQuestions& questions,
                               MarginalsOptions options, const std::string& method,
                               const MarginalsResult& marginals);

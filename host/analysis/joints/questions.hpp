@@ -18,14 +18,16 @@ struct JointQuestions {
 };
 
 struct JointAnswers {
-  std::vector<std::vector<Estimate>> joints;  ///< In each, the last variable changes fastest.
-  std::vector<Estimate> covariances;          ///< These are by variable, and the centre's own is 0.
+  /// In each joint law, the last variable changes fastest.
+  std::vector<std::vector<Estimate>> joints;
+  std::vector<Estimate> covariances;  ///< These are by variable, and the centre's own is 0.
   bool is_exact = false;
 
   [[nodiscard]] double largest_error() const;
 };
 
-/// `joints` has a line of labels for each. Throws InputError for a bad label or too large a table.
+/// Each line of `joints` lists the labels of one law. Throws InputError for a bad label or too
+/// large a table.
 JointQuestions parse_questions(const Model& model, const std::string& joints,
                                const std::string& centre);
 

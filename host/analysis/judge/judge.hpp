@@ -15,11 +15,12 @@ namespace orbitmc {
 inline constexpr double kLowerBoundRisk = 0.01;
 
 struct Finding {
-  std::string_view source = {};  ///< what a message calls its maker, such as "annealing"
+  std::string_view source = {};  ///< Messages call the estimator by this name, such as "annealing".
   /// This is absent where there are only bounds.
   std::optional<Estimate> ln_z = {};
   double ln_lower = -INFINITY, ln_upper = INFINITY;
-  /// Independent unbiased estimates of Z, as logarithms, from which a lower bound follows.
+  /// These are independent unbiased estimates of Z, as logarithms, from which a lower bound
+  /// follows.
   std::vector<double> replicas = {};
   /// The estimator's own reasons not to trust it.
   Notices doubts = {};
@@ -37,7 +38,7 @@ struct Finding {
 };
 
 struct Verdict {
-  size_t answer = 0;  ///< the finding that the estimate comes from
+  size_t answer = 0;  ///< The estimate comes from the finding with this index.
   /// If there are doubts, the error is widened to reach as far as the truth may lie.
   Estimate ln_z;
   double ln_lower = -INFINITY, ln_upper = INFINITY;

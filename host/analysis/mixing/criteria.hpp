@@ -14,11 +14,11 @@ struct Criteria {
   /// those that make both independent. Absent without edges. The error is 0 where it was counted.
   std::optional<Estimate> rho;
   double plain_threshold = INFINITY, orbital_threshold = INFINITY;
-  /// Path coupling's bounds on the mixing time, where they apply.
+  /// These are path coupling's bounds on the mixing time, where they apply.
   std::optional<double> plain_steps, orbital_steps;
 };
 
-/// `space` may be null; ρ is then estimated.
+/// Where `space` is null, ρ is estimated.
 Criteria paper_criteria(Target& target, const StateSpace* space, const StateOrbits& orbits,
                         double epsilon);
 

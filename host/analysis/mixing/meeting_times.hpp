@@ -14,8 +14,8 @@ struct Meetings {
   void transfer(Archive& archive) { archive("groups", groups, "steps", steps, "apart", apart); }
 };
 
-/// `bounded` is a sampler with bounding chains. It runs as many groups as the work allows, up to
-/// those that would prove a distance of `epsilon` with that risk.
+/// The sampler must have bounding chains. This runs as many groups as the work allows, up to those
+/// that would prove a distance of `epsilon` with that risk.
 Meetings time_meetings(Target& target, const Sampler& bounded, double epsilon, double risk,
                        double work, double seconds);
 

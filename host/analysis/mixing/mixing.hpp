@@ -11,7 +11,7 @@ namespace orbitmc {
 enum class MixingMethod { kAuto, kExact, kBounds };
 
 struct MixingOptions {
-  std::vector<Sampler> samplers;  ///< empty takes those of the usual ones that are within reach
+  std::vector<Sampler> samplers;  ///< An empty list means the usual samplers that are within reach.
   double epsilon = 0.01;
   double effort = 1;
   bool criteria_only = false;
@@ -20,11 +20,13 @@ struct MixingOptions {
 
 struct MixingCurve {
   Sampler sampler;
-  uint64_t size;  ///< of its matrix, or 0 if it has only a bracket
+  uint64_t size;  ///< This is the size of the matrix, or 0 where there is only a bracket.
   bool lumped;
-  std::optional<uint64_t> mixing_time;  ///< absent if the chain does not mix, or not within budget
+  /// This is absent if the chain does not mix within the budget.
+  std::optional<uint64_t> mixing_time;
   std::optional<double> spectral_gap;
-  std::vector<std::pair<uint64_t, double>> distances;  ///< from the worst start, by step
+  /// Each pair is a step, and the distance there from the worst start.
+  std::vector<std::pair<uint64_t, double>> distances;
   Bracket bracket = {};
 };
 
@@ -32,7 +34,7 @@ struct MixingResult {
   double epsilon = 0;
   uint64_t states = 0, orbits = 0;
   std::vector<MixingCurve> curves;
-  std::optional<Criteria> criteria;  ///< of a graph
+  std::optional<Criteria> criteria;  ///< Only a graph has these.
 };
 
 /// Throws InputError if exact matrices were asked for, and are out of reach.

@@ -13,17 +13,18 @@ struct Transitions {
   /// A law in each column, stored so that a sparse matrix acts on all of them in one pass.
   using Laws = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-  std::vector<Sparse> stages;  ///< applied in order
+  std::vector<Sparse> stages;  ///< One step applies these in order.
   Eigen::VectorXd stationary;
-  std::vector<uint32_t> starts;  ///< among which a worst one lies
-  bool lumped = false;           ///< over orbits instead of states
+  std::vector<uint32_t> starts;  ///< A worst start is among these.
+  bool lumped = false;           ///< The matrix is over orbits instead of states.
 
   [[nodiscard]] Laws step(Laws laws) const;
   /// Multiplications in one step of one law.
   [[nodiscard]] double cost() const;
 };
 
-/// Nothing if one step from all the starts would take more than `most_work` multiplications.
+/// Returns nothing if one step from all the starts would take more than `most_work`
+/// multiplications.
 std::optional<Transitions> transitions_of(Target& target, const Sampler& sampler,
                                           const StateSpace& space, const symmetry::Orbits& orbits,
                                           double most_work);

@@ -11,7 +11,7 @@ namespace orbitmc {
 struct Means {
   double ln_z, invariant, variance;
   std::array<double, kernels::kProbeMoments>
-      probe;  ///< the mean, mean square and mean fourth power
+      probe;  ///< These are the probe's mean, mean square and mean fourth power.
 };
 
 /// A quantity's names. Without a heading it is not in the text, and without an axis not in the
@@ -29,7 +29,7 @@ struct Quantity {
 };
 
 struct Observable {
-  std::string_view name;  ///< that of its moments in a checkpoint
+  std::string_view name;  ///< A checkpoint keeps the moments under this name.
   /// What the device reads, or nothing if the model has no such thing. This is null for an
   /// observable of Model::invariant, which is always read.
   std::optional<Probe> (*probe)(Target& target);

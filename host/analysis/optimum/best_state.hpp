@@ -14,8 +14,9 @@ struct BestStateOptions {
 struct BestState {
   State state;
   bool proved = false;
-  uint64_t chains = 0, steps = 0;   ///< of the longest run; 0 if there was none
-  uint64_t replicas = 0, hits = 0;  ///< of that run, and how many of them found a state as good
+  /// These are the sizes of the longest run, or 0 if there was none.
+  uint64_t chains = 0, steps = 0;
+  uint64_t replicas = 0, hits = 0;  ///< Of that run's replicas, `hits` found a state as good.
   std::vector<double> replica_bests = {};
 };
 

@@ -8,7 +8,7 @@
 
 namespace orbitmc {
 
-/// Nothing if that would take more than so much work, in bit-sliced updates. With `may_search`,
+/// Returns nothing if elimination would take more work, in bit-sliced updates. With `may_search`,
 /// constraints that leave few states are searched too. The factors must have a state of positive
 /// weight.
 std::optional<State> best_by_elimination(const FactorGraph& factors, double work, bool may_search,

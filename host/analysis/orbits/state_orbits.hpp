@@ -12,19 +12,20 @@ namespace orbitmc {
 class StateOrbits {
  public:
   struct Orbit {
-    std::array<uint64_t, 2> name;  ///< equal exactly for states of one orbit
+    /// Two states have the same name exactly if they share an orbit.
+    std::array<uint64_t, 2> name;
     double size;
   };
 
-  /// `space` may be null, and must otherwise outlive this.
+  /// The space may be null, and must otherwise outlive this object.
   StateOrbits(Target& target, const StateSpace* space);
 
   /// The work of one call, in units of about a nanosecond; infinite if there is no way.
   [[nodiscard]] double cost() const { return cost_; }
-  /// May be called from several threads, unless `uses_nauty`.
+  /// Several threads may call this at once, unless `uses_nauty`.
   [[nodiscard]] Orbit operator()(const uint64_t* state) const;
   [[nodiscard]] bool uses_nauty() const { return coloured_.nodes() != 0; }
-  /// Of the listed states.
+  /// Returns the orbits of the listed states.
   [[nodiscard]] const symmetry::Orbits& listed() const { return listed_; }
 
  private:

@@ -13,7 +13,7 @@ namespace orbitmc {
 /// Every state of positive weight, of a model that has few.
 class StateSpace {
  public:
-  /// With its index, the list then takes about 100 MB.
+  /// With its index, a list of this many states takes about 100 MB.
   static constexpr size_t kMostStates = size_t{1} << 21;
 
   /// Nothing, within a second or so, if there are too many.
@@ -23,7 +23,7 @@ class StateSpace {
   [[nodiscard]] std::span<const uint64_t> state(size_t index) const {
     return {&states_[index * index_.words()], index_.words()};
   }
-  /// Nothing for a state of weight 0.
+  /// Returns nothing for a state of weight 0.
   [[nodiscard]] std::optional<uint32_t> find(const uint64_t* state) const {
     const uint64_t number = index_.find(state);
     return number == 0 ? std::nullopt : std::optional<uint32_t>(number - 1);

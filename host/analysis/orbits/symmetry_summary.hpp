@@ -18,7 +18,7 @@ struct SymmetrySummary {
   symmetry::Group group;
   GroupDetails details;
   symmetry::Orbits variable_orbits;
-  /// For each size, how many orbits on {0,1}^n have it.
+  /// This maps each size to the number of orbits on {0,1}^n that have it.
   std::optional<std::map<uint64_t, uint64_t>> assignment_orbits;
   Notices warnings;
 };

@@ -6,7 +6,7 @@
 
 namespace orbitmc {
 
-/// Null if the sum would take more than so much work.
+/// Returns null if the sum would take more work.
 std::unique_ptr<ExactDraws> draws_from_sums(Target& target, double work);
 
 }  // namespace orbitmc

@@ -14,7 +14,7 @@ struct DrawBudget {
 /// Gives the target its exact draws, and returns whether it has any.
 bool find_exact_draws(Target& target, DrawBudget budget);
 
-/// The same for a user who asked for them. Throws InputError if no way serves.
+/// Finds exact draws for a user who asked for them. Throws InputError if no way serves.
 void require_exact_draws(Target& target);
 
 /// One for each chain of the range, independent of all that a chain with those streams then does.

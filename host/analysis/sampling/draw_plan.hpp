@@ -11,7 +11,7 @@ struct SampleOptions {
   RunOptions run;
   /// Without one, the sampler and the starts are the cheapest that give the right law.
   std::optional<Sampler> sampler;
-  std::optional<uint64_t> draws = {};  ///< of all the chains together
+  std::optional<uint64_t> draws = {};  ///< This counts the draws of all the chains together.
 };
 
 class DrawPlan {
@@ -50,7 +50,7 @@ class DrawPlan {
   std::optional<double> memory_;
 };
 
-/// `orbital`; but on a large model with nothing said of the run's length, `orbital-sweep`.
+/// Returns `orbital`, or `orbital-sweep` on a large model where no length was given.
 Sampler usual_sampler(const Model& model, const RunOptions& run);
 
 }  // namespace orbitmc

@@ -52,7 +52,7 @@ class Sampling {
     const Batches batches{
         {target_.context.main_streams()},
         settings_.chains,
-        target_.granule(sampler_),
+        target_.batch_unit(sampler_),
         [&](double chains) {
           return target_.chains_footprint(sampler_, chains) + Footprint{24, 0} * chains;
         }};

@@ -11,25 +11,28 @@ class DrawSink {
  public:
   virtual ~DrawSink() = default;
 
-  /// Called once, before the run. Throws InputError if so many cannot be held.
+  /// The run calls this once, before it begins. Throws InputError if so many draws cannot be held.
   virtual void expect(uint64_t chains, uint64_t draws) = 0;
-  /// `states` is [draw][chain][word], for the `chains` chains that begin at `first_chain`.
+  /// The states are laid out as [draw][chain][word], for the chains that begin at `first_chain`.
   virtual void accept(uint64_t first_chain, uint32_t chains, std::span<const uint64_t> states) = 0;
-  /// For a checkpoint. Saving makes what has been accepted durable.
+  /// A checkpoint calls this, and saving makes the accepted draws durable.
   virtual void transfer(Archive& /*archive*/) {}
 };
 
 struct SampleResult {
-  RunSettings settings;  ///< what was done, which under a time limit may be less than was asked
+  /// These say what was done, which under a time limit may be less than was asked.
+  RunSettings settings;
   Sampler sampler;
-  uint64_t draws = 0;                     ///< per chain
-  double mean_size = 0;                   ///< of Model::invariant
-  std::optional<double> mean_size_error;  ///< where there are independent chains to take it from
+  uint64_t draws = 0;    ///< Each chain has this many.
+  double mean_size = 0;  ///< This is the mean of Model::invariant.
+  /// There is an error only where the chains are independent.
+  std::optional<double> mean_size_error;
   double updates_per_second = 0;
-  std::optional<double> ess = {};  ///< by the slowest observable, unless the length was stated
+  /// The slowest observable decides this. A run of a stated length has none.
+  std::optional<double> ess = {};
 };
 
-/// `sink` may be null. It may be given more draws than the result counts, if time ran out.
+/// The sink may be null. If time runs out, it may be given more draws than the result counts.
 SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink);
 
 }  // namespace orbitmc

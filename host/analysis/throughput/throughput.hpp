@@ -20,7 +20,7 @@ struct Rates {
 /// Some work whose amount can be chosen, and its rate.
 class Timing {
  public:
-  /// `work(amount)` returns the updates that it has made. A run is to last about `seconds`.
+  /// The function returns the updates that it has made. A run is to last about `seconds`.
   Timing(std::function<double(uint64_t)> work, double seconds);
   void run(Rates& rates);
 

@@ -14,12 +14,12 @@ class ClusterMover {
 
   static Footprint footprint(const Runtime& runtime, const ClusterPlan& plan, double chains);
 
-  /// `packing` is the chains' job of that name, which says where their states lie.
+  /// The chains' packing job says where their states lie.
   void add_move(Script& script, const kernels::Job& packing) const;
 
   [[nodiscard]] bool anneals() const { return plan_.share_at != nullptr; }
   void enter_path(std::span<const AnnealStep> steps, size_t most_steps);
-  /// In the model from which the step at the cursor sets out.
+  /// The move is made in the model from which the step at the cursor sets out.
   void add_annealing_move(Script& script, const kernels::Job& packing,
                           const uint32_t* cursor) const;
 

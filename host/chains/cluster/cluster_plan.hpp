@@ -10,14 +10,15 @@
 namespace orbitmc {
 
 struct ClusterPlan {
-  std::vector<kernels::ClusterTurn> turns;  ///< the schedule; empty if no move is of use
-  std::vector<kernels::ClusterNode> nodes;  ///< each turn's, and one that ends their arcs
+  std::vector<kernels::ClusterTurn> turns;  ///< The schedule is empty if no move is of use.
+  /// Each turn has its nodes, and one more that ends their arcs.
+  std::vector<kernels::ClusterNode> nodes;
   std::vector<kernels::ClusterArc> arcs;
   std::vector<kernels::ClusterLink> links;
   std::vector<uint32_t> code;
   std::vector<double> gaps;
-  /// Of the soft log-weights, at a position of the annealing path. Empty where that path softens
-  /// hard constraints, for which these bonds would be wrong.
+  /// Gives the share of the soft log-weights at a position of the annealing path. It is empty where
+  /// that path softens hard constraints, for which these bonds would be wrong.
   std::function<double(double)> share_at;
 
   [[nodiscard]] size_t bytes() const;
@@ -25,9 +26,10 @@ struct ClusterPlan {
 
 class ClusterCompiler {
  public:
-  /// For bit-sliced chains: those of a graph, or else of these spins. Both must outlive this.
+  /// Compiles moves for the bit-sliced chains of a graph, or else of these spins. Both must outlive
+  /// the compiler.
   ClusterCompiler(const Model& model, const SpinModel* spins);
-  /// For cells.
+  /// Compiles moves for the chains of a general factor model.
   explicit ClusterCompiler(const Model& model);
 
   /// Adds the tables of an involution of the model's points, and returns its turn, with one seed.
@@ -51,15 +53,16 @@ class ClusterCompiler {
 
   const Model& model_;
   std::vector<Coupling> couplings_;
-  std::optional<FactorGraph> factors_;  ///< conditioned; absent for bit-sliced chains
+  /// The factors have the evidence put in. Bit-sliced chains have none.
+  std::optional<FactorGraph> factors_;
   ClusterPlan plan_;
   std::map<Words, uint32_t> value_maps_, tables_;
   std::map<double, uint32_t> gap_places_;
   // Of the involution in hand.
   std::vector<kernels::ClusterNode> sites_;
   std::vector<kernels::ClusterLink> links_;
-  std::vector<symmetry::Edge> ends_;  ///< of each link
-  Words site_of_;                     ///< by variable
+  std::vector<symmetry::Edge> ends_;  ///< Each link has its two ends here.
+  Words site_of_;                     ///< Each variable has its site here.
 };
 
 }  // namespace orbitmc

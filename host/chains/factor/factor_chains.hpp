@@ -8,7 +8,7 @@
 
 namespace orbitmc {
 
-/// With room for proposals if `proposes`, and for tallies if `tallied`.
+/// The footprint has room for proposals if `proposes`, and for tallies if `tallied`.
 Footprint factor_chains_footprint(const Model& model, const SweepPlan& sweep, double chains,
                                   bool proposes, bool tallied);
 

@@ -23,10 +23,10 @@ struct CompiledFactors {
   /// The factors must be conditioned.
   CompiledFactors(const FactorGraph& factors, const Incidence& incidence, SweepPlan order);
 
-  /// From the uniform law at 0 to the model at 1.
+  /// The path goes from the uniform law at 0 to the model at 1.
   [[nodiscard]] Relaxation relaxation(double position) const;
   [[nodiscard]] kernels::Temperature temperature(Relaxation relaxation) const;
-  /// For energies on that scale.
+  /// The gain is for energies on that scale.
   [[nodiscard]] kernels::StepGain gain(const AnnealStep& step,
                                        const kernels::EnergyScale& energy_scale) const;
   [[nodiscard]] kernels::EnergyScale scale() const { return {constant, unit, hard_offset}; }
@@ -35,22 +35,24 @@ struct CompiledFactors {
   SweepPlan sweep;
   std::vector<kernels::Site> sites, energy_sites;
   std::vector<uint32_t> code;
-  std::vector<uint32_t> tabled_soft, tabled_hard;  ///< the scores behind the sites' tables, padded
+  /// These are the scores behind the sites' tables, padded.
+  std::vector<uint32_t> tabled_soft, tabled_hard;
   std::vector<kernels::EntryPlace> entry_places;
   bool has_hubs = false;
 
-  double unit = 1;          ///< the log-weight of a soft score of 1
-  double constant = 0;      ///< the log-weight of a soft score of 0
-  int64_t hard_offset = 0;  ///< the hard score of a state that breaks nothing
-  double ln_states = 0;     ///< of all assignments of the free variables
-  /// By how much rounding can change a log-weight: in one conditional, and in all.
+  double unit = 1;          ///< This is the log-weight of a soft score of 1.
+  double constant = 0;      ///< This is the log-weight of a soft score of 0.
+  int64_t hard_offset = 0;  ///< This is the hard score of a state that breaks nothing.
+  /// This is the logarithm of the number of assignments of the free variables.
+  double ln_states = 0;
+  /// Rounding can change a log-weight by this much, in one conditional and in all.
   double local_rounding = 0, total_rounding = 0;
-  double widest_factor = 0, widest_conditional = 0;  ///< spans of soft log-weights
+  double widest_factor = 0, widest_conditional = 0;  ///< These are spans of soft log-weights.
   uint64_t hard_factors = 0;
-  double terms = 0;  ///< the cost of a sweep, in pairs looked at
+  double terms = 0;  ///< A sweep looks at this many pairs, which is its cost.
 };
 
-/// Of the first so many chains.
+/// Returns the log-weights of the first chains.
 std::vector<double> log_weights_of(const std::vector<int64_t>& energies,
                                    const kernels::EnergyScale& scale, size_t chains);
 
@@ -62,7 +64,7 @@ struct DeviceFactors {
   kernels::Buffer<kernels::Site> sites, energy_sites;
   kernels::Buffer<uint32_t> code, first_points, tabled_soft, tabled_hard;
   kernels::Buffer<kernels::EntryPlace> entry_places;
-  kernels::Buffer<uint32_t> fixed;  ///< the variables that are not free
+  kernels::Buffer<uint32_t> fixed;  ///< These are the variables that are not free.
   kernels::FactorProgram gibbs, energy;
 };
 

@@ -21,7 +21,8 @@ class SiteTabulator {
   using Scores = std::vector<std::pair<uint32_t, uint32_t>>;
 
   [[nodiscard]] std::optional<std::vector<uint32_t>> blanket_of(uint32_t variable) const;
-  /// For each value after 0 and each state of the blanket, the scores less those of value 0.
+  /// Returns the scores of each value after 0, less those of value 0, for each state of the Markov
+  /// blanket.
   Scores scores_of(const kernels::Site& site, std::span<const uint32_t> blanket, uint32_t patterns);
   uint32_t store(const Scores& scores, uint32_t domain);
   bool tabulate_rows(kernels::Site& site, std::span<const uint32_t> blanket, uint32_t patterns);

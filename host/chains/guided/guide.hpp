@@ -11,15 +11,16 @@
 namespace orbitmc {
 
 struct Guide {
-  /// Those that change the weights come first. The rest are drawn only where states are wanted.
+  /// The sites that change the weights come first. The rest are drawn only where states are wanted.
   std::vector<kernels::GuideSite> sites;
   uint32_t weighed = 0;
   std::vector<uint32_t> code, last_uses;
-  std::vector<uint32_t> variables;  ///< by site
+  std::vector<uint32_t> variables;  ///< Each site has its variable here.
   bool looks_ahead = false;
-  double ln_upper = 0;  ///< the weight that every particle begins with, and so a bound on ln Z
-  double ln_rest = 0;   ///< the part of that which is of variables that are not weighed
-  double work = 0;      ///< of one particle's weighed sites, in bit-sliced updates
+  /// Every particle begins with this log-weight, which therefore bounds ln Z.
+  double ln_upper = 0;
+  double ln_rest = 0;  ///< This part of the bound comes from variables that are not weighed.
+  double work = 0;     ///< One particle's weighed sites cost this many bit-sliced updates.
 
   [[nodiscard]] uint32_t site_at(double position) const { return std::lround(position * weighed); }
   [[nodiscard]] Footprint footprint(double chains, bool tallied) const;

@@ -11,7 +11,7 @@ namespace orbitmc {
 /// A variable for each site, and no factor.
 Model model_of_sites(const Guide& guide);
 
-/// `model` is that of the sites. The arguments must outlive the chains.
+/// The model is that of the guide's sites. The arguments must outlive the chains.
 std::unique_ptr<Population> make_guided_chains(const Runtime& runtime, const Model& model,
                                                const Guide& guide, const DeviceGuide& on_device,
                                                const ChainRange& range);

@@ -23,12 +23,12 @@ struct DeviceGraph {
   kernels::Buffer<kernels::NeighbourQuad> quads;
   // These three are empty unless the graph has weights or evidence.
   kernels::Buffer<kernels::ScanSite> sites;
-  kernels::Buffer<double> weights;  ///< in the order of the sweep
+  kernels::Buffer<double> weights;  ///< The weights are in the order of the sweep.
   kernels::Buffer<kernels::VertexCoins> coins;
   kernels::Adjacency adjacency;
   DeviceSweepPlan sweep;
   kernels::SweepAdjacency in_order;
-  uint32_t hub_degree = 0;  ///< for kernels::ColumnScanJob
+  uint32_t hub_degree = 0;  ///< Only kernels::ColumnScanJob uses this.
 };
 
 }  // namespace orbitmc

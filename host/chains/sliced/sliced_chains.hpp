@@ -11,7 +11,7 @@ namespace orbitmc {
 
 GroupShape graph_group_shape(const Sampler& sampler);
 
-/// With room for proposals if `proposes`.
+/// The footprint has room for proposals if `proposes`.
 Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, double chains,
                                   bool proposes);
 

@@ -13,7 +13,7 @@ bool fits_spin_chains(const Sampler& sampler);
 Footprint spin_chains_footprint(const Model& model, const SpinTables& tables,
                                 const SweepPlan& sweep, double chains);
 
-/// `compiled` has the annealing path. The arguments must outlive the chains.
+/// The compiled model has the annealing path. The arguments must outlive the chains.
 std::unique_ptr<Population> make_spin_chains(const Runtime& runtime, const Model& model,
                                              const CompiledFactors& compiled,
                                              const SpinTables& tables, const DeviceSpins& on_device,

@@ -13,9 +13,9 @@ struct SpinTables {
   /// Nothing if the spins are not of that kind.
   static std::optional<SpinTables> compile(const SpinModel& spins, const SweepPlan& order);
 
-  uint32_t degree = 0;  ///< the largest
+  uint32_t degree = 0;  ///< No spin has more neighbours.
   bool folds = false;
-  uint32_t row_length = 0, levels = 0;  ///< the latter with level 0
+  uint32_t row_length = 0, levels = 0;  ///< The levels include level 0.
   std::vector<kernels::SpinNeighbour> neighbours;
   std::vector<uint32_t> coin_of;
   std::vector<double> log_odds;
@@ -24,7 +24,7 @@ struct SpinTables {
   kernels::EnergyScale scale;
 };
 
-/// The same in a device's memory, shared by every batch of a run.
+/// Holds the same tables in a device's memory, shared by every batch of a run.
 struct DeviceSpins {
   DeviceSpins(kernels::Device& device, const SpinTables& tables, const SweepPlan& order);
 

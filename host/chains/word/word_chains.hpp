@@ -13,7 +13,7 @@ bool fits_word_chains(const Model& model, const Sampler& sampler, const OrbitPla
 
 Footprint word_chains_footprint(const OrbitPlan* plan, double chains);
 
-/// Random-scan chains with one word per state, whose kernels make the orbit moves too.
+/// Makes random-scan chains with one word per state, whose kernels make the orbit moves too.
 std::unique_ptr<Chains> make_word_chains(const Runtime& runtime, const Model& model,
                                          const Sampler& sampler, const OrbitPlan* plan,
                                          const ChainRange& range);

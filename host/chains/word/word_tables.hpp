@@ -19,7 +19,7 @@ class DeviceOrbitTables {
   kernels::Buffer<uint8_t> images_, preimages_;
 };
 
-/// kernels::WordJob::slots for so many chains, all alike.
+/// Lays out kernels::WordJob::slots for so many chains, all alike.
 std::vector<uint8_t> replacement_memory(const std::vector<symmetry::Permutation>& slots,
                                         size_t chains);
 

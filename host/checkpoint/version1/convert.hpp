@@ -14,7 +14,7 @@
 
 namespace orbitmc::version1 {
 
-/// `body` follows the version number. `check` sees the heading before the model is used. Throws
+/// The body follows the version number. `check` sees the heading before the model is used. Throws
 /// DamagedArchive.
 Records convert(ByteReader body, const Model& model,
                 const std::function<void(const Heading&)>& check);

@@ -30,13 +30,14 @@ class Rules {
 
   /// The colour of each variable in a sweep.
   [[nodiscard]] std::vector<uint32_t> colours() const;
-  /// Without a path. `chains` is what was asked for, or else `usual`, or on a large model 512.
+  /// Returns a plan without a path. Its chains are those asked for, or else `usual`, or on a large
+  /// model 512.
   [[nodiscard]] Annealing replicas(std::optional<uint64_t> chains, uint64_t usual = 2048) const;
   /// The burn-in and the thinning, from what the pilot chains showed.
   [[nodiscard]] Size settled(uint64_t passes, bool did_settle) const;
   [[nodiscard]] Size sample(const Size& measured) const;
   [[nodiscard]] Size converge() const;
-  /// For `draws` draws of each chain.
+  /// Returns the size of a run with `draws` draws of each chain.
   [[nodiscard]] Size marginals(uint64_t draws) const;
 
  private:
@@ -44,7 +45,7 @@ class Rules {
   const Model& model_;
 };
 
-/// `steps` steps of about equal spread.
+/// Returns a path of `steps` steps of about equal spread.
 std::vector<double> respaced(const std::vector<double>& path, const std::vector<double>& spreads,
                              uint64_t steps);
 

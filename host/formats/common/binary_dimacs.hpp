@@ -8,7 +8,7 @@
 
 namespace orbitmc {
 
-/// The same graph as DIMACS text; nothing if the bytes are of another format.
+/// Returns the same graph as DIMACS text, or nothing if the bytes are of another format.
 std::optional<std::string> unpacked_dimacs(const std::string& name, std::string_view bytes);
 
 }  // namespace orbitmc

@@ -9,7 +9,8 @@ namespace orbitmc {
 /// The file that `given` names, or else that text itself. Adds the warnings of reading it.
 Source evidence_source(const std::string& given, Notices& warnings);
 
-/// UAI's two layouts for a UAI model, and for any model a list of points. The model has factors.
+/// Reads UAI's two layouts for a UAI model, and for any model a list of points. The model must have
+/// factors.
 void read_evidence(const Source& source, Model& model);
 
 }  // namespace orbitmc

@@ -14,23 +14,24 @@ enum class TableOrder { kAuto, kStandard, kAgrum };
 struct ModelOptions {
   double fugacity = 1;
   std::string format = "auto";
-  uint64_t graph_index = 0;       ///< which graph of a file, from 1; 0 takes the first and says so
-  Header header = Header::kAuto;  ///< whether a table's first row is no edge
-  std::string columns;            ///< of a table: an edge's ends, and perhaps its coupling
-  Vartype vartype = Vartype::kAuto;        ///< of rows of couplings
+  uint64_t graph_index = 0;       ///< Graphs count from 1, and 0 takes the first with a warning.
+  Header header = Header::kAuto;  ///< This says whether a table's first row is no edge.
+  /// These name a table's columns for an edge's ends, and perhaps its coupling.
+  std::string columns;
+  Vartype vartype = Vartype::kAuto;
   Symmetric symmetric = Symmetric::kAuto;  ///< Yes makes an entry off the diagonal stand for two.
   bool maximise = false;                   ///< The energy is the negative of the file's objective.
   TableOrder table_order = TableOrder::kAuto;
   uint64_t vertices = 0;  ///< This counts those in no edge too, and is 0 if it was not given.
   bool complement = false;
-  bool exclude_looped = false;  ///< remove each vertex with a loop, instead of the loop
+  bool exclude_looped = false;  ///< Each vertex with a loop is removed, instead of the loop.
   bool vertex_colours = false;  ///< DIMACS `n` lines are colours that symmetries must keep
-  bool vertex_weights = false;  ///< the file's weights of vertices multiply their fugacity
+  bool vertex_weights = false;  ///< The file's weights of vertices multiply their fugacity.
   bool heaviest = false;        ///< The log-weight of a set grows with the sum of those weights.
-  double beta = 1;              ///< multiplies every soft log-weight
-  std::string evidence;         ///< a path, or the evidence itself
-  std::string query;            ///< predicates that stay open, or a file of them
-  std::string as;               ///< the model to put on a graph, in place of the hard-core one
+  double beta = 1;              ///< This multiplies every soft log-weight.
+  std::string evidence;         ///< This is a path, or the evidence itself.
+  std::string query;            ///< This lists the predicates that stay open, or a file of them.
+  std::string as;  ///< This names the model to put on a graph, in place of the hard-core one.
 
   // These two are set for the reader, once the format is known.
   bool is_guessed = false;     ///< The format was told from the content.

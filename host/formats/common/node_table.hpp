@@ -1,3 +1,4 @@
+// Formats that name their vertices by text need those names numbered, each once.
 #pragma once
 
 #include <unordered_map>

@@ -85,7 +85,7 @@ uint32_t PointNames::value_among_names(uint32_t variable, std::string_view given
   const std::vector<std::string>& names = model_.value_names[variable];
   if (const auto named = value_named(variable, given)) return *named;
   const size_t bar = given.find('|');
-  const std::string word = lower_case(given.substr(0, bar));
+  const std::string word = lower_case(unquoted(given.substr(0, bar)));
   if (const auto meant =
           word == "true" || word == "false" ? value_meaning(names, word == "true") : std::nullopt)
     return *meant;

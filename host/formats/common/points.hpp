@@ -1,3 +1,4 @@
+// Users name a variable and its value in evidence, starts and generators, all in one syntax.
 #pragma once
 
 #include <unordered_map>
@@ -9,12 +10,12 @@ namespace orbitmc {
 
 struct NamedPoint {
   uint32_t variable;
-  std::optional<uint32_t> value;  ///< absent from a bare label
+  std::optional<uint32_t> value;  ///< A bare label has none.
 };
 
 struct Observation {
   uint32_t variable, value;
-  std::vector<double> log_weights;  ///< of soft evidence: one for each value, in place of `value`
+  std::vector<double> log_weights;  ///< Soft evidence has one for each value, in place of `value`.
 };
 
 /// Reads `label`, `label=value` and, for value 0, `!label`. A value is its name or its number,
@@ -25,7 +26,7 @@ class PointNames {
   /// A number that may not select what it seems to is reported in `warnings`.
   explicit PointNames(const Model& model, Notices* warnings = nullptr);
 
-  /// `place` says where the text came from, for errors.
+  /// Errors name `place` as where the text came from.
   [[nodiscard]] NamedPoint parse(std::string_view text, const std::string& place) const;
 
   /// Points that commas or spaces separate, each with a value: a bare label's is 1.
@@ -50,7 +51,8 @@ class PointNames {
 
   const Model& model_;
   Notices* warnings_;
-  std::unordered_map<std::string, uint32_t> variables_;  ///< by label, and by its composed form
+  /// A variable is found by its label, by the label's composed form, and by its alias.
+  std::unordered_map<std::string, uint32_t> variables_;
 };
 
 }  // namespace orbitmc

@@ -18,7 +18,7 @@ class RowReader {
   bool next();
 
   [[nodiscard]] size_t size() const { return fields_.size(); }
-  /// Without quotes; empty past the end.
+  /// Returns the field without quotes, or an empty one past the end.
   [[nodiscard]] std::string field(size_t index) const {
     return index < fields_.size() ? unquoted(fields_[index]) : "";
   }
@@ -33,7 +33,7 @@ class RowReader {
   [[nodiscard]] size_t doubtful_comment() const { return doubtful_comment_; }
 
  private:
-  /// Any line with content, comments too.
+  /// Moves to the next line with content, even if it is a comment.
   bool next_line();
   /// False if a quote is never closed.
   bool split();
@@ -44,8 +44,8 @@ class RowReader {
 
   LineReader lines_;
   char separator_ = ' ';
-  size_t first_width_ = 0, widest_ = SIZE_MAX;  ///< the second counts only cells that are filled
-  /// Those that begin as comments do, and stand after a row's first field.
+  size_t first_width_ = 0, widest_ = SIZE_MAX;  ///< The second counts only cells that are filled.
+  /// These labels begin as comments do, and stand after a row's first field.
   std::shared_ptr<std::unordered_set<std::string_view>> marked_labels_;
   std::vector<std::string_view> fields_;
   size_t inner_breaks_ = 0, rows_ = 0, doubtful_comment_ = 0;

@@ -13,10 +13,11 @@ inline constexpr size_t kMaxSourceBytes = 1'500'000'000;
 
 struct Source {
   std::string name;
-  std::string text;  ///< UTF-8, with \n ending the lines
+  std::string text;  ///< The text is UTF-8, with \n ending the lines.
   Notices warnings;
 
-  /// In lower case, with its dot. A compressed file has that of its unpacked name.
+  /// Returns the extension in lower case, with its dot. A compressed file has that of its unpacked
+  /// name.
   [[nodiscard]] std::string extension() const;
 };
 
@@ -33,13 +34,13 @@ std::string unpacked_name(const std::string& name);
 /// line ending.
 Source decode_source(std::string name, std::string bytes);
 
-/// `name` is for errors. If `limited`, there may be at most kMaxSourceBytes.
+/// Errors call the file `name`. If `limited`, there may be at most kMaxSourceBytes.
 std::string read_bytes(const std::string& path, const std::string& name, bool limited);
 
 /// Reads and decodes a file, or for "-" standard input.
 Source read_source(const std::string& path);
 
-/// For a file that goes with a model. Adds its warnings, and one if it is empty.
+/// Reads a file that goes with a model. It adds that file's warnings, and one if it is empty.
 Source read_side_file(const std::string& path, Notices& warnings);
 
 }  // namespace orbitmc

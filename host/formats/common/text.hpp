@@ -46,20 +46,20 @@ class LineReader {
  public:
   explicit LineReader(const Source& source) : source_(&source), rest_(source.text) {}
 
-  /// False at the end, where the line number stays that of the last line.
+  /// Returns false at the end, where the line number stays that of the last line.
   bool next();
   /// Passes over blank lines, and those that begin with one of `comment_marks`.
   bool next_content(std::string_view comment_marks);
 
-  [[nodiscard]] std::string_view text() const { return line_; }  ///< trimmed
-  /// From the beginning of the line, untrimmed, to the end of the file.
+  [[nodiscard]] std::string_view text() const { return line_; }  ///< The line is trimmed.
+  /// Returns the text from the beginning of the line, untrimmed, to the end of the file.
   [[nodiscard]] std::string_view onward() const { return onward_; }
   [[nodiscard]] size_t number() const { return number_; }
   [[nodiscard]] std::string place() const { return fmt::format("{}:{}", source_->name, number_); }
-  /// Split at white space.
+  /// Splits the line at white space.
   const std::vector<std::string_view>& words();
 
-  /// `what` names the number in the error, as in "the number of edges".
+  /// An error calls the number `what`, as in "the number of edges".
   [[nodiscard]] uint64_t count(std::string_view word, std::string_view what) const;
   /// Gives the index of a vertex that the file numbers from `first`.
   [[nodiscard]] uint32_t vertex(std::string_view word, uint64_t vertices, uint64_t first = 1) const;
@@ -81,9 +81,9 @@ class WordReader {
  public:
   explicit WordReader(const Source& source) : lines_(source) {}
 
-  /// Empty at the end.
+  /// Returns an empty word at the end.
   std::string_view peek();
-  /// `what` names what the file lacks if it has ended.
+  /// If the file has ended, the error says that it lacks `what`.
   std::string_view take(std::string_view what);
   uint64_t count(std::string_view what) { return lines_.count(take(what), what); }
   [[nodiscard]] const LineReader& line() const { return lines_; }

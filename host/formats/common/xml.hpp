@@ -22,7 +22,7 @@ class XmlFile {
 
   [[nodiscard]] pugi::xml_node root() const { return document_.document_element(); }
 
-  /// Quick where the elements come in order.
+  /// This is quick where the elements come in order.
   [[nodiscard]] size_t line_of(const pugi::xml_node& element) const {
     return line_at(element.offset_debug());
   }

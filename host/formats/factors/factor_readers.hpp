@@ -7,9 +7,9 @@
 
 namespace orbitmc {
 
-/// CNF, WCNF and the model-counting dialects.
+/// Reads CNF, WCNF and the model-counting dialects.
 Model read_cnf(const Source& source, const ModelOptions& options);
-/// UAI, and with the format `lg` the same with logarithms.
+/// Reads UAI, whose entries are logarithms under the format `lg`.
 Model read_uai(const Source& source, const ModelOptions& options);
 Model read_bif(const Source& source, const ModelOptions& options);
 Model read_xmlbif(const Source& source, const ModelOptions& options);

@@ -52,8 +52,9 @@ class NetworkBuilder {
   const Source& source_;
   Model model_;
   NodeTable variables_;
-  std::vector<size_t> lines_;                                  ///< by variable, of its declaration
-  std::vector<std::optional<std::vector<uint32_t>>> parents_;  ///< once it has a table
+  std::vector<size_t> lines_;  ///< Each variable has the line of its declaration.
+  /// A variable's parents are known once it has a table.
+  std::vector<std::optional<std::vector<uint32_t>>> parents_;
   uint64_t entries_ = 0;
   bool has_rows_of_zeros_ = false, has_odd_rows_ = false;  ///< Each is reported once.
 };

@@ -7,8 +7,8 @@
 
 namespace orbitmc {
 
-/// `logs` has the law of the draw for each value of each parent in turn, and then the leak's.
-/// `names` are the child's and then its parents'. Returns the number of helper variables.
+/// The logarithms give the law of the draw for each value of each parent in turn, and then the
+/// leak's. The names are the child's and then its parents'. Returns the number of helper variables.
 uint32_t add_noisy_max(NetworkBuilder& network, size_t line, const std::vector<std::string>& names,
                        const FactorGraph::Table& logs);
 

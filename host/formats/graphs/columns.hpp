@@ -8,13 +8,13 @@
 namespace orbitmc {
 
 struct Columns {
-  size_t leading_rows = 0;  ///< titles and the header
+  size_t leading_rows = 0;  ///< These rows are titles and the header.
   size_t source = 0, target = 1;
   /// That of a coupling, where one column alone can be it.
   std::optional<size_t> value = 2;
-  size_t index = 0;         ///< how many at the left only number the rows
-  size_t width = 3;         ///< of a row with a coupling
-  bool is_certain = false;  ///< the user or the header has named the two
+  size_t index = 0;         ///< This many columns at the left only number the rows.
+  size_t width = 3;         ///< A row with a coupling has this many columns.
+  bool is_certain = false;  ///< The user or the header has named the two ends.
   Notices warnings;
   std::vector<std::string> notes;
 };

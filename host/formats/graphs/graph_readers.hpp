@@ -15,12 +15,13 @@ inline constexpr const char* kNamedByName = "took the attribute 'name' for the v
 
 struct GraphFile {
   Labels labels, aliases;
-  std::vector<Edge> edges;     ///< with any loops and repeats
+  std::vector<Edge> edges;     ///< The edges include any loops and repeats.
   std::vector<double> values;  ///< There is one for each edge, where they are wanted and given.
   std::vector<uint32_t> colours;
-  std::vector<double> vertex_weights;                    ///< where the options ask for them
-  uint64_t graphs = 1;                                   ///< in the whole file
-  bool has_weights = false, has_vertex_weights = false;  ///< that were not read
+  std::vector<double> vertex_weights;  ///< These are read only where the options ask for them.
+  uint64_t graphs = 1;                 ///< The whole file holds this many.
+  /// The file has weights that were not read.
+  bool has_weights = false, has_vertex_weights = false;
   bool directed = false;
   bool is_triangle = false;  ///< The file says that it lists half of a symmetric matrix.
   bool is_sized = false;     ///< A row of sizes stands above the edges.
@@ -37,7 +38,7 @@ struct GraphFile {
   void name(Labels ids, const NodeTable& names);
 };
 
-/// DIMACS, and PACE, which leaves out the `e`.
+/// Reads DIMACS, and PACE, which leaves out the `e`.
 GraphFile read_dimacs(const Source& source, const ModelOptions& options);
 GraphFile read_metis(const Source& source, const ModelOptions& options);
 GraphFile read_matrix_market(const Source& source, const ModelOptions& options);
@@ -51,7 +52,7 @@ bool is_adjacency_matrix(const Source& source);
 /// Whether the table is square, and cannot be rows of couplings.
 bool is_coupling_matrix(const Source& source);
 bool is_adjacency_list(const Source& source);
-/// graph6 and sparse6.
+/// Reads graph6 and sparse6.
 GraphFile read_graph6(const Source& source, const ModelOptions& options);
 GraphFile read_gml(const Source& source, const ModelOptions& options);
 GraphFile read_graphml(const Source& source, const ModelOptions& options);

@@ -25,15 +25,16 @@ enum class Truth : uint8_t { kFalse, kTrue, kUnknown };
 struct MlnPredicate {
   std::string place;
   std::vector<uint32_t> types;
-  std::vector<bool> exclusive;  ///< by argument: given the others, exactly one value is true
+  /// An argument is exclusive if, given the others, exactly one of its values is true.
+  std::vector<bool> exclusive;
   bool marked_closed = false, queried = false;
-  size_t weighed_atoms = 0;  ///< those that only soft evidence has put in `evidence`
-  std::map<std::vector<uint32_t>, Truth> evidence;  ///< by the constants of an atom
+  size_t weighed_atoms = 0;  ///< Only soft evidence has put this many atoms in `evidence`.
+  std::map<std::vector<uint32_t>, Truth> evidence;  ///< The keys are the constants of an atom.
 };
 
 struct MlnTerm {
   bool is_variable;
-  uint32_t index;  ///< of a constant, or of a variable of its rule
+  uint32_t index;  ///< This numbers a constant, or a variable of the rule.
 };
 
 struct MlnFormula {
@@ -41,9 +42,10 @@ struct MlnFormula {
 
   Kind kind;
   std::vector<MlnFormula> children;
-  std::vector<MlnTerm> terms;  ///< of an atom, of an equality, or what is quantified
+  /// These are the arguments of an atom or an equality, or the quantified variables.
+  std::vector<MlnTerm> terms;
   uint32_t predicate = 0;
-  uint32_t star = 0;  ///< from 1, for an atom that stands for both its signs
+  uint32_t star = 0;  ///< An atom that stands for both its signs has a number from 1.
 };
 
 struct MlnRule {
@@ -61,12 +63,13 @@ struct MlnNetwork {
   std::vector<MlnType> types;
   std::vector<MlnPredicate> predicates;
   std::vector<MlnRule> rules;
-  std::string contradiction;  ///< as Model's
-  std::string soft_evidence;  ///< as a list of points, each on the line that it came from
+  std::string contradiction;  ///< This becomes Model::contradiction.
+  std::string soft_evidence;  ///< This is a list of points, each on the line that it came from.
   std::vector<std::string> notes;
 };
 
-/// Alchemy and Tuffy. It reads its own evidence, which decides what the variables are.
+/// Reads Alchemy's and Tuffy's syntax. It also reads the evidence, which decides what the variables
+/// are.
 Model read_mln(const Source& source, const ModelOptions& options);
 
 void parse_mln(const Source& source, MlnNetwork& network);

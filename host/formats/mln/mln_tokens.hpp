@@ -1,3 +1,4 @@
+// Markov logic files and their evidence are split into the same tokens.
 #pragma once
 
 #include <string_view>
@@ -34,7 +35,7 @@ class MlnTokens {
     return fmt::format("{}:{}", source_->name, next_.line);
   }
 
-  /// "expected `what`, found ..."
+  /// Fails with "expected `what`, found ..."
   [[noreturn]] void fail_for(std::string_view what) const;
 
   template <class... Args>

@@ -9,7 +9,8 @@
 namespace orbitmc {
 
 struct LogTable {
-  std::vector<uint32_t> scope, sizes;  ///< in any order; the last changes fastest
+  /// The variables may be in any order, and the last changes fastest.
+  std::vector<uint32_t> scope, sizes;
   std::vector<double> logs;
 
   /// The size of the scope if the variable is not in it.
@@ -21,12 +22,13 @@ struct LogTable {
   /// Moves a variable to the end of the scope, and leaves the logs alone.
   void put_last(uint32_t variable);
 
-  /// For each entry of `shape`, this table's. A variable that `shape` lacks is at value 0.
+  /// Returns this table's offset for each entry of `shape`. A variable that `shape` lacks is at
+  /// value 0.
   [[nodiscard]] std::vector<uint32_t> offsets_for(const LogTable& shape) const;
   /// The scope must hold all of the other's.
   void multiply(const LogTable& other);
-  /// With `from` = values[`to`], where `to` may be that variable, or another in or out of the
-  /// scope.
+  /// Substitutes values[`to`] for `from`, where `to` may be that variable, or another in or out of
+  /// the scope.
   [[nodiscard]] LogTable substituted(uint32_t from, uint32_t to,
                                      std::span<const uint32_t> values) const;
 
@@ -38,9 +40,10 @@ struct LogTable {
 /// Tables on some of the variables, which are numbered from 0.
 struct TableModel {
   std::vector<uint32_t> domains;
-  std::vector<uint32_t> open;  ///< the variables that are still to be summed over, ascending
+  /// These variables are still to be summed over, and are in ascending order.
+  std::vector<uint32_t> open;
   std::vector<LogTable> tables;
-  double constant = 0;  ///< kImpossible if no state has a weight
+  double constant = 0;  ///< This is kImpossible if no state has a weight.
 
   /// The open variables of each independent part.
   [[nodiscard]] std::vector<std::vector<uint32_t>> components() const;

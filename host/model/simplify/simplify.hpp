@@ -13,7 +13,8 @@ namespace orbitmc {
 /// How a variable of the given model follows from one of the simplified.
 struct Origin {
   uint32_t variable = 0;
-  std::vector<uint32_t> values;  ///< for each of that one's. If there is one, it is not open
+  /// Each value of that variable maps to one here. With only one, the variable is not open.
+  std::vector<uint32_t> values;
 };
 
 struct Simplified {
@@ -28,7 +29,7 @@ struct Simplified {
 
 Simplified simplify(const FactorGraph& given, const std::function<void()>& poll);
 
-/// Roughly, in bit-sliced updates, for that and for peeling.
+/// Estimates the work of simplifying and of peeling, in bit-sliced updates.
 double simplifying_work(double factors, double items);
 inline double simplifying_work(const FactorGraph& given) {
   return simplifying_work(static_cast<double>(given.factors().size()),
@@ -37,7 +38,8 @@ inline double simplifying_work(const FactorGraph& given) {
 
 struct Peeled {
   TableModel core;
-  /// In the order of summing out, the chances of each variable given the rest of its table's scope.
+  /// Each table has the chances of one variable given the rest of its scope, in the order of
+  /// summing out.
   std::vector<LogTable> conditionals;
 };
 
@@ -45,7 +47,8 @@ struct Peeled {
 /// away trees, chains, and the nodes of a Bayesian network that no evidence depends on.
 Peeled peel(const TableModel& model, const std::function<void()>& poll);
 
-/// The same conditionals for all the open variables, summed out in that order whatever it costs.
+/// Returns such conditionals for all the open variables, summed out in that order whatever it
+/// costs.
 std::vector<LogTable> conditionals_in_order(const TableModel& model,
                                             std::span<const uint32_t> order,
                                             const std::function<void()>& poll);

@@ -34,7 +34,7 @@ class TableSet {
   LogTable take(uint32_t number);
 
   std::vector<LogTable> tables_;
-  std::vector<std::vector<uint32_t>> by_variable_;  ///< may still list those that are gone
+  std::vector<std::vector<uint32_t>> by_variable_;  ///< A list may still name tables that are gone.
   std::vector<uint32_t> degrees_;
   std::unordered_map<std::vector<uint32_t>, uint32_t, ScopeHash> by_scope_;
 };

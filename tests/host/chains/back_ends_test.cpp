@@ -161,7 +161,7 @@ TEST_P(BackEnd, LongScansOfLatticesMatch) {
                 [&](Rig& rig) { return rig.draw(model.factors ? kGibbs : kDrag, 45, 2, 400); });
 }
 
-// The reference spells each element in letters, and a processor asks the group itself.
+// The reference factorises each element in letters, and a processor asks the group itself.
 TEST_P(BackEnd, OrbitMovesOfLargeGroupsMatch) {
   for (const Model& model :
        {model_of("complete:70"), model_of("cliques:9"), model_of("hypercube:7"), twin_ladder(40),

@@ -14,7 +14,7 @@
 
 namespace orbitmc::api {
 
-/// Bad input or options, with the message that the program would print.
+/// Reports bad input or options, with the message that the program would print.
 struct InputError : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
 };
@@ -36,7 +36,7 @@ class Model {
   static Model variables(std::vector<std::string> labels,
                          const std::vector<uint32_t>& domain_sizes);
 
-  /// Of a graph, one for each vertex. The option "vertex-weights" makes them count.
+  /// Gives each vertex of a graph a weight. The option "vertex-weights" makes them count.
   void set_vertex_weights(std::vector<double> weights);
   /// Literals are (Boolean variable, the value that satisfies it). A state that satisfies the
   /// clause gains the factor e^weight. Without a weight, the clause must hold.
@@ -81,8 +81,8 @@ struct Option {
 
 struct Draws {
   size_t chains = 0, draws = 0, variables = 0;
-  size_t value_bytes = 1;      ///< 2 where a domain has over 256 values
-  std::vector<uint8_t> bytes;  ///< [chain][draw][variable]
+  size_t value_bytes = 1;      ///< This is 2 where a domain has over 256 values.
+  std::vector<uint8_t> bytes;  ///< The layout is [chain][draw][variable].
 
   [[nodiscard]] unsigned operator()(size_t chain, size_t draw, size_t variable) const {
     const size_t at = ((chain * draws + draw) * variables + variable) * value_bytes;
@@ -92,12 +92,13 @@ struct Draws {
 
 class Result {
  public:
-  std::string json;  ///< what --json prints
-  std::string text;  ///< what is printed without it
-  /// Empty unless the result should not be trusted, or the input was read in an unexpected way.
+  std::string json;  ///< This is what --json prints.
+  std::string text;  ///< This is what the program prints without --json.
+  /// The list is empty unless the result should not be trusted, or the input was read in an
+  /// unexpected way.
   std::vector<std::string> warnings;
-  Draws draws;                      ///< of `sample`
-  std::vector<std::string> labels;  ///< of the variables of the draws
+  Draws draws;                      ///< Only `sample` gives these.
+  std::vector<std::string> labels;  ///< These name the variables of the draws.
 
   /// A field, by its JSON pointer, such as "/ln_z" or "/marginals/0/p/1". Each throws
   /// std::out_of_range if there is none of that type. A null number is NaN.
@@ -133,13 +134,12 @@ class Control {
   friend struct Runner;
 };
 
-/// `command` is one of the program's, such as "logz". Throws
-/// InputError, Interrupted, or another std::exception for a failure while running. Runs may be
-/// concurrent.
+/// Runs a command of the program, such as "logz". Throws InputError, Interrupted, or another
+/// std::exception for a failure while running. Runs may be concurrent.
 Result run(const std::string& command, const Model& model, const std::vector<Option>& options = {},
            const Control& control = {});
 
-/// The same on several models. Its result has one for each point, under "/runs".
+/// Runs a command on several models. The result has one for each point, under "/runs".
 Result study(const std::string& command, const std::vector<const Model*>& models,
              const std::vector<Option>& options = {}, const Control& control = {});
 

@@ -1,8 +1,8 @@
-#include "symmetry/spelling.hpp"
+#include "symmetry/factorisation.hpp"
 
 namespace orbitmc::symmetry {
 
-void Spelling::add_shuffle(const Shuffle& shuffle, std::span<const uint32_t> layout) {
+void Factorisation::add_shuffle(const Shuffle& shuffle, std::span<const uint32_t> layout) {
   const auto first_letter = static_cast<uint32_t>(letters.size());
   const uint32_t* const first_run = layout.data() + shuffle.start;
   for (uint32_t run = 1; run < shuffle.count; ++run) {
@@ -15,7 +15,7 @@ void Spelling::add_shuffle(const Shuffle& shuffle, std::span<const uint32_t> lay
   }
 }
 
-void Spelling::add_letter(std::span<const uint32_t> images, std::span<const uint32_t> points) {
+void Factorisation::add_letter(std::span<const uint32_t> images, std::span<const uint32_t> points) {
   SparsePermutation& letter = letters.emplace_back();
   for (size_t place = 0; place < images.size(); ++place) {
     if (images[place] != place) letter.push_back({points[place], points[images[place]]});

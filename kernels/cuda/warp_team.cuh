@@ -1,4 +1,4 @@
-// A warp as a crew, for sharing the many neighbours or factors of one variable.
+// A warp as a thread team, for sharing the many neighbours or factors of one variable.
 #pragma once
 
 #include "kernels/cuda/launches.cuh"
@@ -6,7 +6,7 @@
 namespace orbitmc::kernels {
 
 /// The x of a block's size must be a multiple of a warp.
-struct WarpCrew {
+struct WarpTeam {
   static constexpr uint32_t kSize = kWarp;
 
   static __device__ uint32_t rank() { return threadIdx.x % kWarp; }

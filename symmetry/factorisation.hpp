@@ -1,4 +1,4 @@
-// A group as flat tables, in memory about linear in its degree. Every element is spelled as a short
+// A group as flat tables, in memory about linear in its degree. Every element is written as a short
 // product of a few stored permutations, its letters, each of which lists only the points that it
 // moves.
 #pragma once
@@ -8,7 +8,7 @@
 namespace orbitmc::symmetry {
 
 /// Making each choice in turn, and applying its letters as they come, gives every element once.
-struct Spelling {
+struct Factorisation {
   std::vector<LetterChoice> choices;
   std::vector<LetterNode> nodes;
   std::vector<SparsePermutation> letters;
