@@ -8,10 +8,21 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from clusters import clusters
-from common import BUILD, ONE_THREAD, PAGE, ROOT, ROUNDS, orbitmc, peers_python, publish, table
+from common import (
+    BUILD,
+    ONE_THREAD,
+    PAGE,
+    ROOT,
+    ROUNDS,
+    measured,
+    orbitmc,
+    peers_python,
+    publish,
+    table,
+)
 from gpu import gpu
 from reach import reach
-from speed import speed
+from speed import commands, speed
 from uai import uai
 
 
@@ -43,18 +54,29 @@ def ranks() -> None:
             [f"`{line} --chains {chains}`", *(f"{x:.2f}" for x in (one, one / two, one / apart))]
         )
     columns = ["one thread a rank", "1 rank, s", "× with 2 ranks", "× with 2 halves apart"]
-    publish(PAGE, "ranks", table(columns, rows))
+    publish(PAGE, "ranks", measured(table(columns, rows)))
 
 
 def peers() -> None:
     """One that fails to install is named in the tables, and does not stop the others."""
     python = peers_python(
-        ["numpy", "dwave", "openjij", "thrml", "pyapproxmc", "pyganak", "peapods", "emcee", "pyerr"]
+        [
+            "numpy",
+            "dwave",
+            "openjij",
+            "thrml",
+            "pyapproxmc",
+            "pyganak",
+            "peapods",
+            "mcising",
+            "emcee",
+            "pyerr",
+        ]
     )
     subprocess.run([python, "-B", "-m", "peers", BUILD], cwd=ROOT / "bench", check=True)
 
 
 if __name__ == "__main__":
-    for part in (speed, clusters, ranks, reach, uai, peers, gpu):
+    for part in (speed, commands, clusters, ranks, reach, uai, peers, gpu):
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             part()

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from common import ONE_THREAD, PAGE, ROOT, orbitmc, publish, shuffled, table
+from common import ONE_THREAD, PAGE, ROOT, measured, orbitmc, publish, shuffled, table
 
 SAMPLERS = ("sweep", "cluster")
 # A symmetry changes the sign of the order parameter for nothing, so only what it keeps is timed.
@@ -49,7 +49,7 @@ def clusters() -> None:
         found = slowest_invariant(*line.split())
         few, many = (found[sampler]["effective_draws_per_second"] for sampler in SAMPLERS)
         steps = [f"{'≥ ' * t['at_least']}{t['tau_int']:,.1f}" for t in found.values()]
-        rows.append([name, *steps, f"{few:,.0f}", f"{many:,.0f}", f"{many / few:.2g}"])
+        rows.append([name, *steps, f"{many / few:.2g}"])
         return found
 
     for family, pattern in families.items():
@@ -60,6 +60,9 @@ def clusters() -> None:
     compare("`torus:40` shuffled, `--lambda 3.8`", f"{shuffled('torus:40')} --lambda 3.8")
     for line in ("potts:16,3 --beta 1.005", "torus:32 --lambda 1", "ising:32 --beta 0.25"):
         compare(f"`{line}`", line)
-    columns = [f"`{sampler}`, {unit}" for unit in ("steps", "draws/s") for sampler in SAMPLERS]
-    publish(PAGE, "clusters", table(["model", *columns, "gain"], rows))
+    columns = [f"`{sampler}`" for sampler in SAMPLERS]
+    rows = [
+        row for row in rows if ":8 " not in row[0] and ":16 " not in row[0]
+    ]  # The figure has those.
+    publish(PAGE, "clusters", measured(table(["model", *columns, "gain"], rows)))
     draw_times(times, ROOT / "docs/figures/clusters.svg")

@@ -89,6 +89,11 @@ def hardware() -> str:
     return f"{run['hardware']} ({run['rows'][0]['device']})"
 
 
+def measured(text: str) -> str:
+    """Every published speed names its processor and its instruction set."""
+    return f"Measured on {hardware()}.\n\n{text}"
+
+
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [columns, ["---"] * len(columns), *rows]
     return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)

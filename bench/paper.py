@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import ROOT, hardware, orbitmc, publish, table
+from common import ROOT, measured, orbitmc, publish, table
 
 PAGE = "paper.md"
 SAMPLERS = ["gibbs", "drag", "orbital"]
@@ -25,10 +25,15 @@ def distances() -> None:
             ends = [curve["points"][-1] for curve in run["curves"]]
             cells = [f"{end['tv']:.3g} in {end['seconds']:.2f} s" for end in ends]
             rows.append(
-                [f"`{model}`", f"{chains:,} × {steps:,}", *cells, f"{ends[0]['noise_floor']:.3g}"]
+                [
+                    f"[`{model}`](figures/{figure.name})",
+                    f"{chains:,} × {steps:,}",
+                    *cells,
+                    f"{ends[0]['noise_floor']:.3g}",
+                ]
             )
     columns = ["model", "chains × steps", *SAMPLERS, "noise floor"]
-    publish(PAGE, "distances", f"Measured on {hardware()}.\n\n" + table(columns, rows))
+    publish(PAGE, "distances", measured(table(columns, rows)))
 
 
 def winners() -> None:
@@ -53,7 +58,7 @@ def winners() -> None:
             )
             rows.append([f"`torus:{side}`", fugacity, *cells, in_steps, in_seconds])
     columns = ["model", "λ", *SAMPLERS, "best in steps", "best in seconds"]
-    publish(PAGE, "winners", f"Measured on {hardware()}.\n\n" + table(columns, rows))
+    publish(PAGE, "winners", measured(table(columns, rows)))
 
 
 def evidence(people: int) -> str:
@@ -71,7 +76,7 @@ def symmetry_detection() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "evidence.db")
         for family, observed in [("smokers", False), ("smokers", True), ("grid", False)]:
-            for size in [20, 50, 100, 250, 500]:
+            for size in [100, 500]:
                 path.write_text(evidence(size))
                 given = ["--evidence", str(path)] if observed else []
                 run = orbitmc("symmetry", f"{family}:{size}", "--symmetry", "variables", *given)
@@ -82,7 +87,7 @@ def symmetry_detection() -> None:
                 name = f"`{run['model']}`" + (" with evidence" if observed else "")
                 rows.append([name, *counts, f"{run['seconds']:.2f}", f"{run['megabytes']:.0f}"])
     columns = ["model", "nodes", "edges", "variable orbits", "factor orbits", "seconds", "MB"]
-    publish(PAGE, "symmetry", table(columns, rows))
+    publish(PAGE, "symmetry", measured(table(columns, rows)))
 
 
 def orbit_moves() -> None:
@@ -97,7 +102,7 @@ def orbit_moves() -> None:
         runs = [["sample", model, "--threads", "1", *way.split()] for way in ways.values()]
         rates = [max(orbitmc(*run)["updates_per_second"] for _ in range(3)) for run in runs]
         rows.append([f"`{model}`", *(f"{1e9 / rate:.2f}" for rate in rates)])
-    publish(PAGE, "moves", table(["ns per step", *ways], rows))
+    print(measured(table(["ns per step", *ways], rows)))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,18 @@
-"""Kernels, their ceilings and whole commands, each against the textbook loop of the same run."""
+"""Kernels, their ceilings and whole commands, each against the textbook loop of the same run.
+
+The chains and the commands go into the manual. The other tables are printed, for those who tune.
+On AVX-512 these limit the loops:
+
+- Thinned random scan is bound by the vector ports. A step of 16 chains on grid:6 is 28 operations,
+  of which the generator is 9.
+- Product replacement is bound by the one shuffle port, at 12 operations a step, since without VBMI
+  a byte shuffle reaches only 16 bytes.
+- Counting a state is a scalar read and write that misses the first cache.
+- Random scan in own orders makes one scalar read for each neighbour.
+- A shared order is bound by its coins, and past about 10,000 sites by reads from a tile that has
+  outgrown the second cache.
+- Bit-sliced spins take about ten digits, each of 9 operations for the generator and 5 or 6 more.
+"""
 
 import math
 import random
@@ -12,6 +26,7 @@ from common import (
     ROUNDS,
     corpus,
     hardware,
+    measured,
     orbitmc,
     publish,
     shuffled,
@@ -42,7 +57,8 @@ OTHERS = [
     "grid:6 --sampler orbital-drag --thin 1000 --chains 4096",
     "grid:6 --sampler orbital --thin 1000 --orbit-draw product-replacement",
 ]
-# A model, the row of its benchmark, its ceiling, and what an update costs of that.
+# Each has a model, the row of its benchmark, its ceiling, and what an update costs of that. The
+# ceiling `generator` only draws random words, and `memory` only reads and writes 256 MB.
 BOUNDS = [
     ("grid:6", 0, "generator", 1),
     ("torus:64", 2, "generator", 1 / 32),
@@ -119,7 +135,7 @@ def publish_chains() -> None:
         ]
         for line, row, ceiling, cost in BOUNDS
     ]
-    publish(PAGE, "ceilings", table(["share reached", "of", *(SETS[simd] for simd in sets)], rows))
+    print(table(["share reached", "of", *(SETS[simd] for simd in sets)], rows))
 
 
 def write_glasses() -> None:
@@ -136,7 +152,7 @@ def write_glasses() -> None:
         (BUILD / f"{name}.coo").write_text("".join(rows))
 
 
-def publish_orbit_costs() -> None:
+def print_orbit_costs() -> None:
     rows = []
     for model in ("grid:5", "cliques:5", "complete:25"):
         line = ["converge", model, "--sampler", "gibbs,orbital", "--steps", 50000, *ONE_THREAD]
@@ -145,7 +161,7 @@ def publish_orbit_costs() -> None:
         ]
         plain, orbital = map(min, zip(*runs, strict=True))
         rows.append([f"`{model}`", f"{orbital / plain:.1f}"])
-    publish(PAGE, "orbits", table(["`converge`", "an `orbital` step, in `gibbs` steps"], rows))
+    print(table(["`converge`", "an `orbital` step, in `gibbs` steps"], rows))
 
 
 def process_rate(line: str) -> float:
@@ -153,7 +169,7 @@ def process_rate(line: str) -> float:
     return float(run["updates"] / run["process_seconds"])
 
 
-def publish_processes(unit: float) -> None:
+def print_processes(unit: float) -> None:
     lines = ["converge grid:5 --sampler orbital --steps 200000"]
     lines += [
         f"{command} torus:64 --lambda {fugacity} --sampler sweep --chains 512 --steps {steps}"
@@ -179,26 +195,28 @@ def publish_processes(unit: float) -> None:
     start = (
         f"`exact grid:3` takes {1000 * seconds:.0f} ms, or {seconds * unit:.1g} textbook updates."
     )
-    publish(PAGE, "processes", f"{table(['whole process', '× textbook'], rows)}\n{start}\n")
+    print(table(["whole process", "× textbook"], rows), start, sep="\n")
 
 
-def publish_commands(unit: float) -> None:
-    lines = ["logz torus:64 --error 0.02"]
-    for model in ("torus:316", "torus:1000"):
-        lines += [
-            f"sample {model} --sampler orbital-sweep --chains 512 --steps 100",
-            f"symmetry {model}",
-        ]
+def commands() -> None:
+    """Times whole commands, from the model's name to the result, by the better of two runs."""
+    unit = textbook_rate()
+    files = {"shuffled.col": shuffled("torus:64"), "draws.npy": BUILD / "draws.npy"}
     rows = []
-    for line in lines:
+    for line in [
+        "logz torus:64 --error 0.02",
+        "sample shuffled.col --sampler perfect --draws 20480 --out draws.npy",
+        "sample torus:1000 --sampler orbital-sweep --chains 512 --steps 100",
+        "symmetry torus:1000",
+    ]:
+        words = [files.get(word, word) for word in line.split()]
         machine = () if line.startswith("symmetry") else ONE_THREAD
-        seconds = min(orbitmc(*line.split(), *machine)["process_seconds"] for _ in range(2))
+        seconds = min(orbitmc(*words, *machine)["process_seconds"] for _ in range(2))
         rows.append([f"`{line}`", f"{seconds:.3g}", f"{seconds * unit:.1e}"])
-    publish(PAGE, "commands", table(["one thread", "seconds", "textbook updates"], rows))
+    publish(PAGE, "commands", measured(table(["one thread", "seconds", "textbook updates"], rows)))
 
 
 def speed() -> None:
     publish_chains()
-    publish_commands(textbook_rate())
-    publish_processes(textbook_rate())
-    publish_orbit_costs()
+    print_processes(textbook_rate())
+    print_orbit_costs()

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from common import BUILD, PAGE, ROOT, corpus, orbitmc, peers_python, publish, table
+from common import BUILD, PAGE, ROOT, corpus, measured, orbitmc, peers_python, publish, table
 
 SECONDS = 10
+TIMED_OUT = 124  # This is the exit status of `timeout`, and pyGMs runs until it is stopped.
 LN_Z_AIM, MARGINAL_AIM = 0.1, 0.02
 # The published values have six digits.
 PUBLISHED_ROUNDING = 1e-5
@@ -58,14 +59,17 @@ def known_models(folder: Path) -> list[Known]:
     return sorted(models, key=lambda model: model.name.lower())
 
 
-def by_pygms(python: Path, model: Known) -> float:
-    """The last estimate that it printed in time."""
+def by_pygms(python: Path, model: Known) -> float | None:
+    """Gives the last estimate that it printed in time, NaN if there is none, or None if it crashed."""
     packed = model.path.read_bytes()
     plain = BUILD / f"peers/{model.name}.uai"
     plain.write_bytes(gzip.decompress(packed) if model.path.suffix == ".gz" else packed)
     command = ["timeout", SECONDS, python, ROOT / "bench/peers/mini_buckets.py", plain]
     command += [model.evidence] if model.evidence else []
     run = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    if run.returncode != TIMED_OUT:
+        print(f"pyGMs crashed on {model.name}: {run.stderr[-400:]}")
+        return None
     return float(["nan", *run.stdout.split()][-1])
 
 
@@ -94,7 +98,8 @@ def uai() -> None:
                 model.run("logz", "--method", "anneal"),
                 key=lambda run: (not run["warnings"], run["ln_z_lower"]),
             )
-        misses.append([miss(auto, model), miss(sampled, model), peer - model.ln_z])
+        peers_miss = math.nan if peer is None else peer - model.ln_z
+        misses.append([miss(auto, model), miss(sampled, model), peers_miss])
         allowed = 5 * auto["std_error"] + PUBLISHED_ROUNDING * max(1, abs(model.ln_z))
         overconfident += abs(miss(auto, model)) > allowed
         marginals = ""
@@ -107,12 +112,22 @@ def uai() -> None:
             marked(f"{miss(run, model):+.3f} ± {run['std_error']:.3f}", run)
             for run in (auto, sampled)
         )
-        theirs = f"{peer - model.ln_z:+.2f}" if math.isfinite(peer) else "none"
-        rows.append([model.name, *estimates, theirs, marginals])
-    within = [sum(abs(x) <= LN_Z_AIM for x in column) for column in zip(*misses, strict=True)]
-    good = sum(worst <= MARGINAL_AIM for worst in worsts)
-    totals = [*(f"{count} of {len(models)}" for count in within), f"{good} of {len(worsts)}"]
-    rows.append(["**within the aim**", *totals])
+        theirs = f"{peers_miss:+.2f}" if math.isfinite(peers_miss) else "none"
+        rows.append([model.name, *estimates, "crashed" if peer is None else theirs, marginals])
     columns = ["model", "error of ln Z", "without exact sums", "pyGMs", "worst marginal"]
-    tail = f"\n`logz` is off by more than five of its stated errors on {overconfident} models.\n"
-    publish(PAGE, "uai", table(columns, rows) + tail)
+    print(table(columns, rows))
+    auto_hits, sampled_hits, peer_hits = (
+        sum(abs(x) <= LN_Z_AIM for x in column) for column in zip(*misses, strict=True)
+    )
+    silent = sum(row[3] == "none" for row in rows)
+    summary = (
+        f"Of {len(models)} models, `logz` meets the aim on {auto_hits}, and without exact sums on "
+        f"{sampled_hits}. It is off by more than five of its stated errors on {overconfident}. pyGMs "
+        f"meets the aim on {peer_hits}, has no finite estimate in time on {silent}, and crashes on "
+        f"{peers.count(None)}. `marginals` meets its aim on "
+        f"{sum(worst <= MARGINAL_AIM for worst in worsts)} of {len(worsts)}.\n\n"
+    )
+    hard = [
+        row[:4] for row, own in zip(rows, misses, strict=True) if max(map(abs, own[:2])) > LN_Z_AIM
+    ]
+    publish(PAGE, "uai", measured(summary + table(columns[:4], hard)))

@@ -23,7 +23,7 @@ def is_installed(module: str) -> bool:
 
 def verdict(wins: list[str]) -> str:
     listed = "".join(f"\n- {win}" for win in wins)
-    return f"\nA peer wins here:\n{listed}\n" if wins else "\nNo peer wins a row.\n"
+    return f"\nWe lose these:\n{listed}\n" if wins else ""
 
 
 def compare_rates(peers: Peers, folder: Path) -> None:
@@ -96,9 +96,11 @@ def compare_counts(peers: list[counters.Counter], folder: Path) -> None:
             for name, count in counts.items()
         ]
         rows.append([formula.name, "unknown" if exact is None else f"{exact:.2f}", *cells])
-        best = min((c.seconds for c in ours.values() if c and not c.warned), default=float("inf"))
-        faster = [name for name, count in theirs.items() if count and count.seconds < best]
-        wins += [f"{formula.name}: {' and '.join(faster)}"] if faster else []
+        # Only an exact count competes with `exact`, but either kind serves in place of `logz`.
+        for command, rival in (("exact", "Ganak"), ("logz", "Ganak"), ("logz", "ApproxMC")):
+            own, other = ours[command], theirs.get(rival)
+            if other and (own is None or own.warned or other.seconds < own.seconds):
+                wins.append(f"{rival} beats `{command}` on {formula.name}.")
     columns = ["seconds (error)", "ln Z", "`exact`", "`logz`", *(peer.name for peer in peers)]
     publish(PAGE, "counts", table(columns, rows) + verdict(wins))
 
@@ -112,14 +114,16 @@ def main() -> None:
     counting = [peer for peer in counters.COUNTERS if is_installed(peer.module)]
     absent = [peer.name for peer in SAMPLERS if peer not in samplers]
     absent += [peer.name for peer in counters.COUNTERS if peer not in counting]
-    absent += [name for name in ("peapods", "emcee", "pyerrors") if not is_installed(name)]
+    absent += [
+        name for name in ("peapods", "mcising", "emcee", "pyerrors") if not is_installed(name)
+    ]
     state = f" Could not be installed: {', '.join(absent)}." if absent else ""
     publish(PAGE, "machine", f"Measured on {hardware()}.{state}\n")
     with tempfile.TemporaryDirectory() as folder:
         if samplers:
             compare_rates(samplers, Path(folder))
             compare_errors(samplers, Path(folder))
-        if "peapods" not in absent:
+        if not {"peapods", "mcising"} & {*absent}:
             spins.compare_lattices(Path(folder))
         if not {"emcee", "pyerrors"} & {*absent}:
             times.compare_times(Path(folder))

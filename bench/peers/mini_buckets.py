@@ -10,6 +10,7 @@ import numpy as np
 
 I_BOUND = 12
 PASSES = 2
+LEAST_ENTRY = 1e-30
 
 
 def main() -> None:
@@ -24,7 +25,10 @@ def main() -> None:
     model.condition(dict(zip(pairs[::2], pairs[1::2], strict=True)))
     order, _ = pygms.eliminationOrder(model, "minfill")
     widest = max(variable.states for variable in model.X)
-    buckets = pygms.wmb.WMB(model, order, iBound=max(2, int(I_BOUND / np.log2(widest))))
+    # Its messages divide by the entries, so a zero would make every estimate NaN. The draws are
+    # still weighed by the model as it is.
+    guide = pygms.GraphModel([factor + LEAST_ENTRY for factor in model.factors])
+    buckets = pygms.wmb.WMB(guide, order, iBound=max(2, int(I_BOUND / np.log2(widest))))
     for _ in range(PASSES):
         buckets.msgForward(0.5, 0.1)
     total, draws = -np.inf, 0

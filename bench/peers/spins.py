@@ -1,4 +1,4 @@
-"""Two peers that take only spins: peapods sweeps lattices, and dwave-samplers seeks best cuts."""
+"""Peers that take only spins: peapods and mcising sweep lattices, and dwave-samplers seeks cuts."""
 
 import gzip
 import os
@@ -14,6 +14,18 @@ from peers.models import lattice
 PAGE = "peers.md"
 SECONDS = 10
 BEST_KNOWN = {"G1": 11624, "G11": 564, "G14": 3064, "G22": 13359, "G32": 1410}
+
+
+def mcising_rate(side: int, beta: float) -> float:
+    """Times its Metropolis sweeps of the square ferromagnet, after as many to warm up."""
+    import mcising
+
+    sweeps = 2000
+    peer = mcising.IsingSimulation(side, 1.0, 0.0, 0.0, 0.0, 1)
+    peer.sweep(sweeps, temperature=1 / beta)
+    begun = time.perf_counter()
+    peer.sweep(sweeps, temperature=1 / beta)
+    return sweeps * side**2 / (time.perf_counter() - begun)
 
 
 def compare_lattices(folder: Path) -> None:
@@ -33,14 +45,18 @@ def compare_lattices(folder: Path) -> None:
         np.savetxt(path, listed, fmt="%d %d %g")
         line = ["sample", path, "--beta", beta, "--sampler", "sweep", "--chains", 512]
         peer = peapods.Ising(shape, couplings, np.array([1 / beta]), n_replicas=4)
-        ours = theirs = 0.0
+        ours = theirs = uniform = 0.0
         for _ in range(ROUNDS):
             ours = max(ours, orbitmc(*line, "--steps", 500, *ONE_THREAD)["updates_per_second"])
             begun = time.perf_counter()
             peer.sample(1000, warmup_ratio=0.99)
             theirs = max(theirs, 4 * 1000 * peer.n_spins / (time.perf_counter() - begun))
-        rows.append([name, f"{ours:.2g}", f"{theirs:.2g}", f"{ours / theirs:.0f}"])
-    publish(PAGE, "lattices", table(["updates/s", "orbitmc", "peapods", "× peapods"], rows))
+            if (couplings == 1).all():  # mcising has no random couplings.
+                uniform = max(uniform, mcising_rate(shape[0], beta))
+        cells = [f"{rate:.2g}" if rate else "no such model" for rate in (ours, theirs, uniform)]
+        rows.append([name, *cells, f"{ours / max(theirs, uniform):.0f}"])
+    columns = ["updates/s", "orbitmc", "peapods", "mcising", "× the fastest"]
+    publish(PAGE, "lattices", table(columns, rows))
 
 
 def cut_by_dwave(path: Path, sweeps: int) -> int:
