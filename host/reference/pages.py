@@ -6,7 +6,6 @@ from pathlib import Path
 
 HOST = Path(__file__).resolve().parents[1]
 PACKAGE = HOST / "python/orbitmc"
-MADE = "<!-- Made by ./dev generate, from {}. -->"
 
 
 def describe(function: ast.FunctionDef, owner: str = "") -> str:
@@ -33,26 +32,25 @@ def members(owner: ast.ClassDef) -> Iterator[str]:
                 + (f" ({remark[:1].lower()}{remark[1:-1]})" if remark else "")
             )
     if fields:
-        yield f"- Fields: {', '.join(fields)}."
+        yield f"- Its fields are {', '.join(fields)}."
     for node in owner.body:
         if isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
             yield describe(node, ".")
 
 
 def python_page() -> Iterator[str]:
-    yield f"# Python reference\n\n{MADE.format('the docstrings of the package')}\n"
-    yield "[Python](python.md) introduces the package. [The options](options.md) are its keywords."
-    yield "A result has the fields of its [JSON](commands.md), with None where one does not apply."
-    yield "\n## Functions\n"
+    yield "# Python reference\n\n<!-- Made by ./dev generate. -->\n"
+    yield "[Python](python.md) introduces the package. A result has the fields of its command's JSON,"
+    yield "with None where one does not apply, and those of the class in parentheses."
     for name in ("_commands", "_models", "_results"):
+        yield f"\n## {name[1:].capitalize()}" + "\n" * (name == "_commands")
         for node in ast.parse((PACKAGE / f"{name}.py").read_text()).body:
             if isinstance(node, ast.FunctionDef) and name == "_commands":
                 yield describe(node)
             if isinstance(node, ast.ClassDef):
-                bases = ", ".join(map(ast.unparse, node.bases))
-                yield f"\n## `{node.name}`{f', a `{bases}`' if bases else ''}\n"
-                if text := ast.get_docstring(node):
-                    yield text.replace("``", "`") + "\n"
+                bases = [f" ({base})" for base in map(ast.unparse, node.bases) if base != "Record"]
+                text = (ast.get_docstring(node) or "").replace("``", "`")
+                yield f"\n**`{node.name}`**{''.join(bases)} {text}".rstrip()
                 yield from members(node)
 
 

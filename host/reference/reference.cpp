@@ -36,33 +36,42 @@ std::vector<Shared> gather(const std::function<std::string(const Option&)>& text
   return all;
 }
 
-std::string for_table(const std::string& text) {
-  std::string safe;
-  for (const char letter : text) (safe += letter == '|' ? "\\" : "") += letter;
-  return safe;
+/// Names the commands that have an option, or else the few that lack it.
+std::string scope_of(const std::vector<std::string>& names) {
+  std::vector<std::string> others;
+  for (const Command& command : commands()) {
+    if (std::ranges::count(names, command.name) == 0) others.push_back(command.name);
+  }
+  if (others.empty()) return "";
+  return others.size() < names.size() ? fmt::format(" (not {})", fmt::join(others, ", "))
+                                      : fmt::format(" ({})", fmt::join(names, ", "));
+}
+
+/// The page lists the samplers once, and explains `fill` once.
+std::string manual_text(const Option& row) {
+  const bool is_shared = row.type == Option::Type::kSampler ||
+                         row.type == Option::Type::kSamplerNames || !row.word.empty();
+  return is_shared ? std::string(row.help) : row.description();
 }
 
 void print_manual() {
   fmt::print(
-      "# Samplers and options\n\n<!-- Made by ./dev generate, from the tables in host/. -->\n\n"
-      "[Commands](commands.md) explains the results. In Python an option is a keyword, with `_` "
-      "for "
-      "`-`.\n\n## Samplers\n\n| Sampler | One step | Models |\n| --- | --- | --- |\n");
+      "# Samplers and options\n\n<!-- Made by ./dev generate. -->\n\n## Samplers\n\n"
+      "Each line says what one step does.\n\n");
   for (const Sampler* sampler : kSamplers) {
-    fmt::print("| `{}` | {} | {} |\n", sampler->key, sampler->description,
-               sampler->needs.graph ? "graphs" : "all");
+    fmt::print("- `{}`{}: {}.\n", sampler->key, sampler->needs.graph ? " (graphs only)" : "",
+               sampler->description);
   }
+  fmt::print(
+      "\nAn option below serves every command, unless parentheses say otherwise. `--chains fill` "
+      "takes as many\nchains as keep the devices busy.\n");
   std::optional<Option::Section> section;
-  for (const auto& [row, text, names] : gather(&Option::description)) {
+  for (const auto& [row, text, names] : gather(manual_text)) {
     if (std::exchange(section, row->section) != row->section)
-      fmt::print("\n## {}\n\n| Option | Commands | Meaning |\n| --- | --- | --- |\n",
-                 title_of(row->section));
+      fmt::print("\n## {}\n\n", title_of(row->section));
     const std::string value = row->value_name();
-    fmt::print(
-        "| `{}{}` | {} | {}{} |\n", row->flag(), value.empty() ? "" : ' ' + value,
-        names.size() == commands().size() ? "all" : fmt::format("{}", fmt::join(names, ", ")),
-        for_table(text),
-        row->keyword.empty() ? "" : fmt::format(". In Python, `{}`", row->keyword));
+    fmt::print("- `{}{}`{}: {}.\n", row->flag(), value.empty() ? "" : ' ' + value, scope_of(names),
+               text);
   }
 }
 
@@ -140,7 +149,7 @@ RENAMED = {{{}}}
 
 void print_warnings() {
   fmt::print(
-      "# Warnings\n\n<!-- Made by ./dev generate, from host/notices/kinds.cpp. -->\n\n"
+      "# Warnings\n\n<!-- Made by ./dev generate. -->\n\n"
       "Each warning has a code that never changes. A JSON result lists them in `warning_codes`, "
       "beside their\n"
       "messages in `warnings`. In Python each is a category of `orbitmc.categories`, such as "
@@ -183,8 +192,8 @@ class Doubt(OrbitmcWarning):
       if (letter != '-') name += before == '-' ? static_cast<char>(std::toupper(letter)) : letter;
       before = letter;
     }
-    fmt::print("\n\nclass {}({}):\n    pass\n", name,
-               kind.bearing == Bearing::kDoubt ? "Doubt" : "OrbitmcWarning");
+    fmt::print("\n\nclass {}({}):\n    \"\"\"{}\"\"\"\n", name,
+               kind.bearing == Bearing::kDoubt ? "Doubt" : "OrbitmcWarning", kind.cause);
     table += fmt::format("    \"{}\": {},\n", kind.name, name);
   }
   fmt::print("\n\nBY_CODE: dict[str, type[OrbitmcWarning]] = {{\n{}}}\n", table);

@@ -300,3 +300,11 @@ def test_isolated_vertices_are_summed_in_closed_form(orbitmc, options):
     chances = [np.ravel(item["p"])[-1] for item in result["marginals"][:4]]
     assert chances == pytest.approx([3 / 4, 3 / 7, 3 / 4, 3 / 7])
     assert int(orbitmc.json(f"exact g {options}")["count"]) == 3 << 2998
+
+
+@pytest.mark.parametrize(
+    ("text", "format_name"),
+    [("node = {A, B}\nP(node)\n1 P(x)\n", "mln"), ("net class {}\nnode net {}\n", "edgelist")],
+)
+def test_hugins_words_do_not_make_a_file_hugins(orbitmc, text, format_name):
+    assert orbitmc.json("exact", orbitmc.write("model", text))["format"] == format_name

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = {path: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {path: path.read_text() for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
 PROGRAM = r"(?:\./dev run|orbitmc) "
 # Output that does not depend on the machine.
-STABLE = re.compile(r"ln Z |warning: |the estimate|group of|  (size|log-weight)")
+STABLE = re.compile(r"ln Z |warning: |the estimate|group of|.* ± ")
 
 
 def commands(text):

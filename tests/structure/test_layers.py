@@ -4,8 +4,10 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-MAP = (ROOT / "docs/architecture.md").read_text().split("\n## ")[0]
-FOLDERS = re.findall(r"^\| `([\w/]+)/` \|", MAP, re.M)
+MAP = (ROOT / "docs/architecture.md").read_text()
+FOLDERS = re.findall(
+    r"`((?:symmetry|kernels|host)[\w/]*)/`", MAP.split("## Folders")[1].split("\n## ")[0]
+)
 SOURCES = [
     path.relative_to(ROOT)
     for top in ("symmetry", "kernels", "host")

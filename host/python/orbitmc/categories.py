@@ -10,291 +10,291 @@ class Doubt(OrbitmcWarning):
 
 
 class TimeLimit(OrbitmcWarning):
-    pass
+    """A time limit or a signal ended the run early. What it gives is right, and rougher or shorter than was asked."""
 
 
 class ErrorNotReached(OrbitmcWarning):
-    pass
+    """The size that was given is too small for the error that was asked for."""
 
 
 class WeightMissed(Doubt):
-    pass
+    """Another method found more weight. Estimates of Z are seldom too high, so the higher is the one to believe."""
 
 
 class MethodsDisagree(Doubt):
-    pass
+    """Another method gives other marginals."""
 
 
 class Unconfirmed(Doubt):
-    pass
+    """The result needs a second opinion, and none could be had."""
 
 
 class ReplicasDisagree(Doubt):
-    pass
+    """A few replicas carry nearly all the weight, so the error rests on replicas too rare to have been seen."""
 
 
 class WeightsDegenerate(Doubt):
-    pass
+    """The path is too coarse, so resampling copied a few chains over all the rest."""
 
 
 class ReplicasExtinct(Doubt):
-    pass
+    """The hard constraints leave too few states for the chains to find."""
 
 
 class RunsDisagree(Doubt):
-    pass
+    """Two runs of different sizes disagree, so both may miss a mode."""
 
 
 class PhaseMissed(Doubt):
-    pass
+    """The model orders in several ways, and the run has not weighed them all."""
 
 
 class ChainsLag(Doubt):
-    pass
+    """Integration needs chains in equilibrium at each node, and these are glassy or keep to a phase."""
 
 
 class HeavyTail(Doubt):
-    pass
+    """The mean of such weights rests on replicas too rare to have been seen, so ln Z is too low and its error too small."""
 
 
 class StartNotForgotten(Doubt):
-    pass
+    """The chains were still drifting, or disagree with chains that began another way."""
 
 
 class MayLock(Doubt):
-    pass
+    """Some states may be out of the chains' reach, and nothing has checked that."""
 
 
 class RhatHigh(Doubt):
-    pass
+    """Independent groups of chains have settled in different places."""
 
 
 class EssLow(Doubt):
-    pass
+    """Successive draws are nearly the same."""
 
 
 class TooFewDraws(Doubt):
-    pass
+    """The run cannot be cut into halves to compare."""
 
 
 class WeightsRounded(Doubt):
-    pass
+    """Small log-weights are rounded beside very large ones."""
 
 
 class NoiseFloor(Doubt):
-    pass
+    """The noise of the histogram hides the distance."""
 
 
 class PairsNotMet(OrbitmcWarning):
-    pass
+    """The chain mixes more slowly than the pairs were run for."""
 
 
 class MixingTooSlow(OrbitmcWarning):
-    pass
+    """The chain takes more steps to mix than could be multiplied out."""
 
 
 class NeverMixes(OrbitmcWarning):
-    pass
+    """Hard constraints or large weights cut the states apart."""
 
 
 class SamplerLeftOut(OrbitmcWarning):
-    pass
+    """That sampler's matrix is too large."""
 
 
 class GapNotFound(OrbitmcWarning):
-    pass
+    """The largest eigenvalues lie too close together."""
 
 
 class CountLeftOut(OrbitmcWarning):
-    pass
+    """The number has too many digits to work out within the budget."""
 
 
 class Unsatisfiable(OrbitmcWarning):
-    pass
+    """No state meets the hard constraints and the evidence."""
 
 
 class Subgroup(OrbitmcWarning):
-    pass
+    """nauty was stopped before it had the whole group. Any subgroup is safe to sample with."""
 
 
 class OrderIsABound(Doubt):
-    pass
+    """The symmetry command gives the order and the orbits of a subgroup."""
 
 
 class EarlierRelease(Doubt):
-    pass
+    """A checkpoint holds this warning from a release that gave warnings no codes."""
 
 
 class BackEndsDiffer(Doubt):
-    pass
+    """One seed must give the same draws everywhere, so the program, its compiler or the GPU has a fault."""
 
 
 class Simulated(Doubt):
-    pass
+    """The CUDA code ran in the simulator of the tests."""
 
 
 class Unresolved(OrbitmcWarning):
-    pass
+    """The chain is slower than the budget can resolve, or it is stuck."""
 
 
 class NoUpperBound(OrbitmcWarning):
-    pass
+    """Only graphs and spins of one coupling strength have bounding chains, and those meet only where correlations are short."""
 
 
 class PointRefused(OrbitmcWarning):
-    pass
+    """One point of a study gave no result. The others are whole."""
 
 
 class BetaOnGraph(OrbitmcWarning):
-    pass
+    """A graph is read as the hard-core model, whose parameter is --lambda."""
 
 
 class FirstEvidenceOnly(OrbitmcWarning):
-    pass
+    """The file holds several sets of evidence."""
 
 
 class NotUtf8(OrbitmcWarning):
-    pass
+    """The file is in some other encoding."""
 
 
 class EmptyFile(OrbitmcWarning):
-    pass
+    """A file of evidence or generators has nothing in it."""
 
 
 class ClauseCutShort(OrbitmcWarning):
-    pass
+    """The file may be truncated."""
 
 
 class ClauseCount(OrbitmcWarning):
-    pass
+    """There are more clauses than the header says."""
 
 
 class WeightsAsComment(OrbitmcWarning):
-    pass
+    """A line of weights must have one for each literal."""
 
 
 class UnusedVariables(OrbitmcWarning):
-    pass
+    """Some numbers are in no row, and each would double Z."""
 
 
 class RowNotNormalised(OrbitmcWarning):
-    pass
+    """The table is no conditional distribution."""
 
 
 class BayesTableOrder(OrbitmcWarning):
-    pass
+    """A table of a BAYES file is no conditional distribution of its last variable."""
 
 
 class TotalsAsVertex(OrbitmcWarning):
-    pass
+    """The margins of a table of counts would be one more vertex."""
 
 
 class LabelsDiffer(OrbitmcWarning):
-    pass
+    """The table may be of a bipartite graph."""
 
 
 class RowAsHeading(OrbitmcWarning):
-    pass
+    """The first row does not look like the others."""
 
 
 class HeadingAsEdge(OrbitmcWarning):
-    pass
+    """A header of unknown words looks like an edge."""
 
 
 class IndexColumn(OrbitmcWarning):
-    pass
+    """An index looks like the ends of edges along a path."""
 
 
 class ColumnsGuessed(OrbitmcWarning):
-    pass
+    """There are several columns with unknown names."""
 
 
 class EdgeCount(OrbitmcWarning):
-    pass
+    """The header and the edges disagree."""
 
 
 class TitleLine(OrbitmcWarning):
-    pass
+    """There is text above the header."""
 
 
 class VertexLinesIgnored(OrbitmcWarning):
-    pass
+    """The file does not say what its n lines mean."""
 
 
 class SpellingsMerged(OrbitmcWarning):
-    pass
+    """One name is spelled with composed and with combining letters."""
 
 
 class MissingValue(OrbitmcWarning):
-    pass
+    """The word often stands for an empty cell."""
 
 
 class OddLabel(OrbitmcWarning):
-    pass
+    """A label may be a damaged number or a stray heading."""
 
 
 class SizesAsHeading(OrbitmcWarning):
-    pass
+    """The first row fits the numbers of vertices and edges."""
 
 
 class RowAsComment(OrbitmcWarning):
-    pass
+    """A line begins with # or %, and has the shape of a row."""
 
 
 class NamedById(OrbitmcWarning):
-    pass
+    """The labels cannot tell the vertices apart."""
 
 
 class LoopsDropped(OrbitmcWarning):
-    pass
+    """A loop has no meaning in a simple graph."""
 
 
 class EdgeWeightsIgnored(OrbitmcWarning):
-    pass
+    """The hard-core model has no use for values on edges."""
 
 
 class VertexWeightsIgnored(OrbitmcWarning):
-    pass
+    """Weights of vertices count only on request."""
 
 
 class DirectionsIgnored(OrbitmcWarning):
-    pass
+    """An edge forbids its two ends together, whichever way it points."""
 
 
 class FirstGraphOnly(OrbitmcWarning):
-    pass
+    """The file holds several graphs."""
 
 
 class GraphsMerged(OrbitmcWarning):
-    pass
+    """A node holds a graph of its own."""
 
 
 class ZerosAsEdges(OrbitmcWarning):
-    pass
+    """The pattern of the matrix is its graph."""
 
 
 class FormatGuessed(OrbitmcWarning):
-    pass
+    """The file is valid under two conventions."""
 
 
 class ConstantAsVariable(OrbitmcWarning):
-    pass
+    """A constant has the form of a variable."""
 
 
 class RowOfZeros(OrbitmcWarning):
-    pass
+    """Counting leaves such a row for parents that no record has."""
 
 
 class TableOrderGuessed(OrbitmcWarning):
-    pass
+    """pyAgrum writes tables in an order of its own."""
 
 
 class ValueByPlace(OrbitmcWarning):
-    pass
+    """A number counts a variable's values from 0, whatever they mean."""
 
 
 class HelperVariables(Doubt):
-    pass
+    """Helper variables change best states, and laws where β is not 1."""
 
 
 BY_CODE: dict[str, type[OrbitmcWarning]] = {
