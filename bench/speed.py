@@ -75,7 +75,7 @@ def figure(ratio: float) -> str:
 
 def supported_sets() -> list[str]:
     def runs(name: str) -> bool:
-        line = [BUILD / "orbitmc", "sample", "grid:2", "--steps", "1", "--simd", name]
+        line = [str(BUILD / "orbitmc"), "sample", "grid:2", "--steps", "1", "--simd", name]
         return subprocess.run(line, capture_output=True, check=False).returncode == 0
 
     return list(filter(runs, SETS))

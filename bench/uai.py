@@ -60,7 +60,7 @@ def known_models(folder: Path) -> list[Known]:
 
 
 def by_pygms(python: Path, model: Known) -> float | None:
-    """Gives the last estimate that it printed in time, NaN if there is none, or None if it crashed."""
+    """Gives its last estimate in time, NaN if there is none, or None if it crashed."""
     packed = model.path.read_bytes()
     plain = BUILD / f"peers/{model.name}.uai"
     plain.write_bytes(gzip.decompress(packed) if model.path.suffix == ".gz" else packed)
@@ -122,9 +122,9 @@ def uai() -> None:
     silent = sum(row[3] == "none" for row in rows)
     summary = (
         f"Of {len(models)} models, `logz` meets the aim on {auto_hits}, and without exact sums on "
-        f"{sampled_hits}. It is off by more than five of its stated errors on {overconfident}. pyGMs "
-        f"meets the aim on {peer_hits}, has no finite estimate in time on {silent}, and crashes on "
-        f"{peers.count(None)}. `marginals` meets its aim on "
+        f"{sampled_hits}. It is off by over five of its stated errors on {overconfident}. "
+        f"pyGMs meets the aim on {peer_hits}, has no finite estimate in time on {silent}, "
+        f"and crashes on {peers.count(None)}. `marginals` meets its aim on "
         f"{sum(worst <= MARGINAL_AIM for worst in worsts)} of {len(worsts)}.\n\n"
     )
     hard = [

@@ -40,7 +40,7 @@ def members(owner: ast.ClassDef) -> Iterator[str]:
 
 def python_page() -> Iterator[str]:
     yield "# Python reference\n\n<!-- Made by ./dev generate. -->\n"
-    yield "[Python](python.md) introduces the package. A result has the fields of its command's JSON,"
+    yield "[Python](python.md) introduces the package. A result has the fields of its JSON,"
     yield "with None where one does not apply, and those of the class in parentheses."
     for name in ("_commands", "_models", "_results"):
         yield f"\n## {name[1:].capitalize()}" + "\n" * (name == "_commands")

@@ -106,14 +106,14 @@ std::string keyword_of(const Option& row) {
   return keyword;
 }
 
-// Keywords that the same commands have make one class, named after the first of them.
+// Keywords that the same commands have make one class, named after the first keyword and command.
 void print_python() {
   std::set<std::string> renamed;
   std::map<std::vector<std::string>, std::pair<std::string, std::string>> classes;
   for (const auto& [row, type, names] : gather(python_type)) {
     if (row->name == option::kJson.name) continue;  // a result is always both
     auto& [name, body] = classes[names];
-    if (name.empty()) name = "_With_" + keyword_of(*row);
+    if (name.empty()) name = fmt::format("_With_{}_for_{}", keyword_of(*row), names[0]);
     body += fmt::format("    {}: {}\n", keyword_of(*row), type);
     if (!row->keyword.empty())
       renamed.insert(fmt::format(R"("{}": "{}")", row->keyword, row->name));
@@ -192,8 +192,8 @@ class Doubt(OrbitmcWarning):
       if (letter != '-') name += before == '-' ? static_cast<char>(std::toupper(letter)) : letter;
       before = letter;
     }
-    fmt::print("\n\nclass {}({}):\n    \"\"\"{}\"\"\"\n", name,
-               kind.bearing == Bearing::kDoubt ? "Doubt" : "OrbitmcWarning", kind.cause);
+    fmt::print("\n\nclass {}({}):\n    pass\n", name,
+               kind.bearing == Bearing::kDoubt ? "Doubt" : "OrbitmcWarning");
     table += fmt::format("    \"{}\": {},\n", kind.name, name);
   }
   fmt::print("\n\nBY_CODE: dict[str, type[OrbitmcWarning]] = {{\n{}}}\n", table);

@@ -73,7 +73,9 @@ struct ChanceJob {
       total += behind < kOutOfReach ? half_to_the<L>(behind) : 0;
       if (value == place.value) tail = total;
     }
-    return static_cast<uint32_t>(times(0x1p31, tail / total) + 0.5);
+    // The chance is never negative, so truncating this rounds it, alike on every back end.
+    const double raised = times(0x1p31, tail / total) + 0.5;
+    return static_cast<uint32_t>(raised);
   }
 };
 

@@ -90,7 +90,8 @@ def test_a_stuck_chain_never_looks_fast(orbitmc, model):
     line = f"autocorr {model} --sampler gibbs,orbital --effort 0.05 --seed 1"
     result = orbitmc.json(line)
     stuck = by_name(result)["sites"]
-    assert stuck["at_least"] and stuck["tau_int_std_error"] is None
+    assert stuck["at_least"]
+    assert stuck["tau_int_std_error"] is None
     assert stuck["tau_int"] > 100 * max(times["tau_int"] for times in by_name(result, 1).values())
     assert "unresolved" in result["warning_codes"]
     assert [row.split()[1] for row in orbitmc.run(line).stdout.splitlines()[-2:]] == [

@@ -48,15 +48,19 @@ def test_bounds_show_the_gain_of_the_orbital_chain_on_a_shuffled_ordered_torus(o
     plain, orbital = orbitmc.json(f"{line} --meeting-steps 4e6 --seed 1 --estimator bounds")[
         "curves"
     ]
-    assert plain["points"][-1]["tv_lower"] >= 0.4 and plain["mixed_by_step"] is None
-    assert orbital["points"][-1]["tv_upper"] <= 0.1 and orbital["mixed_by_step"] < 384000
+    assert plain["points"][-1]["tv_lower"] >= 0.4
+    assert plain["mixed_by_step"] is None
+    assert orbital["points"][-1]["tv_upper"] <= 0.1
+    assert orbital["mixed_by_step"] < 384000
 
 
 def test_bounds_are_added_to_a_histogram_that_is_all_noise(orbitmc):
     line = "converge torus:8 --chains 64 --steps 5000 --seed 1"
     result = orbitmc.json(line)
     last = result["curves"][0]["points"][-1]
-    assert last["noise_floor"] > 0.99 and last["tv"] > 0.99 and last["tv_upper"] < 0.05
+    assert last["noise_floor"] > 0.99
+    assert last["tv"] > 0.99
+    assert last["tv_upper"] < 0.05
     text = orbitmc.run(line).stdout
     assert text.index("has mixed") < text.index("noise floor")
     assert "bounds_curves" not in orbitmc.json(f"{line} --estimator pooled")

@@ -59,7 +59,8 @@ def test_a_default_run_has_the_exact_marginals(orbitmc, model, way):
     result, draws = drawn(orbitmc, f"{model} --draws 20000")
     assert (result["sampler"], result["ess"], len(draws)) == ("perfect", 20000, 20000)
     assert way in result["notes"][-1]
-    assert result["trusted"] and "group_order" in result
+    assert result["trusted"]
+    assert "group_order" in result
     assert_marginals(draws, orbitmc.json(f"exact {model} --marginals")["marginals"], 20000)
 
 
@@ -105,7 +106,8 @@ def test_chains_that_cannot_move_are_worth_one_draw_each(orbitmc):
     result = orbitmc.json(
         "sample bipartite:30 --lambda 5 --sampler sweep --start annealed --seed 1"
     )
-    assert result["draws"] > 1 and result["ess"] == result["chains"]
+    assert result["draws"] > 1
+    assert result["ess"] == result["chains"]
 
 
 @pytest.mark.parametrize("sampler", ["gibbs", "sweep", "orbital", "cluster"])
@@ -139,7 +141,8 @@ def test_perfect_draws_lie_on_the_noise_floor(orbitmc):
 def test_a_run_that_is_spelled_out_is_made_as_stated_and_checked(orbitmc, line, verdict):
     orbitmc.write("net.bif", network(24, 2))
     result = orbitmc.json(f"sample {line} --seed 1")
-    assert result["steps"] == int(line.split("--steps ")[1].split()[0]) and "ess" not in result
+    assert result["steps"] == int(line.split("--steps ")[1].split()[0])
+    assert "ess" not in result
     assert result["warning_codes"] == (["start-not-forgotten"] if verdict == "far" else [])
     assert any("nothing has checked" in note for note in result["notes"]) == (
         verdict == "unchecked"

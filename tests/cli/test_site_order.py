@@ -25,7 +25,8 @@ def test_the_error_of_sample_covers_soon_after_the_start(orbitmc):
 
 
 def test_marginals_share_an_order_by_themselves_and_their_errors_cover(orbitmc):
-    line = "marginals torus:16 --sampler gibbs --steps 2560 --start empty --burn-in 12800 --symmetry values"
+    line = "marginals torus:16 --sampler gibbs --steps 2560 --start empty --burn-in 12800"
+    line += " --symmetry values"
     runs = [orbitmc.json(f"{line} --seed {seed}") for seed in range(40)]
     assert {(run["site_order"], run["chains"] // run["replicas"] % 512) for run in runs} == {
         ("shared", 0)
@@ -56,7 +57,8 @@ def test_what_cannot_share_an_order_says_why(orbitmc):
 
 def test_bench_times_every_combination(orbitmc):
     result = orbitmc.json(
-        "bench grid:9 --sampler orbital,sweep --chains 32,512 --threads 1,2 --backend cpu,reference",
+        "bench grid:9 --sampler orbital,sweep --chains 32,512 --threads 1,2"
+        " --backend cpu,reference",
         *("--max-seconds", 3, "--out", "rows.csv", "--plot", "rows.svg"),
     )
     rows = [(r["backend"], r["threads"], r["sampler"], r["chains"]) for r in result["rows"]]

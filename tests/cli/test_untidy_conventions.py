@@ -202,7 +202,8 @@ def test_the_order_of_tables_can_be_stated(orbitmc, name):
     (row,) = (row for row in ROWS if row["file"] == name)
     line = f"exact {row['arguments']} --table-order"
     agrum, standard = (orbitmc.json(line, order, FOLDER / name) for order in ("agrum", "standard"))
-    assert agrum["ln_z"] == pytest.approx(float(row["ln_z"])) and agrum["warnings"] == []
+    assert agrum["ln_z"] == pytest.approx(float(row["ln_z"]))
+    assert agrum["warnings"] == []
     late = 0.2 * 0.9 + 0.5 * 0.8 + 0.3 * 0.6
     assert standard["ln_z"] == pytest.approx(math.log(0.3 * (0.7 * late + 0.1 * (1 - late))))
 

@@ -65,7 +65,8 @@ def test_autocorr_waits_for_whole_rounds_alone(orbitmc):
     finer = line.replace("0.2", "0.02")
     more = Counter(record["call"] for record in recorded(orbitmc, finer, "PTXRUN_CALLS"))
     steps = [orbitmc.json(f"{x} --seed 1")["samplers"][0]["steps"] for x in (line, finer)]
-    assert more["wait"] - calls["wait"] <= 0.05 * (steps[1] - steps[0]) and steps[1] > steps[0]
+    assert more["wait"] - calls["wait"] <= 0.05 * (steps[1] - steps[0])
+    assert steps[1] > steps[0]
 
 
 def test_a_warp_shares_a_hub(orbitmc):

@@ -89,7 +89,8 @@ def test_edge_weights_as_couplings_of_spins():
 def test_what_a_graph_drops_is_reported(model, category):
     with pytest.warns(category) as caught:
         result = orbitmc.exact(model)
-    assert result.count == 3 and len(result.warning_codes) == 1
+    assert result.count == 3
+    assert len(result.warning_codes) == 1
     assert caught[0].filename == __file__
 
 
@@ -111,9 +112,11 @@ def test_the_heaviest_set():
 def test_errors_name_keywords(options, message):
     with pytest.raises(ValueError, match=message) as caught:
         orbitmc.sample("grid:3", **options)
-    assert "--" not in str(caught.value) and "/" not in str(caught.value)
+    assert "--" not in str(caught.value)
+    assert "/" not in str(caught.value)
 
 
 def test_docstrings_list_the_options():
-    assert "fugacity: " in orbitmc.logz.__doc__ and "heaviest: " in orbitmc.map.__doc__
+    assert "fugacity: " in orbitmc.logz.__doc__
+    assert "heaviest: " in orbitmc.map.__doc__
     assert "heaviest" not in orbitmc.logz.__doc__

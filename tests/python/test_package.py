@@ -204,7 +204,8 @@ def test_a_run_goes_on_from_an_array():
 def test_draws_can_have_the_names_of_their_values(tmp_path):
     path = tmp_path / "coin.bif"
     path.write_text(
-        "network n {} variable a { type discrete [2] { yes, no }; } probability ( a ) { table 0.5, 0.5; }"
+        "network n {} variable a { type discrete [2] { yes, no }; }"
+        " probability ( a ) { table 0.5, 0.5; }"
     )
     result = om.sample(path, draws=50, seed=1)
     named = result.to_pandas(value_names=True)["a"]

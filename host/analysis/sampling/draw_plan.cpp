@@ -153,13 +153,11 @@ void DrawPlan::choose_length(const SampleOptions& options) {
   settings.burn_in = given.burn_in.value_or(length.burn_in);
   settings.thin = given.thin.value_or(length.thin);
   // Slow chains give fewer draws, in about the same time.
-  const double affordable =
+  const uint64_t affordable =
       sampler.is_exact()
-          ? kUsualRunWork / target_.pass_work(sampler)
-          : static_cast<double>(usual_states(target_.model) /
-                                std::max<uint64_t>(1, settings.thin / pass / kUsualThin));
-  const uint64_t usual =
-      std::min(usual_states(target_.model), static_cast<uint64_t>(affordable)) / settings.chains;
+          ? static_cast<uint64_t>(kUsualRunWork / target_.pass_work(sampler))
+          : usual_states(target_.model) / std::max<uint64_t>(1, settings.thin / pass / kUsualThin);
+  const uint64_t usual = std::min(usual_states(target_.model), affordable) / settings.chains;
   const uint64_t draws = options.draws ? (*options.draws - 1) / settings.chains + 1
                                        : std::clamp<uint64_t>(usual, 1, kMostUsualDraws);
   if (draws > UINT64_MAX / 2 / settings.thin)

@@ -35,7 +35,7 @@ def converge(model: object, **options: Unpack[_options.Converge]) -> _results.Co
 
 @with_options
 def autocorr(model: object, **options: Unpack[_options.Autocorr]) -> _results.AutocorrResult:
-    """Measures autocorrelation times for each of `sampler`. Over a list of sizes it fits their growth."""
+    """Measures autocorrelation times for each of `sampler`, and their growth over sizes."""
     return _results.AutocorrResult._of(run("autocorr", model, options))
 
 
@@ -55,7 +55,7 @@ def logz(model: object, **options: Unpack[_options.Logz]) -> _results.LogzResult
 def marginals(model: object, **options: Unpack[_options.Marginals]) -> _results.MarginalsResult:
     """Estimates the chance of each value of each variable, with standard errors.
 
-    `joint` takes the labels of some variables, or a list of such lists, and `correlations` one label.
+    `joint` takes the labels of some variables, or several such lists, and `correlations` one.
     """
     return _results.MarginalsResult._of(run("marginals", model, options))
 

@@ -22,7 +22,7 @@ DIRECTIONS_DROPPED = ("directions-ignored", "ignored the directions of its edges
 
 
 def _has_vartype(options: Options) -> bool:
-    return options.get("vartype", "auto") != "auto"
+    return bool(options.get("vartype", "auto") != "auto")
 
 
 def _from_edges(labels: Sequence[Hashable], edges: Iterable[tuple[int, int]]) -> Model:

@@ -9,32 +9,32 @@ File = str | os.PathLike[str]
 RENAMED = {"as_": "as", "fugacity": "lambda"}
 
 
-class _With_error(TypedDict, total=False):
+class _With_error_for_autocorr(TypedDict, total=False):
     error: float
 
 
-class _With_effort(TypedDict, total=False):
+class _With_effort_for_autocorr(TypedDict, total=False):
     effort: float
 
 
-class _With_fugacity(TypedDict, total=False):
+class _With_fugacity_for_converge(TypedDict, total=False):
     fugacity: float | str | Iterable[float]
     beta: float | str | Iterable[float]
 
 
-class _With_plot(TypedDict, total=False):
+class _With_plot_for_converge(TypedDict, total=False):
     plot: File
 
 
-class _With_chains(TypedDict, total=False):
+class _With_chains_for_converge(TypedDict, total=False):
     chains: int | str
 
 
-class _With_checkpoint(TypedDict, total=False):
+class _With_checkpoint_for_converge(TypedDict, total=False):
     checkpoint: File
 
 
-class _With_as_(TypedDict, total=False):
+class _With_as__for_converge(TypedDict, total=False):
     as_: str
     evidence: File | Mapping[Any, int | str | Iterable[float]]
     query: File | Iterable[str]
@@ -55,74 +55,74 @@ class _With_as_(TypedDict, total=False):
     quiet: bool
 
 
-class _With_backend(TypedDict, total=False):
+class _With_backend_for_converge(TypedDict, total=False):
     backend: str
     checkpoint_seconds: float
     threads: int
 
 
-class _With_seed(TypedDict, total=False):
+class _With_seed_for_converge(TypedDict, total=False):
     seed: int
     max_seconds: float
     simd: str
     memory: int | str
 
 
-class _With_site_order(TypedDict, total=False):
+class _With_site_order_for_converge(TypedDict, total=False):
     site_order: str
 
 
-class _With_sampler(TypedDict, total=False):
+class _With_sampler_for_converge(TypedDict, total=False):
     sampler: str | Iterable[str]
 
 
-class _With_symmetry(TypedDict, total=False):
+class _With_symmetry_for_converge(TypedDict, total=False):
     symmetry: str
     generators: File | Iterable[str]
     search_nodes: int
 
 
-class _With_orbit_draw(TypedDict, total=False):
+class _With_orbit_draw_for_converge(TypedDict, total=False):
     orbit_draw: str
 
 
-class _With_steps(TypedDict, total=False):
+class _With_steps_for_converge(TypedDict, total=False):
     steps: int
 
 
-class _With_burn_in(TypedDict, total=False):
+class _With_burn_in_for_converge(TypedDict, total=False):
     burn_in: int
     start: File | Mapping[Any, int | str] | Iterable[Any]
 
 
-class _With_thin(TypedDict, total=False):
+class _With_thin_for_converge(TypedDict, total=False):
     thin: int
 
 
-class _With_method(TypedDict, total=False):
+class _With_method_for_logz(TypedDict, total=False):
     method: str
 
 
-class _With_fugacity(TypedDict, total=False):
+class _With_fugacity_for_sample(TypedDict, total=False):
     fugacity: float
     beta: float
 
 
 class Converge(
-    _With_fugacity,
-    _With_plot,
-    _With_chains,
-    _With_checkpoint,
-    _With_as_,
-    _With_backend,
-    _With_seed,
-    _With_site_order,
-    _With_sampler,
-    _With_symmetry,
-    _With_orbit_draw,
-    _With_steps,
-    _With_burn_in,
-    _With_thin,
+    _With_fugacity_for_converge,
+    _With_plot_for_converge,
+    _With_chains_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
+    _With_backend_for_converge,
+    _With_seed_for_converge,
+    _With_site_order_for_converge,
+    _With_sampler_for_converge,
+    _With_symmetry_for_converge,
+    _With_orbit_draw_for_converge,
+    _With_steps_for_converge,
+    _With_burn_in_for_converge,
+    _With_thin_for_converge,
     total=False,
 ):
     estimator: str
@@ -132,37 +132,37 @@ class Converge(
 
 
 class Autocorr(
-    _With_error,
-    _With_effort,
-    _With_fugacity,
-    _With_plot,
-    _With_chains,
-    _With_checkpoint,
-    _With_as_,
-    _With_backend,
-    _With_seed,
-    _With_site_order,
-    _With_sampler,
-    _With_symmetry,
+    _With_error_for_autocorr,
+    _With_effort_for_autocorr,
+    _With_fugacity_for_converge,
+    _With_plot_for_converge,
+    _With_chains_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
+    _With_backend_for_converge,
+    _With_seed_for_converge,
+    _With_site_order_for_converge,
+    _With_sampler_for_converge,
+    _With_symmetry_for_converge,
     total=False,
 ):
     pass
 
 
 class Sample(
-    _With_chains,
-    _With_checkpoint,
-    _With_as_,
-    _With_backend,
-    _With_seed,
-    _With_site_order,
-    _With_sampler,
-    _With_symmetry,
-    _With_orbit_draw,
-    _With_steps,
-    _With_burn_in,
-    _With_thin,
-    _With_fugacity,
+    _With_chains_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
+    _With_backend_for_converge,
+    _With_seed_for_converge,
+    _With_site_order_for_converge,
+    _With_sampler_for_converge,
+    _With_symmetry_for_converge,
+    _With_orbit_draw_for_converge,
+    _With_steps_for_converge,
+    _With_burn_in_for_converge,
+    _With_thin_for_converge,
+    _With_fugacity_for_sample,
     total=False,
 ):
     draws: int
@@ -170,37 +170,37 @@ class Sample(
 
 
 class Logz(
-    _With_error,
-    _With_fugacity,
-    _With_plot,
-    _With_chains,
-    _With_checkpoint,
-    _With_as_,
-    _With_backend,
-    _With_seed,
-    _With_steps,
-    _With_method,
+    _With_error_for_autocorr,
+    _With_fugacity_for_converge,
+    _With_plot_for_converge,
+    _With_chains_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
+    _With_backend_for_converge,
+    _With_seed_for_converge,
+    _With_steps_for_converge,
+    _With_method_for_logz,
     total=False,
 ):
     pass
 
 
 class Marginals(
-    _With_error,
-    _With_fugacity,
-    _With_plot,
-    _With_chains,
-    _With_checkpoint,
-    _With_as_,
-    _With_backend,
-    _With_seed,
-    _With_site_order,
-    _With_sampler,
-    _With_symmetry,
-    _With_steps,
-    _With_burn_in,
-    _With_thin,
-    _With_method,
+    _With_error_for_autocorr,
+    _With_fugacity_for_converge,
+    _With_plot_for_converge,
+    _With_chains_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
+    _With_backend_for_converge,
+    _With_seed_for_converge,
+    _With_site_order_for_converge,
+    _With_sampler_for_converge,
+    _With_symmetry_for_converge,
+    _With_steps_for_converge,
+    _With_burn_in_for_converge,
+    _With_thin_for_converge,
+    _With_method_for_logz,
     total=False,
 ):
     joint: str | Iterable[Any]
@@ -208,41 +208,41 @@ class Marginals(
 
 
 class Map(
-    _With_effort,
-    _With_chains,
-    _With_checkpoint,
-    _With_as_,
-    _With_backend,
-    _With_seed,
-    _With_steps,
-    _With_fugacity,
+    _With_effort_for_autocorr,
+    _With_chains_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
+    _With_backend_for_converge,
+    _With_seed_for_converge,
+    _With_steps_for_converge,
+    _With_fugacity_for_sample,
     total=False,
 ):
     heaviest: bool
 
 
 class Exact(
-    _With_effort,
-    _With_fugacity,
-    _With_plot,
-    _With_checkpoint,
-    _With_as_,
+    _With_effort_for_autocorr,
+    _With_fugacity_for_converge,
+    _With_plot_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
     total=False,
 ):
     marginals: bool
 
 
 class Mixing(
-    _With_effort,
-    _With_fugacity,
-    _With_plot,
-    _With_checkpoint,
-    _With_as_,
-    _With_backend,
-    _With_seed,
-    _With_sampler,
-    _With_symmetry,
-    _With_method,
+    _With_effort_for_autocorr,
+    _With_fugacity_for_converge,
+    _With_plot_for_converge,
+    _With_checkpoint_for_converge,
+    _With_as__for_converge,
+    _With_backend_for_converge,
+    _With_seed_for_converge,
+    _With_sampler_for_converge,
+    _With_symmetry_for_converge,
+    _With_method_for_logz,
     total=False,
 ):
     epsilon: float
@@ -250,9 +250,9 @@ class Mixing(
 
 
 class Symmetry(
-    _With_as_,
-    _With_symmetry,
-    _With_fugacity,
+    _With_as__for_converge,
+    _With_symmetry_for_converge,
+    _With_fugacity_for_sample,
     total=False,
 ):
     list: bool
@@ -260,14 +260,14 @@ class Symmetry(
 
 
 class Bench(
-    _With_plot,
-    _With_as_,
-    _With_seed,
-    _With_sampler,
-    _With_symmetry,
-    _With_orbit_draw,
-    _With_thin,
-    _With_fugacity,
+    _With_plot_for_converge,
+    _With_as__for_converge,
+    _With_seed_for_converge,
+    _With_sampler_for_converge,
+    _With_symmetry_for_converge,
+    _With_orbit_draw_for_converge,
+    _With_thin_for_converge,
+    _With_fugacity_for_sample,
     total=False,
 ):
     site_order: str | Iterable[str]

@@ -145,11 +145,9 @@ def run(command: str, given: object, keywords: Mapping[str, Any]) -> dict[str, A
     several = given if isinstance(given, list | tuple) and given else [given]
     models = [as_model(one, options) for one in several]
     model = models[0]
-    if len(models) > 1 and any(
-        not isinstance(options.get(name), str | os.PathLike | None) for name in POINTS
-    ):
-        if any(other._labels != model._labels for other in models):
-            raise ValueError("evidence and starts by label need models with the same labels")
+    by_label = any(not isinstance(options.get(name), str | os.PathLike | None) for name in POINTS)
+    if by_label and any(other._labels != model._labels for other in models):
+        raise ValueError("evidence and starts by label need models with the same labels")
     control = _core.Control()
     done: Future[_core.Result] = Future()
     with tempfile.TemporaryDirectory() as folder:

@@ -10,291 +10,291 @@ class Doubt(OrbitmcWarning):
 
 
 class TimeLimit(OrbitmcWarning):
-    """A time limit or a signal ended the run early. What it gives is right, and rougher or shorter than was asked."""
+    pass
 
 
 class ErrorNotReached(OrbitmcWarning):
-    """The size that was given is too small for the error that was asked for."""
+    pass
 
 
 class WeightMissed(Doubt):
-    """Another method found more weight. Estimates of Z are seldom too high, so the higher is the one to believe."""
+    pass
 
 
 class MethodsDisagree(Doubt):
-    """Another method gives other marginals."""
+    pass
 
 
 class Unconfirmed(Doubt):
-    """The result needs a second opinion, and none could be had."""
+    pass
 
 
 class ReplicasDisagree(Doubt):
-    """A few replicas carry nearly all the weight, so the error rests on replicas too rare to have been seen."""
+    pass
 
 
 class WeightsDegenerate(Doubt):
-    """The path is too coarse, so resampling copied a few chains over all the rest."""
+    pass
 
 
 class ReplicasExtinct(Doubt):
-    """The hard constraints leave too few states for the chains to find."""
+    pass
 
 
 class RunsDisagree(Doubt):
-    """Two runs of different sizes disagree, so both may miss a mode."""
+    pass
 
 
 class PhaseMissed(Doubt):
-    """The model orders in several ways, and the run has not weighed them all."""
+    pass
 
 
 class ChainsLag(Doubt):
-    """Integration needs chains in equilibrium at each node, and these are glassy or keep to a phase."""
+    pass
 
 
 class HeavyTail(Doubt):
-    """The mean of such weights rests on replicas too rare to have been seen, so ln Z is too low and its error too small."""
+    pass
 
 
 class StartNotForgotten(Doubt):
-    """The chains were still drifting, or disagree with chains that began another way."""
+    pass
 
 
 class MayLock(Doubt):
-    """Some states may be out of the chains' reach, and nothing has checked that."""
+    pass
 
 
 class RhatHigh(Doubt):
-    """Independent groups of chains have settled in different places."""
+    pass
 
 
 class EssLow(Doubt):
-    """Successive draws are nearly the same."""
+    pass
 
 
 class TooFewDraws(Doubt):
-    """The run cannot be cut into halves to compare."""
+    pass
 
 
 class WeightsRounded(Doubt):
-    """Small log-weights are rounded beside very large ones."""
+    pass
 
 
 class NoiseFloor(Doubt):
-    """The noise of the histogram hides the distance."""
+    pass
 
 
 class PairsNotMet(OrbitmcWarning):
-    """The chain mixes more slowly than the pairs were run for."""
+    pass
 
 
 class MixingTooSlow(OrbitmcWarning):
-    """The chain takes more steps to mix than could be multiplied out."""
+    pass
 
 
 class NeverMixes(OrbitmcWarning):
-    """Hard constraints or large weights cut the states apart."""
+    pass
 
 
 class SamplerLeftOut(OrbitmcWarning):
-    """That sampler's matrix is too large."""
+    pass
 
 
 class GapNotFound(OrbitmcWarning):
-    """The largest eigenvalues lie too close together."""
+    pass
 
 
 class CountLeftOut(OrbitmcWarning):
-    """The number has too many digits to work out within the budget."""
+    pass
 
 
 class Unsatisfiable(OrbitmcWarning):
-    """No state meets the hard constraints and the evidence."""
+    pass
 
 
 class Subgroup(OrbitmcWarning):
-    """nauty was stopped before it had the whole group. Any subgroup is safe to sample with."""
+    pass
 
 
 class OrderIsABound(Doubt):
-    """The symmetry command gives the order and the orbits of a subgroup."""
+    pass
 
 
 class EarlierRelease(Doubt):
-    """A checkpoint holds this warning from a release that gave warnings no codes."""
+    pass
 
 
 class BackEndsDiffer(Doubt):
-    """One seed must give the same draws everywhere, so the program, its compiler or the GPU has a fault."""
+    pass
 
 
 class Simulated(Doubt):
-    """The CUDA code ran in the simulator of the tests."""
+    pass
 
 
 class Unresolved(OrbitmcWarning):
-    """The chain is slower than the budget can resolve, or it is stuck."""
+    pass
 
 
 class NoUpperBound(OrbitmcWarning):
-    """Only graphs and spins of one coupling strength have bounding chains, and those meet only where correlations are short."""
+    pass
 
 
 class PointRefused(OrbitmcWarning):
-    """One point of a study gave no result. The others are whole."""
+    pass
 
 
 class BetaOnGraph(OrbitmcWarning):
-    """A graph is read as the hard-core model, whose parameter is --lambda."""
+    pass
 
 
 class FirstEvidenceOnly(OrbitmcWarning):
-    """The file holds several sets of evidence."""
+    pass
 
 
 class NotUtf8(OrbitmcWarning):
-    """The file is in some other encoding."""
+    pass
 
 
 class EmptyFile(OrbitmcWarning):
-    """A file of evidence or generators has nothing in it."""
+    pass
 
 
 class ClauseCutShort(OrbitmcWarning):
-    """The file may be truncated."""
+    pass
 
 
 class ClauseCount(OrbitmcWarning):
-    """There are more clauses than the header says."""
+    pass
 
 
 class WeightsAsComment(OrbitmcWarning):
-    """A line of weights must have one for each literal."""
+    pass
 
 
 class UnusedVariables(OrbitmcWarning):
-    """Some numbers are in no row, and each would double Z."""
+    pass
 
 
 class RowNotNormalised(OrbitmcWarning):
-    """The table is no conditional distribution."""
+    pass
 
 
 class BayesTableOrder(OrbitmcWarning):
-    """A table of a BAYES file is no conditional distribution of its last variable."""
+    pass
 
 
 class TotalsAsVertex(OrbitmcWarning):
-    """The margins of a table of counts would be one more vertex."""
+    pass
 
 
 class LabelsDiffer(OrbitmcWarning):
-    """The table may be of a bipartite graph."""
+    pass
 
 
 class RowAsHeading(OrbitmcWarning):
-    """The first row does not look like the others."""
+    pass
 
 
 class HeadingAsEdge(OrbitmcWarning):
-    """A header of unknown words looks like an edge."""
+    pass
 
 
 class IndexColumn(OrbitmcWarning):
-    """An index looks like the ends of edges along a path."""
+    pass
 
 
 class ColumnsGuessed(OrbitmcWarning):
-    """There are several columns with unknown names."""
+    pass
 
 
 class EdgeCount(OrbitmcWarning):
-    """The header and the edges disagree."""
+    pass
 
 
 class TitleLine(OrbitmcWarning):
-    """There is text above the header."""
+    pass
 
 
 class VertexLinesIgnored(OrbitmcWarning):
-    """The file does not say what its n lines mean."""
+    pass
 
 
 class SpellingsMerged(OrbitmcWarning):
-    """One name is spelled with composed and with combining letters."""
+    pass
 
 
 class MissingValue(OrbitmcWarning):
-    """The word often stands for an empty cell."""
+    pass
 
 
 class OddLabel(OrbitmcWarning):
-    """A label may be a damaged number or a stray heading."""
+    pass
 
 
 class SizesAsHeading(OrbitmcWarning):
-    """The first row fits the numbers of vertices and edges."""
+    pass
 
 
 class RowAsComment(OrbitmcWarning):
-    """A line begins with # or %, and has the shape of a row."""
+    pass
 
 
 class NamedById(OrbitmcWarning):
-    """The labels cannot tell the vertices apart."""
+    pass
 
 
 class LoopsDropped(OrbitmcWarning):
-    """A loop has no meaning in a simple graph."""
+    pass
 
 
 class EdgeWeightsIgnored(OrbitmcWarning):
-    """The hard-core model has no use for values on edges."""
+    pass
 
 
 class VertexWeightsIgnored(OrbitmcWarning):
-    """Weights of vertices count only on request."""
+    pass
 
 
 class DirectionsIgnored(OrbitmcWarning):
-    """An edge forbids its two ends together, whichever way it points."""
+    pass
 
 
 class FirstGraphOnly(OrbitmcWarning):
-    """The file holds several graphs."""
+    pass
 
 
 class GraphsMerged(OrbitmcWarning):
-    """A node holds a graph of its own."""
+    pass
 
 
 class ZerosAsEdges(OrbitmcWarning):
-    """The pattern of the matrix is its graph."""
+    pass
 
 
 class FormatGuessed(OrbitmcWarning):
-    """The file is valid under two conventions."""
+    pass
 
 
 class ConstantAsVariable(OrbitmcWarning):
-    """A constant has the form of a variable."""
+    pass
 
 
 class RowOfZeros(OrbitmcWarning):
-    """Counting leaves such a row for parents that no record has."""
+    pass
 
 
 class TableOrderGuessed(OrbitmcWarning):
-    """pyAgrum writes tables in an order of its own."""
+    pass
 
 
 class ValueByPlace(OrbitmcWarning):
-    """A number counts a variable's values from 0, whatever they mean."""
+    pass
 
 
 class HelperVariables(Doubt):
-    """Helper variables change best states, and laws where β is not 1."""
+    pass
 
 
 BY_CODE: dict[str, type[OrbitmcWarning]] = {
