@@ -21,7 +21,7 @@ target_link_libraries(orbitmc_tests PRIVATE
 
 include(GoogleTest)
 # The sanitizers leave out what is labelled heavy: long statistics on code that the rest reaches too.
-set(heavy "*Calibration*:Guided.*:FactorExact.Threads*:*Match/auto_3:*PapersExperiment*:*EverySampler*:OrbitDraw.*:Marginals.*:Sample.*:FactorChains.*:FactorAnnealing.*")
+set(heavy "*Calibration*:Guided.*:FactorExact.Threads*:*Match/auto_3:*PapersExperiment*:*EverySampler*:OrbitDraw.*:Logz.WarnsWhen*:Marginals.*:Sample.*:FactorChains.*:FactorAnnealing.*")
 gtest_discover_tests(orbitmc_tests TEST_FILTER "-*Cuda*:${heavy}" DISCOVERY_MODE PRE_TEST
                      NO_PRETTY_VALUES PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)
 gtest_discover_tests(orbitmc_tests TEST_FILTER "${heavy}" DISCOVERY_MODE PRE_TEST
