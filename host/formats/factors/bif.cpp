@@ -232,9 +232,8 @@ class BifReader {
   }
 
   FactorGraph::Table read_chances(size_t count) {
-    FactorGraph::Table logs;
-    for (const std::string& word : tokens_.words_before(";"))
-      logs.push_back(network_.log_chance(tokens_.line(), word));
+    const std::vector<std::string> words = tokens_.words_before(";");
+    FactorGraph::Table logs = network_.log_chances(tokens_.line(), words);
     if (logs.size() != count)
       tokens_.fail("expected {}, found {}", counted(count, "probability", "probabilities"),
                    logs.size());

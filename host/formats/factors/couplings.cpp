@@ -33,9 +33,6 @@ bool has_diagonal(const GraphFile& file) {
   return std::ranges::any_of(file.edges, [](Edge pair) { return pair.first == pair.second; });
 }
 
-/// Whether there are entries off the diagonal, and some lack their mirror images.
-bool lists_one_triangle(const GraphFile& file) { return !is_symmetric(file.edges); }
-
 /// Whether three rows of three numbers look more like a matrix Q than like couplings.
 bool could_be_dense(const GraphFile& file) {
   constexpr size_t kSide = 3;
@@ -53,7 +50,8 @@ bool could_be_dense(const GraphFile& file) {
 }
 
 /// Names the other conventions under which the same rows are written.
-void warn_of_other_readings(GraphFile& file, Vartype vartype, const ModelOptions& options) {
+void warn_of_other_readings(GraphFile& file, Vartype vartype, bool lists_one_triangle,
+                            const ModelOptions& options) {
   const auto warn = [&](const char* message) { file.warnings.add(Code::kFormatGuessed, message); };
   if (options.is_guessed && options.format == "coo" && could_be_dense(file))
     warn(
@@ -65,7 +63,7 @@ void warn_of_other_readings(GraphFile& file, Vartype vartype, const ModelOptions
         "spin, or --format biqmac for a QUBO that is minimised, or --format mqlib for one that is "
         "maximised");
   if (options.format == "gset" && vartype == Vartype::kBinary &&
-      options.symmetric == Symmetric::kAuto && lists_one_triangle(file))
+      options.symmetric == Symmetric::kAuto && lists_one_triangle)
     warn(
         "counted each entry once, but Biq Mac and MQLib list one triangle of a symmetric Q in this "
         "layout, where an entry off the diagonal counts twice; --symmetric yes or no settles that");
@@ -163,7 +161,8 @@ Model make_coupling_model(const Source& source, GraphFile file,
         "--vartype is for couplings, and {} has no weights on its edges; --as ising puts spins on "
         "it",
         source.name);
-  warn_of_other_readings(file, vartype, options);
+  const bool lists_one_triangle = !is_symmetric(file.edges);
+  warn_of_other_readings(file, vartype, lists_one_triangle, options);
   if (file.has_vertex_weights)
     file.warnings.add(Code::kVertexWeightsIgnored,
                       "ignored the weights of its vertices; give a field as the weight of a loop");
@@ -172,7 +171,7 @@ Model make_coupling_model(const Source& source, GraphFile file,
   // A symmetric matrix that is listed whole already has each entry twice.
   const bool counts_twice = options.symmetric == Symmetric::kAuto
                                 ? convention.is_triangle || file.is_triangle
-                                : options.symmetric == Symmetric::kYes && lists_one_triangle(file);
+                                : options.symmetric == Symmetric::kYes && lists_one_triangle;
   Model model;
   model.name = source.name;
   model.has_energy = true;
@@ -187,9 +186,9 @@ Model make_coupling_model(const Source& source, GraphFile file,
       "read as an Ising model on {}, of weight exp(-beta E) with E = {}{}{}",
       model.has_spins ? "spins -1 and +1 (values 0 and 1)" : "variables 0 and 1",
       energy_formula(counts_twice, model.is_maximised || options.maximise, heading),
-      counts_twice                                     ? "; --symmetric no counts each entry once"
-      : lists_one_triangle(file) || file.edges.empty() ? ""
-                                                       : ", over both triangles",
+      counts_twice                               ? "; --symmetric no counts each entry once"
+      : lists_one_triangle || file.edges.empty() ? ""
+                                                 : ", over both triangles",
       vartype == Vartype::kAuto ? "; --vartype binary reads bits, and --format edgelist a graph"
                                 : ""));
   return model;

@@ -152,10 +152,7 @@ class HuginReader {
     if (data == attributes.end())
       reject_at(source_, line, "the potential of {} has no data; save it with its table",
                 excerpt(names[0]));
-    FactorGraph::Table logs;
-    for (const std::string& word : words_of(data->second))
-      logs.push_back(network_.log_chance(line, word));
-    network_.add_table(line, family, std::move(logs));
+    network_.add_table(line, family, network_.log_chances(line, words_of(data->second)));
   }
 
   const Source& source_;

@@ -33,8 +33,8 @@ bool takes_agrum_order(const Source& source, TableOrder given, bool is_marked, b
   return is_marked;
 }
 
-uint32_t NetworkBuilder::add_variable(size_t line, const std::string& name,
-                                      std::vector<std::string> values) {
+void NetworkBuilder::add_variable(size_t line, const std::string& name,
+                                  std::vector<std::string> values) {
   if (name.empty() || !variables_.declare(name))
     reject_at(source_, line, "the name {} is empty or taken; give the variable its own",
               excerpt(name));
@@ -53,7 +53,6 @@ uint32_t NetworkBuilder::add_variable(size_t line, const std::string& name,
   model_.value_names.push_back(std::move(values));
   lines_.push_back(line);
   parents_.emplace_back();
-  return parents_.size() - 1;
 }
 
 uint32_t NetworkBuilder::variable(size_t line, const std::string& name) const {
@@ -90,10 +89,15 @@ size_t NetworkBuilder::size_of(std::span<const uint32_t> family) const {
   return entries;
 }
 
-double NetworkBuilder::log_chance(size_t line, std::string_view word) const {
-  const auto log = parse_log_weight(word);
-  if (!log) reject_at(source_, line, "expected a probability, found {}", excerpt(word));
-  return *log;
+FactorGraph::Table NetworkBuilder::log_chances(size_t line,
+                                               const std::vector<std::string>& words) const {
+  FactorGraph::Table logs;
+  for (const std::string& word : words) {
+    const auto log = parse_log_weight(word);
+    if (!log) reject_at(source_, line, "expected a probability, found {}", excerpt(word));
+    logs.push_back(*log);
+  }
+  return logs;
 }
 
 void NetworkBuilder::fill_rows_of_zeros(size_t line, uint32_t child, FactorGraph::Table& logs) {

@@ -26,7 +26,7 @@ class NetworkBuilder {
   explicit NetworkBuilder(const Source& source) : source_(source) { model_.factors.emplace(); }
 
   // `line` is for errors.
-  uint32_t add_variable(size_t line, const std::string& name, std::vector<std::string> values);
+  void add_variable(size_t line, const std::string& name, std::vector<std::string> values);
   [[nodiscard]] bool has_variable(const std::string& name) const {
     return variables_.find(name).has_value();
   }
@@ -39,7 +39,8 @@ class NetworkBuilder {
   [[nodiscard]] const std::vector<std::string>& values_of(uint32_t variable) const {
     return model_.value_names[variable];
   }
-  [[nodiscard]] double log_chance(size_t line, std::string_view word) const;
+  [[nodiscard]] FactorGraph::Table log_chances(size_t line,
+                                               const std::vector<std::string>& words) const;
   /// The child changes fastest. Rows that miss 1 by rounding are made to sum to it, and rows of
   /// zeros become uniform.
   void add_table(size_t line, std::span<const uint32_t> family, FactorGraph::Table logs);

@@ -73,10 +73,7 @@ class XdslReader {
   }
 
   [[nodiscard]] FactorGraph::Table chances(const pugi::xml_node& node, std::string_view tag) const {
-    FactorGraph::Table logs;
-    for (const std::string& word : XmlFile::words_under(node, tag))
-      logs.push_back(network_.log_chance(xml_.line_of(node), word));
-    return logs;
+    return network_.log_chances(xml_.line_of(node), XmlFile::words_under(node, tag));
   }
 
   /// A deterministic node names its state for each row.

@@ -22,14 +22,6 @@ std::vector<std::string> texts_of(const std::vector<pugi::xml_node>& elements) {
   return texts;
 }
 
-FactorGraph::Table entries_of(const pugi::xml_node& definition, size_t line,
-                              const NetworkBuilder& network) {
-  FactorGraph::Table logs;
-  for (const std::string& word : XmlFile::words_under(definition, "table"))
-    logs.push_back(network.log_chance(line, word));
-  return logs;
-}
-
 struct Definition {
   size_t line;
   std::vector<uint32_t> family;
@@ -76,7 +68,8 @@ Model read_xmlbif(const Source& source, const ModelOptions& /*options*/) {
     for (std::string& parent : texts_of(XmlFile::children(definition, "given")))
       names.push_back(std::move(parent));
     const size_t line = xml.line_of(definition);
-    tables.push_back({line, network.family(line, names), entries_of(definition, line, network)});
+    tables.push_back({line, network.family(line, names),
+                      network.log_chances(line, XmlFile::words_under(definition, "table"))});
   }
   const bool is_older = XmlFile::children(networks[0], "definition").empty() &&
                         std::string_view(xml.root().attribute("VERSION").value()) != "0.3" &&

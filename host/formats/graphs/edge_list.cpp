@@ -176,7 +176,7 @@ GraphFile read_edge_list(const Source& source, const ModelOptions& options) {
           "file's --format",
           excerpt(rows.line().text()));
     }
-    return nodes.intern(stated.is_bipartite ? side + name : name);
+    return stated.is_bipartite ? nodes.intern(side + name) : nodes.intern(name);
   };
   for (size_t first_size = 0; rows.next();) {
     const uint32_t first = vertex(layout.source, "L");
