@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(orbitmc VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Many-chain MCMC that exploits symmetry")
+project(orbitmc VERSION 0.2.0 LANGUAGES CXX DESCRIPTION "Many-chain MCMC that exploits symmetry")
 
 option(ORBITMC_CUDA "Build the CUDA back end where nvcc is found" ON)
 option(ORBITMC_MPI "Build the MPI module where MPI is found" ON)

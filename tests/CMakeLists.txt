@@ -53,7 +53,7 @@ foreach(path ${command_line_tests})
   endif()
 endforeach()
 
-foreach(name checkpoints checkpoints2 evidence_checkpoint interface results)
+foreach(name checkpoints checkpoints2 evidence_checkpoint interface results resuming)
   orbitmc_test(released.${name} released-heavy ${pytest} released/test_${name}.py)
 endforeach()
 orbitmc_test(structure structure ${pytest} structure)

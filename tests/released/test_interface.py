@@ -30,3 +30,8 @@ def test_every_field_is_still_given(orbitmc, command):
     lines = [line for line in HASHES if line.startswith(command)]
     found = set().union(*(fields_of(run(orbitmc, line)[0]) for line in lines))
     assert set(RELEASED["fields"][command]) - found == set()
+
+
+@pytest.mark.parametrize("line", RELEASED["runs"])
+def test_a_run_still_has_its_fields(orbitmc, line):
+    assert set(RELEASED["runs"][line].split(", ")) - fields_of(run(orbitmc, line)[0]) == set()
