@@ -58,7 +58,7 @@ set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUIL
 target_include_directories(orbitmc_library SYSTEM PRIVATE
   ${NAUTY_HEADERS} ${NAUTY_CONFIGURED_HEADERS} ${CADICAL_HEADERS})
 target_compile_definitions(orbitmc_library PUBLIC EIGEN_DONT_PARALLELIZE) # for the same sums
-target_link_libraries(orbitmc_library PRIVATE ${NAUTY_LIBRARY} OpenMP::OpenMP_CXX ZLIB::ZLIB
+target_link_libraries(orbitmc_library PRIVATE ${NAUTY_LIBRARY} TBB::tbb ZLIB::ZLIB
   LibLZMA::LibLZMA pugixml::pugixml PkgConfig::UTF8PROC Boost::headers Eigen3::Eigen ${CADICAL_LIBRARY} ${CMAKE_DL_LIBS}
   $<$<BOOL:${ICONV_LIBRARY}>:${ICONV_LIBRARY}>)
 foreach(target orbitmc_upper orbitmc_library)

@@ -30,4 +30,5 @@ dependencies:
   - pugixml
   - pytest
   - python >=3.11,<3.14 # the tests' packages have wheels for these
+  - tbb-devel
   - zlib

@@ -12,7 +12,7 @@ macro(orbitmc_find_package name debian_package)
 endmacro()
 
 orbitmc_find_package(PkgConfig pkg-config)
-orbitmc_find_package(OpenMP "g++ (or libomp-dev for Clang)")
+orbitmc_find_package(TBB libtbb-dev)
 orbitmc_find_package(fmt libfmt-dev)
 orbitmc_find_package(nlohmann_json nlohmann-json3-dev)
 orbitmc_find_package(CLI11 libcli11-dev)

@@ -1,55 +1,44 @@
 #include "kernels/util/parallel.hpp"
 
-#include <omp.h>
 #include <sched.h>
+#include <tbb/global_control.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstdlib>
-#include <exception>
-#include <set>
+#include <map>
 
 namespace orbitmc::kernels {
 
 std::vector<unsigned> own_processors() {
-  // OMP_PROC_BIND narrows this thread to one place, and the places then tell what the process had.
-  std::set<unsigned> processors;
-  for (int place = 0; place < omp_get_num_places(); ++place) {
-    std::vector<int> numbers(omp_get_place_num_procs(place));
-    omp_get_place_proc_ids(place, numbers.data());
-    processors.insert(numbers.begin(), numbers.end());
+  std::array<cpu_set_t, 8> allowed{};  // Linux has at most 8,192 processors
+  sched_getaffinity(0, sizeof allowed, allowed.data());
+  std::vector<unsigned> processors;
+  for (unsigned number = 0; number < 8 * sizeof allowed; ++number) {
+    if (CPU_ISSET_S(number, sizeof allowed, allowed.data())) processors.push_back(number);
   }
-  if (processors.empty()) {
-    std::array<cpu_set_t, 8> allowed{};  // Linux has at most 8,192 processors
-    sched_getaffinity(0, sizeof allowed, allowed.data());
-    for (unsigned number = 0; number < 8 * sizeof allowed; ++number) {
-      if (CPU_ISSET_S(number, sizeof allowed, allowed.data())) processors.insert(number);
-    }
-  }
-  return {processors.begin(), processors.end()};
+  return processors;
 }
 
 std::optional<unsigned> requested_threads() {
   const char* const asked = std::getenv("OMP_NUM_THREADS");
   const long threads = asked == nullptr ? 0 : std::strtol(asked, nullptr, 10);
   if (threads < 1) return std::nullopt;
-  return static_cast<unsigned>(std::min<long>(threads, omp_get_thread_limit()));
+  return static_cast<unsigned>(std::min<long>(threads, kMostThreads));
 }
 
 void on_each_thread(unsigned threads, const std::function<void(unsigned)>& work) {
   if (threads <= 1) return work(0);
-  std::exception_ptr failure;
-#pragma omp parallel for num_threads(threads) schedule(static, 1)
-  for (unsigned thread = 0; thread < threads; ++thread) {
-    try {
-      work(thread);
-    } catch (...) {
-#pragma omp critical
-      failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  // oneTBB would stop at one thread for each processor, but threads that wait for GPUs need none.
+  static const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
+                                         kMostThreads);
+  thread_local std::map<unsigned, tbb::task_arena> arenas;
+  arenas.try_emplace(threads, std::min(threads, kMostThreads)).first->second.execute([&] {
+    tbb::parallel_for(0U, threads, work, tbb::static_partitioner());
+  });
 }
 
 void parallel_ranges(unsigned threads, size_t count,
