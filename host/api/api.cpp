@@ -1,5 +1,6 @@
 #include <orbitmc/orbitmc.hpp>
 
+#include <future>
 #include <mutex>
 #include <set>
 
@@ -274,7 +275,10 @@ Result study(const std::string& command, const std::vector<const Model*>& models
     given[option.name] = option.value;
   }
   try {
-    return Runner::run(command_named(command), models, given, control);
+    // CUDA's current device belongs to a thread, so on a thread of its own the caller's is kept.
+    return std::async(std::launch::async,
+                      [&] { return Runner::run(command_named(command), models, given, control); })
+        .get();
   } catch (const orbitmc::InputError& error) {
     throw InputError(printable(error.what()));
   } catch (const orbitmc::Interrupted& interruption) {

@@ -19,10 +19,15 @@ long count_in(const char* variable) {
   return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
 }
 
-/// Within an allocation mpirun starts its daemons by srun, whose counts its ranks then inherit.
+/// Cray's PALS tells a rank its own number and the size of its machine's share, but not the total.
+bool started_by_pals() { return std::getenv("PALS_RANKID") != nullptr; }
+
+/// At least so many were started. Within an allocation mpirun starts its daemons by srun, whose
+/// counts its ranks then inherit.
 long launched_ranks() {
   if (const long ranks = count_in("OMPI_COMM_WORLD_SIZE")) return ranks;
   if (const long ranks = count_in("PMI_SIZE")) return ranks;
+  if (started_by_pals()) return std::max(count_in("PALS_RANKID") + 1, count_in("PALS_LOCAL_SIZE"));
   return std::getenv("PMIX_RANK") == nullptr ? 0 : count_in("SLURM_STEP_NUM_TASKS");
 }
 
@@ -35,7 +40,7 @@ bool started_by_slurm_itself() {
 }  // namespace
 
 std::unique_ptr<Team> join_team() {
-  if (launched_ranks() <= 1) return std::make_unique<Team>();
+  if (launched_ranks() <= 1 && !started_by_pals()) return std::make_unique<Team>();
   Dl_info self{};
   dladdr(reinterpret_cast<void*>(&join_team), &self);
   const bool in_module =
@@ -50,6 +55,7 @@ std::unique_ptr<Team> join_team() {
     return std::unique_ptr<Team>(
         reinterpret_cast<Team* (*)()>(dlsym(module, "orbitmc_join_team"))());
   }
+  if (launched_ranks() <= 1) return std::make_unique<Team>();
   reject(
       "this build was made without MPI, so every rank would repeat the whole run; install Open MPI "
       "and build again");

@@ -9,6 +9,8 @@
 #include <cstring>
 #include <fstream>
 #include <optional>
+#include <set>
+#include <sstream>
 #include <thread>
 
 namespace orbitmc {
@@ -34,16 +36,32 @@ double quota_of(const std::string& folder) {
   return quota > 0 && period > 0 ? quota / period : INFINITY;
 }
 
+std::set<std::string> controllers_in(const std::string& list) {
+  std::set<std::string> names;
+  std::istringstream words(list);
+  for (std::string name; std::getline(words, name, ',');) names.insert(name);
+  return names;
+}
+
+/// Version 2 lists no controllers. In version 1 they name their folder, though in any order.
+std::filesystem::path mount_of(const std::filesystem::path& cgroups, const std::string& list) {
+  std::error_code absent;
+  for (const auto& folder : std::filesystem::directory_iterator(cgroups, absent)) {
+    if (controllers_in(folder.path().filename()) == controllers_in(list)) return folder.path();
+  }
+  return cgroups / list;
+}
+
 }  // namespace
 
 CgroupLimits CgroupLimits::read(const std::filesystem::path& root) {
   CgroupLimits limits{INFINITY, INFINITY};
   std::ifstream groups(root / "proc/self/cgroup");
-  // A line is NUMBER:CONTROLLERS:PATH, and the controllers name the folder where they are mounted.
+  // A line is NUMBER:CONTROLLERS:PATH.
   for (std::string line; std::getline(groups, line);) {
     const size_t first = line.find(':') + 1;
     const size_t second = line.find(':', first);
-    const std::string mount = root / "sys/fs/cgroup" / line.substr(first, second - first);
+    const std::string mount = mount_of(root / "sys/fs/cgroup", line.substr(first, second - first));
     for (std::string path = line.substr(second + 1) + "/"; path.starts_with('/');) {
       path.erase(path.rfind('/'));
       for (const char* file : {"/memory.max", "/memory.limit_in_bytes"})

@@ -99,16 +99,38 @@ void Runtime::open_gpus(bool wanted) {
     for (const kernels::DeviceIdentity& gpu : kernels::visible_cuda_devices(obstacle_))
       sightings.push_back({gpu, team.rank()});
   }
-  std::vector<std::unique_ptr<kernels::Device>> opened;
-  // A GPU that is too old for this build, or is taken, need not stop the others.
-  for (const unsigned ordinal : dealt_to(team.concatenated(std::move(sightings)), team.rank())) {
-    if (auto gpu = kernels::open_cuda_device(ordinal, obstacle_)) opened.push_back(std::move(gpu));
-  }
-  if (opened.empty()) return;
+  unopened_ = dealt_to(team.concatenated(std::move(sightings)), team.rank());
+  std::unique_ptr<kernels::Device> first = open_next_gpu();
+  if (!first) return;
   if (!devices_.empty()) retired_ = std::move(devices_[0]);
-  devices_ = std::move(opened);
+  devices_.clear();
+  devices_.push_back(std::move(first));
   backend_ = "cuda";
+  // Ranks were started for their GPUs, so each takes all of its own at once.
+  while (team.size() > 1 && !unopened_.empty()) {
+    if (auto gpu = open_next_gpu()) devices_.push_back(std::move(gpu));
+  }
   obstacle_ = {};
+}
+
+// A GPU that is too old for this build, or is taken, need not stop the others.
+std::unique_ptr<kernels::Device> Runtime::open_next_gpu() {
+  std::unique_ptr<kernels::Device> gpu;
+  while (!gpu && !unopened_.empty()) {
+    gpu = kernels::open_cuda_device(unopened_.front(), obstacle_);
+    unopened_.erase(unopened_.begin());
+  }
+  return gpu;
+}
+
+bool Runtime::add_gpu() {
+  if (unopened_.empty()) return false;
+  std::unique_ptr<kernels::Device> gpu = open_next_gpu();
+  obstacle_ = {};
+  if (!gpu) return false;
+  devices_.push_back(std::move(gpu));
+  survey();
+  return true;
 }
 
 std::vector<std::string> Runtime::remarks() const {

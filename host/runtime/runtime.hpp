@@ -47,6 +47,9 @@ class Runtime {
   /// begins on the processor, and moves to the GPUs once the work repays starting them. No chains
   /// may exist.
   void expect(double work);
+  /// A process on its own begins with one GPU. This opens another, and returns false if none is
+  /// left.
+  bool add_gpu();
 
   [[nodiscard]] kernels::Device& device(size_t index = 0) const { return *devices_[index]; }
   /// Counts the devices of this process.
@@ -80,12 +83,15 @@ class Runtime {
   void deal_threads(unsigned asked);
   /// All ranks take part, whether or not they want any. If none opens, `obstacle_` says why.
   void open_gpus(bool wanted);
+  /// Returns null if no further GPU opens.
+  std::unique_ptr<kernels::Device> open_next_gpu();
   /// Tells the other ranks of the devices, and agrees on the memory.
   void survey();
   [[nodiscard]] Footprint placed(Footprint footprint) const;
 
   Monitor& monitor_;
   std::vector<std::unique_ptr<kernels::Device>> devices_;
+  std::vector<unsigned> unopened_;  ///< These are the ordinals of the GPUs that it may still open.
   /// This device is kept because tables may still lie in its memory.
   std::unique_ptr<kernels::Device> retired_;
   double memory_cap_, expected_work_ = 0;

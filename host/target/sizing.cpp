@@ -71,6 +71,8 @@ uint64_t filling_chains(Target& target, const Load& load) {
   // So many make the usual 64 replicas, with none to round off.
   constexpr uint64_t kReplicasUnit = uint64_t{64} * kernels::kColumnChains;
   target.context.runtime.expect(INFINITY);
+  while (target.context.runtime.add_gpu()) {
+  }
   const uint64_t batch_unit = target.batch_unit(load.sampler);
   const uint64_t unit =
       load.anneals ? std::max(kReplicasUnit, target.fewest_chains(load.sampler)) : batch_unit;

@@ -15,6 +15,14 @@ int main(int argc, char** argv) {
     for (const std::string& remark : result.remarks()) std::puts(remark.c_str());
     return 0;
   }
+  if (mode == "selects") {
+    cudaSetDevice(1);
+    api::run("logz", api::Model::named("grid:3"), {{"steps", 5}, {"backend", "cuda"}});
+    int device = 0;
+    cudaGetDevice(&device);
+    std::printf("%d\n", device);
+    return 0;
+  }
   cudaStream_t stream = nullptr;
   cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking);
   if (mode == "captures") cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal);

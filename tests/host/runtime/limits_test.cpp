@@ -44,6 +44,14 @@ TEST(CgroupLimits, AreReadFromVersionOneToo) {
   EXPECT_EQ(limits.bytes, 8192);
 }
 
+TEST(CgroupLimits, AreFoundWhateverTheOrderOfTheControllers) {
+  const CgroupLimits limits =
+      limits_with({{"proc/self/cgroup", "2:cpuacct,cpu:/job"},
+                   {"sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "150000"},
+                   {"sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "50000"}});
+  EXPECT_EQ(limits.processors, 3);
+}
+
 TEST(CgroupLimits, AreInfiniteWhereThereAreNone) {
   EXPECT_EQ(limits_with({{"proc/self/cgroup", "0::/"}}).processors, INFINITY);
 }
