@@ -21,6 +21,7 @@ struct Search {
   Refiner refiner;
   uint64_t max_tree_nodes;
   const std::function<void()>& poll;
+  size_t headroom;  ///< nauty allocates fewer bytes than this between two calls of ours
   SearchResult result{};
   std::exception_ptr failure{};
 };
@@ -39,11 +40,16 @@ struct WorkSpace {
   }
 };
 
+/// nauty ends the process when an allocation fails. So it runs only while its next ones would
+/// succeed, and this throws std::bad_alloc otherwise.
+void require_headroom(size_t bytes) { ::operator delete(::operator new(bytes)); }
+
 /// An exception must not cross nauty's C frames.
 template <class Work>
 void guarded(const Work& work) {
   try {
     work();
+    require_headroom(search->headroom);
   } catch (...) {
     search->failure = std::current_exception();
     nauty_kill_request = 1;
@@ -116,13 +122,17 @@ SearchResult run_nauty(const ColouredGraph& graph, bool canonical, uint64_t max_
   options.userautomproc = record_generator;
   options.userlevelproc = record_level;
 
-  Search own{Refiner(graph), max_tree_nodes, poll};
+  // Its work space takes 125 bytes a node and its arrays some 100. A canonical graph is a copy.
+  constexpr size_t kBytesPerNode = 256, kLeastBytes = 16384;
+  const size_t copied = canonical ? sizeof(int) * graph.targets.size() : 0;
+  Search own{Refiner(graph), max_tree_nodes, poll, kLeastBytes + kBytesPerNode * nodes + copied};
   std::vector<int> orbits(nodes);
   statsblk stats;
   SG_DECL(relabelled);
   {
     const std::scoped_lock lock(search_mutex);
     thread_local const WorkSpace freed_with_the_thread;
+    require_headroom(own.headroom);
     search = &own;
     sparsenauty(&sparse, order.data(), cell_ends.data(), orbits.data(), &options, &stats,
                 canonical ? &relabelled : nullptr);

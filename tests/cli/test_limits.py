@@ -39,3 +39,19 @@ def bomb():
 def test_oversized_input_is_refused_in_little_memory(orbitmc, content):
     (orbitmc.folder / "model").write_bytes(content() if callable(content) else content.encode())
     assert "limit" in orbitmc.refusal("exact model", preexec_fn=capped)
+
+
+def test_nauty_does_not_end_the_process_for_lack_of_memory(orbitmc):
+    """The limits go from too little to enough, in steps smaller than nauty's work space."""
+    endings = set()
+    for megabytes in range(30, 1000, 4):
+
+        def capped_at(limit=megabytes << 20):
+            resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+
+        result = orbitmc.run("symmetry torus:400 --quiet", preexec_fn=capped_at)
+        if result.returncode == 0:
+            break
+        endings.add(result.stderr.split(";")[0])
+    assert result.returncode == 0
+    assert endings == {"orbitmc: out of memory"}
