@@ -43,46 +43,68 @@ ORBITMC_INLINE Real half_to_the(Real x) {
   return L::from_bits(L::bits_of(power) - (L::bits_of(whole) << 23));
 }
 
-/// A draw among values that are offered one at a time, so that no array is needed.
-template <class L>
-class Choice {
+/// A draw among values that are offered one at a time, so that no array is needed. It begins with
+/// value 0. Chances are rounded to a multiple of 2^-30, or with `RoundsDown` so that a light value
+/// is never drawn more often than its share.
+template <class L, bool RoundsDown = false>
+class Lottery {
  public:
   using Word = typename L::Word;
   using Real = typename L::Real;
 
-  /// Begins with value 0.
-  ORBITMC_INLINE explicit Choice(Score<L> first) : best_(first) {}
-
-  /// The value takes over with its share of the weight so far, to within 2^-30. One whose weight is
-  /// 0 never does, and always gives way. A small `random` word favours it whatever its weight, so
-  /// that chains with common random numbers tend to agree.
-  ORBITMC_INLINE void offer(Word value, const Score<L>& score, Word random, Temperature temperature,
-                            bool with_hard) {
-    Real gain = L::times(L::to_real(score.soft - best_.soft), L::splat_real(temperature.soft));
-    if (with_hard) {
-      gain = gain + L::times(L::to_real(score.hard - best_.hard), L::splat_real(temperature.hard));
-    }
+  /// The value has 2^gain times the weight of the heaviest so far, and takes over with its share of
+  /// the total. One whose weight is 0 never does, and always gives way. A small `random` word
+  /// favours it whatever its weight, so that chains with common random numbers tend to agree.
+  /// Returns where it is now the heaviest.
+  ORBITMC_INLINE typename L::Mask offer(Word value, Real gain, Word random) {
     const auto better = L::less(L::bits_of(gain), L::splat(0x80000000));
     const auto either = [&](Real yes, Real no) {
       return L::from_bits(L::select(better, L::bits_of(yes), L::bits_of(no)));
     };
-    // Weights are relative to the best value. The coin is for the side that does not hold it.
+    // The coin is for the side that does not hold the heaviest value.
     const Real ratio = half_to_the<L>(gain);
     const Real lesser = either(L::times(total_, ratio), ratio);
     total_ = lesser + either(L::splat_real(1), total_);
-    const Real uniform = L::to_real(L::select(better, random ^ ~0U, random) >> 1 | 1);
+    const Word coin = L::select(better, random ^ ~0U, random) >> 1;
+    const Real uniform = RoundsDown ? L::to_real(coin) + L::splat_real(1) : L::to_real(coin | 1);
     const auto lesser_wins =
         L::less(L::bits_of(L::times(uniform, total_)), L::bits_of(lesser) + (31U << 23));
     value_ = L::select(L::differ(better, lesser_wins), value, value_);
-    best_.replace_where(better, score);
+    return better;
   }
 
   [[nodiscard]] ORBITMC_INLINE Word value() const { return value_; }
+  /// The sum of the weights, over the heaviest.
+  [[nodiscard]] ORBITMC_INLINE Real total() const { return total_; }
+
+ private:
+  Real total_ = L::splat_real(1);
+  Word value_ = L::splat(0);
+};
+
+/// A lottery among values that have scores.
+template <class L>
+class Choice {
+ public:
+  using Word = typename L::Word;
+
+  /// Begins with value 0.
+  ORBITMC_INLINE explicit Choice(Score<L> first) : best_(first) {}
+
+  ORBITMC_INLINE void offer(Word value, const Score<L>& score, Word random, Temperature temperature,
+                            bool with_hard) {
+    auto gain = L::times(L::to_real(score.soft - best_.soft), L::splat_real(temperature.soft));
+    if (with_hard) {
+      gain = gain + L::times(L::to_real(score.hard - best_.hard), L::splat_real(temperature.hard));
+    }
+    best_.replace_where(lottery_.offer(value, gain, random), score);
+  }
+
+  [[nodiscard]] ORBITMC_INLINE Word value() const { return lottery_.value(); }
 
  private:
   Score<L> best_;
-  Real total_ = L::splat_real(1);
-  Word value_ = L::splat(0);
+  Lottery<L> lottery_;
 };
 
 }  // namespace orbitmc::kernels

@@ -21,6 +21,8 @@ INDEX = json.loads((FOLDER / "index.json").read_text())
 SIGMAS = 4.5
 FALSE_ALARM = 1e-5
 MARK = 10**15
+# These have too few chains to check their start, or the release did not store the draws for it.
+UNCHECKED = {"sample-words-finished", "sample-host-replacement", "sample-second-batch"}
 
 pytestmark = pytest.mark.parametrize("name", INDEX)
 
@@ -95,7 +97,8 @@ def check_curves(result):
 def test_the_result_agrees_with_the_exact_answer(orbitmc, name):
     unpack(orbitmc, name)
     result = resume(orbitmc, name)
-    assert (result["partial"], result["warnings"]) == (False, [])
+    assert not result["partial"]
+    assert result["warning_codes"] == (["unconfirmed"] if name in UNCHECKED else [])
     if "curves" in result:
         return check_curves(result)
     weights = f"--lambda {result.get('lambda', 1)} --beta {result.get('beta', 1)}"

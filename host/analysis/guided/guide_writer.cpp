@@ -1,6 +1,7 @@
 #include "host/analysis/guided/guide_writer.hpp"
 
 #include <bit>
+#include <numbers>
 
 namespace orbitmc {
 namespace {
@@ -50,8 +51,11 @@ GuideWriter::GuideWriter(const std::vector<uint32_t>& domains, const VertexOrder
     guide_.sites.push_back({domains[variable]});
   }
   guide_.last_uses.resize(guide_.sites.size(), keeps_states_ ? kNoSite : 0);
-  for (size_t index = 0; keeps_states_ && index < conditionals->size(); ++index)
-    add_site((*conditionals)[index].scope.back(), {&(*conditionals)[index], 1});
+  for (size_t index = 0; keeps_states_ && index < conditionals->size(); ++index) {
+    LogTable table = (*conditionals)[index];
+    for (double& chance : table.logs) chance = std::log(chance);
+    add_site(table.scope.back(), {&table, 1});
+  }
 }
 
 uint32_t GuideWriter::append(const std::vector<uint32_t>& words) {
@@ -59,16 +63,16 @@ uint32_t GuideWriter::append(const std::vector<uint32_t>& words) {
   return guide_.code.size() - words.size();
 }
 
-uint32_t GuideWriter::add_table(const LogTable& quotient, size_t power) {
-  // No product of a site's weights may underflow a float. What is raised is too rare to matter.
-  const double least = std::pow(1e-30, 1 / static_cast<double>(power));
+uint32_t GuideWriter::add_table(const LogTable& quotient) {
   // Lattices and relational models have thousands of equal ones, which then stay in the cache.
   constexpr size_t kSharedEntries = 64;
   std::vector<uint32_t> words;
   words.reserve(quotient.logs.size());
-  for (const double weight : quotient.logs)
-    words.push_back(
-        std::bit_cast<uint32_t>(static_cast<float>(weight == 0 ? 0 : std::max(weight, least))));
+  for (const double log : quotient.logs) {
+    const float entry =
+        log == kImpossible ? kernels::kLogOfZero : static_cast<float>(log * std::numbers::log2e);
+    words.push_back(std::bit_cast<uint32_t>(entry));
+  }
   if (words.size() > kSharedEntries) return append(words);
   const auto [entry, is_new] = small_tables_.try_emplace(words, 0);
   return is_new ? entry->second = append(words) : entry->second;
@@ -81,9 +85,8 @@ void GuideWriter::add_site(uint32_t variable, std::span<const LogTable> quotient
   double work = kSiteWork;
   for (const LogTable& table : quotients) {
     const auto others = static_cast<uint32_t>(table.scope.size() - 1);
-    terms.insert(terms.end(),
-                 {others << 2 | kernels::kTableTerm, add_table(table, quotients.size()),
-                  static_cast<uint32_t>(table.logs.size())});
+    terms.insert(terms.end(), {others << 2 | kernels::kTableTerm, add_table(table),
+                               static_cast<uint32_t>(table.logs.size())});
     const std::vector<uint32_t> strides = strides_of(table.sizes);
     for (uint32_t place = 0; place < others; ++place) {
       const uint32_t other = sites_[table.scope[place]];

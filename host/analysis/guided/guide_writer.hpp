@@ -19,7 +19,7 @@ class GuideWriter {
   GuideWriter(const std::vector<uint32_t>& domains, const VertexOrder& order,
               const std::vector<LogTable>* conditionals);
 
-  /// The tables hold plain weights, and have the variable last.
+  /// The tables have the variable last.
   void add_site(uint32_t variable, std::span<const LogTable> quotients);
   /// Makes the particles look ahead, by the zeros of these.
   void add_nogoods(const std::vector<LogTable>& tables);
@@ -27,7 +27,7 @@ class GuideWriter {
 
  private:
   uint32_t append(const std::vector<uint32_t>& words);
-  uint32_t add_table(const LogTable& quotient, size_t power);
+  uint32_t add_table(const LogTable& quotient);
 
   Guide guide_;
   std::vector<uint32_t> sites_;  ///< Each variable has its site here.

@@ -47,16 +47,33 @@ std::optional<Estimate> add_phase(Finding& own, const Finding& phase) {
   return Estimate{share, share * (1 - share) * std::hypot(ours.std_error, theirs.std_error)};
 }
 
-/// The findings with any phase added, and in `added` what the one at `watched` has gained.
+/// No chance explains an estimate that is clearly above a certain bound. So nothing that its
+/// finding says is believed: neither the estimate, nor the lower bound of its replicas.
+void discard_impossible(std::vector<Finding>& findings) {
+  const Estimate bound{std::ranges::min(findings, {}, &Finding::ln_upper).ln_upper, 0};
+  for (Finding& one : findings) {
+    if (!one.ln_z || one.ln_z->value <= bound.value || !Disagreement()(*one.ln_z, bound)) continue;
+    one.doubts.add(Code::kMethodsDisagree,
+                   fmt::format("{} gave ln Z = {:.4f}, above the certain bound of {:.4f}",
+                               one.source, one.ln_z->value, bound.value));
+    one.ln_z.reset();
+    one.replicas.clear();
+  }
+}
+
+/// The findings that can be true with any phase added, and in `added` what the one at `watched` has
+/// gained.
 std::vector<Finding> with_phases(std::span<const Finding> given, size_t watched,
                                  std::optional<Verdict::AddedPhase>& added) {
   std::vector<Finding> findings(given.begin(), given.end());
-  for (size_t phase = 0; phase < given.size(); ++phase) {
+  discard_impossible(findings);
+  for (size_t phase = 0; phase < findings.size(); ++phase) {
     for (size_t at = 0; at < findings.size(); ++at) {
-      const auto share = add_phase(findings[at], given[phase]);
+      const auto share = add_phase(findings[at], findings[phase]);
       if (share && at == watched) added = {phase, *share};
     }
   }
+  discard_impossible(findings);
   return findings;
 }
 
@@ -161,12 +178,11 @@ Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
   // far.
   double reach =
       own.doubts.empty() ? 0 : std::max(1.0, own.replicas.empty() ? 0 : variance_of(own.replicas));
-  if (!own.ln_z) {
+  if (!given[chosen].ln_z)
     verdict.doubts.add(Code::kReplicasExtinct,
                        "the chains found no state of positive weight, so ln Z has only a lower "
                        "bound; try 'orbitmc exact'");
-    reach = std::max(1.0, std::abs(ln_z.value));
-  }
+  if (!own.ln_z) reach = std::max(1.0, std::abs(ln_z.value));
   if (const auto objection = objection_to(findings, own, ln_z)) {
     verdict.doubts.add(
         Code::kWeightMissed,
@@ -180,6 +196,7 @@ Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
     verdict.doubts.add(Code::kUnconfirmed, "no independent run or bound confirms this result");
     reach = 1;
   }
+  if (may_yield) ln_z.value = std::min(ln_z.value, verdict.ln_upper);
   if (verdict.doubts.empty()) return verdict;
   if (may_yield) ln_z.value = std::max(ln_z.value, verdict.ln_lower);
   ln_z.std_error =

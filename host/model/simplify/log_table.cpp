@@ -88,19 +88,20 @@ LogTable LogTable::divide_by_power_sum(uint32_t power) {
   for (size_t first = 0; first < logs.size(); first += sizes.back()) {
     const std::span row(&logs[first], sizes.back());
     const double largest = std::ranges::max(row);
+    if (largest == kImpossible) {
+      sums.logs.push_back(kImpossible);
+      continue;
+    }
+    // A smaller term is lost in the rounding of the sum, which is at least 1.
+    constexpr double kLostInRounding = -40;
     double sum = 0;
     for (double& entry : row) {
-      entry = entry == kImpossible ? 0
-              : entry == largest   ? 1
-                                   : std::max(std::exp(entry - largest), 1e-300);
-      double raised = entry;
-      for (uint32_t times = 1; times < power && raised > 1e-20; ++times) raised *= entry;
-      sum += raised;
+      entry -= largest;
+      if (power * entry > kLostInRounding) sum += entry == 0 ? 1 : std::exp(power * entry);
     }
-    const double log_root = sum <= 1 ? 0 : std::log(sum) / power;
+    const double log_root = std::log(sum) / power;
     sums.logs.push_back(largest + log_root);
-    const double scale = sum <= 1 ? 1 : power == 1 ? 1 / sum : std::exp(-log_root);
-    for (double& entry : row) entry *= scale;
+    for (double& entry : row) entry -= log_root;
   }
   return sums;
 }

@@ -33,7 +33,7 @@ struct LogTable {
                                      std::span<const uint32_t> values) const;
 
   /// Sums the last variable out of the weights to the power `power`, and takes that root of the
-  /// sums. This table becomes the quotient of the two, as plain weights of at most 1.
+  /// sums. This table becomes the quotient of the two, whose weights are at most 1.
   LogTable divide_by_power_sum(uint32_t power);
 };
 

@@ -145,6 +145,7 @@ std::optional<LogTable> cheap_bucket(TableSet& set, uint32_t variable, uint32_t 
 void sum_out(TableSet& set, LogTable& bucket) {
   for (const LogTable& table : set.take_with(bucket.scope.back())) bucket.multiply(table);
   set.add(bucket.divide_by_power_sum(1));
+  for (double& entry : bucket.logs) entry = std::exp(entry);
 }
 
 }  // namespace

@@ -95,12 +95,12 @@ TEST(Checkpoint, ChainsOfAnOlderRevisionKeepTheirStatesAndTheRightLaw) {
   for (const Sampler& sampler : {kGibbs, kOrbital, kSweep, kOrbitalSweep}) {
     SavedRig first(model);
     KeptDraws before;
-    sample(first.target, {{kChains, 2}, sampler}, &before);
+    sample(first.target, {{kChains, 2, 0}, sampler}, &before);
     SavedRig second(model, with_older_chains(first.last_with("chains", [](Fields& fields) {
                       return number_in(fields["pacer/step"]) == 1;
                     })));
     KeptDraws after;
-    sample(second.target, {{kChains, 2}, sampler}, &after);
+    sample(second.target, {{kChains, 2, 0}, sampler}, &after);
     EXPECT_TRUE(
         std::equal(after.states.begin(), after.states.begin() + kChains, before.states.begin()));
     EXPECT_NE(after.states, before.states);

@@ -64,6 +64,30 @@ TEST(GuidedCalibration, ZAndMarginalsAreUnbiasedAndTheErrorsCover) {
   }
 }
 
+// Whatever a particle draws, its weight is the model's over the chance of that draw. So the mean
+// over many is unbiased, and by Markov's inequality e^14 too high in one run of a million.
+TEST(Guided, ColdModelsAreNeverFarTooHigh) {
+  for_all_seeds(150, [](std::mt19937& random) {
+    Model model;
+    FactorGraph& factors = model.factors.emplace();
+    constexpr uint32_t kVariables = 12;
+    factors.add_variables(kVariables, 2);
+    model.labels = Labels(kVariables, 0);
+    std::normal_distribution<double> coupling(0, std::pow(10, random() % 4));
+    for (uint32_t pair = 0; pair < kVariables * kVariables; ++pair) {
+      if (pair / kVariables <= pair % kVariables) continue;
+      const double own = coupling(random);
+      factors.add_table(std::array{pair % kVariables, pair / kVariables}, {own, -own, -own, own});
+    }
+    std::vector<double> logs;
+    for (uint64_t state = 0; state < 1 << kVariables; ++state)
+      logs.push_back(model.log_weight(&state));
+    const double truth = ReplicaWeights(logs).ln_z().value + kVariables * std::log(2);
+    Rig rig(std::move(model), {"cpu", "auto", 1}, {}, random());
+    return ReplicaWeights(run_particles(rig, false, 16, 64).first).ln_z().value < truth + 14;
+  });
+}
+
 TEST(Guided, LookingAheadKeepsMoreReplicasAlive) {
   std::array<double, 2> alive{};
   for_all_seeds(12, [&](std::mt19937& random) {

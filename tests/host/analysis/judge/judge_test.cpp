@@ -44,11 +44,25 @@ TEST(Judge, BelievesTheHigherOfTwoThatDisagree) {
 TEST(Judge, LetsAnExactValueContradictFromEitherSide) {
   for (const double value : {9.0, 11.0}) {
     const Verdict verdict = judge(std::vector{estimated(value, 0.01), exactly(10)}, 0, false);
-    EXPECT_THAT(verdict.doubts.names(), ElementsAre("weight-missed"));
+    EXPECT_THAT(verdict.doubts.names(),
+                ElementsAre(value < 10 ? "weight-missed" : "methods-disagree"));
     EXPECT_EQ(std::pair(verdict.ln_lower, verdict.ln_upper), std::pair(10.0, 10.0));
   }
   const std::vector findings{estimated(10, 0.01), estimated(12, 0.01), exactly(10)};
   EXPECT_THAT(judge(findings, 0, false).doubts.names(), IsEmpty());
+}
+
+TEST(Judge, BelievesNothingOfAnEstimateAboveACertainBound) {
+  std::vector findings{estimated(10, 0.01, 100), estimated(20, 0.01, 1)};
+  findings[0].ln_upper = 15;
+  findings[1].replicas.assign(16, 20);
+  EXPECT_EQ(leader_of(findings), 0);
+  const Verdict sound = judge(findings, 0, true);
+  EXPECT_THAT(sound.doubts.names(), IsEmpty());
+  EXPECT_LE(sound.ln_lower, 10);
+  const Verdict faulty = judge(findings, 1, true);
+  EXPECT_THAT(faulty.doubts.names(), testing::Contains("methods-disagree"));
+  EXPECT_EQ(faulty.ln_z.value, 10);
 }
 
 TEST(Judge, AddsAPhaseOnlyIfItsStatesAreApart) {
