@@ -81,7 +81,6 @@ Report report_on(const Target& target, const BestState& best) {
 
 void run_map(Job& job) {
   Target& target = job.start_target();
-  doubt_helpers(target.model, target.context.warnings, "the best state");
   if (job.request().flag(option::kVertexWeights) && target.model.summed_weights.empty())
     target.context.notes.emplace_back(
         "this set has the largest product of weights; --heaviest finds the largest sum");

@@ -71,7 +71,6 @@ Model finish_model(Model model, const ModelOptions& options) {
     model.beta = options.beta;
     model.is_maximised |= options.maximise;
     model.factors->scale(model.is_maximised ? -options.beta : options.beta);
-    if (options.beta != 1) doubt_helpers(model, model.warnings, "the law at this β");
     if (!(model.factors->largest_log_weight() <= kMaxLogWeight)) {
       reject(
           "{} has a log-weight beyond the limit of {:g}; make it a hard constraint, or lower "

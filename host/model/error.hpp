@@ -20,6 +20,10 @@ template <class... Args>
   throw InputError(fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// Puts a space for each control character, by which a label could drive a terminal, and for each
+/// byte that is not UTF-8.
+std::string printable(std::string_view text);
+
 /// Quotes and shortens users' text for a message, and drops its control characters.
 std::string excerpt(std::string_view text);
 

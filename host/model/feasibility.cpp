@@ -40,7 +40,7 @@ void for_each_zero(const FactorGraph& graph, const Factor& table, const Visit& v
 
 std::optional<State> find_feasible(const FactorGraph& graph, const State& wished,
                                    std::span<const uint32_t> fixed,
-                                   const std::function<void()>& poll) {
+                                   const std::function<void()>& poll, int most_conflicts) {
   if (graph.log_weight(wished.data()) != kImpossible) return wished;
   const StateLayout layout = graph.layout();
   FactorGraph pinned = graph;
@@ -75,6 +75,7 @@ std::optional<State> find_feasible(const FactorGraph& graph, const State& wished
   }
   PollingTerminator terminator(poll);
   solver.connect_terminator(&terminator);
+  solver.limit("conflicts", most_conflicts);
   constexpr int kSatisfiable = 10;
   const int outcome = solver.solve();
   solver.disconnect_terminator();

@@ -107,14 +107,6 @@ std::string factor_name(const Model& model, uint32_t index) {
   return factor.outcomes.hard() ? text + "." : fmt::format("{:g} {}", factor.outcomes.gap(), text);
 }
 
-void doubt_helpers(const Model& model, Notices& warnings, std::string_view result) {
-  if (model.helpers != 0)
-    warnings.add(Code::kHelperVariables,
-                 fmt::format("{} is that of the network with its {} of noisy-MAX nodes, and may "
-                             "differ from that of the network alone",
-                             result, counted(model.helpers, "helper variable")));
-}
-
 void add_factors(Model& model) {
   FactorGraph& factors = model.factors.emplace();
   factors.add_variables(model.variables(), 2);

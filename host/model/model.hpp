@@ -27,9 +27,10 @@ inline constexpr uint64_t kMaxEdges = 100'000'000;
 /// Symmetries permute points. Those of a factor model are its (variable, value) pairs, and those
 /// of a graph its vertices, each standing for "is in X".
 struct Model {
-  std::string name;    ///< This is the name as the user gave it.
-  std::string format;  ///< This says how the model was read.
-  uint32_t side = 0;   ///< This is the longest of a built-in lattice, and otherwise 0.
+  std::string name;                ///< This is the name as the user gave it.
+  std::string format;              ///< This says how the model was read.
+  std::vector<std::string> files;  ///< Reading it took these files, besides those of the options.
+  uint32_t side = 0;               ///< This is the longest of a built-in lattice, and otherwise 0.
   Labels labels;
   Labels aliases;  ///< These are the ids of a file that also has names. Points may use either.
   /// Each variable has a list, unless all values are numbers.
@@ -97,9 +98,6 @@ struct Model {
 /// Writes the clause or formula in Markov logic's syntax, or the table's scope, for messages and
 /// lists.
 std::string factor_name(const Model& model, uint32_t index);
-
-/// Helper variables leave the law of the others alone only while they are summed out at β = 1.
-void doubt_helpers(const Model& model, Notices& warnings, std::string_view result);
 
 /// Writes a graph's hard-core model as factors too, which can take evidence.
 void add_factors(Model& model);

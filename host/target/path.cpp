@@ -17,7 +17,12 @@ Footprint Path::population_footprint(const Sampler& sampler, double chains, doub
 void Path::expect(const Load& load) {
   const double work = work_of(load);
   context.runtime.expect(work);
-  if (work >= context.largest_run.work && context.runtime.on_gpus())
+  if (!context.runtime.on_gpus()) return;
+  // A further GPU helps only with chains for which the open ones have no threads.
+  while (load.chains > static_cast<double>(busy_chains(load))) {
+    if (!context.runtime.add_gpu()) break;
+  }
+  if (work >= context.largest_run.work)
     context.largest_run = {work, load.chains, static_cast<double>(busy_chains(load))};
 }
 

@@ -25,13 +25,14 @@ const symmetry::Group& Symmetries::group() {
   return *group_;
 }
 
-void Symmetries::scatter(std::span<uint64_t> states, const kernels::StreamFamily& streams) {
+void Symmetries::scatter(std::span<uint64_t> states, const kernels::StreamFamily& streams,
+                         uint64_t first) {
   const symmetry::Group& whole = group();
   const size_t words = model_.layout().words();
   if (whole.order() == 1) return;
   kernels::parallel_for(context_.runtime.threads(), states.size() / words, [&](size_t chain) {
     context_.monitor.poll();
-    auto random = kernels::make_stream(streams, kernels::Purpose::kOrbitMove, chain);
+    auto random = kernels::make_stream(streams, kernels::Purpose::kOrbitMove, first + chain);
     model_.permute(states.subspan(chain * words, words), whole.element(chooser(random)));
   });
 }

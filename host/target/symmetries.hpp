@@ -24,12 +24,17 @@ class Symmetries {
     group();
     return is_whole_;
   }
+  /// The options for a model that is derived from this one, whose points are numbered otherwise.
+  [[nodiscard]] SymmetryOptions derived_options() const {
+    return {.group = {options_.group.kind, options_.group.search_nodes}};
+  }
   [[nodiscard]] SymmetryKind kind() const { return options_.group.kind; }
   /// The orbits of the model's points.
   const symmetry::Orbits& orbits();
   /// Moves each of the states by an element of its own, so that every image of a mode has its
-  /// share.
-  void scatter(std::span<uint64_t> states, const kernels::StreamFamily& streams);
+  /// share. They are those of the chains from `first` on.
+  void scatter(std::span<uint64_t> states, const kernels::StreamFamily& streams,
+               uint64_t first = 0);
   /// Returns null for a sampler that makes no orbit moves.
   const OrbitPlan* plan_for(const Sampler& sampler);
   /// Throws InputError if these options do not suit the sampler.

@@ -13,6 +13,7 @@
 #include "host/formats/start.hpp"
 #include "host/model/error.hpp"
 #include "host/model/feasibility.hpp"
+#include "host/model/hardening.hpp"
 #include "host/model/rewrites.hpp"
 #include "host/target/cluster_pilot.hpp"
 #include "host/target/pinned.hpp"
@@ -75,7 +76,8 @@ const SweepPlan& Target::sweep_plan() {
 
 std::optional<State> Target::solve(const State& wished, std::span<const uint32_t> fixed) {
   context.monitor.begin("seeking a state with the SAT solver");
-  return find_feasible(*model.factors, wished, fixed, context.monitor.poller());
+  return find_feasible(hardened_ ? *hardened_ : *model.factors, wished, fixed,
+                       context.monitor.poller());
 }
 
 const State& Target::feasible_state() {
@@ -90,27 +92,52 @@ const State& Target::feasible_state() {
   return feasible_;
 }
 
-const CompiledFactors& Target::compiled() {
-  // No run has draws enough to see a change this small in a log-odds.
-  constexpr double kHarmlessRounding = 1e-4;
-  if (compiled_) return *compiled_;
-  feasible_state();
+void Target::compile(const FactorGraph& free) {
   context.monitor.begin("compiling the factors");
-  const FactorGraph free = conditioned(*model.factors);
   may_lock_ = orbitmc::may_lock(free);
   const Incidence incidence(free);
   context.monitor.poll();
-  compiled_ = std::make_unique<CompiledFactors>(free, incidence,
-                                                pinned_order(greedy_colours(free, incidence)));
+  SweepPlan order = compiled_ ? compiled_->sweep : pinned_order(greedy_colours(free, incidence));
+  compiled_ = std::make_unique<CompiledFactors>(free, incidence, std::move(order));
   context.monitor.poll();
+}
+
+// Scores have 31 bits, so a huge weight rounds the others away. As a hard constraint it has a score
+// of its own, and the law stays the same.
+void Target::harden(FactorGraph& free) {
+  // The solver takes some seconds for these.
+  constexpr int kMostConflicts = 100'000;
+  bool hardens = true;
+  context.checkpoint.pin(prefix_ + "hardens", hardens);
+  while (hardens && compiled_->is_coarse()) {
+    std::optional<FactorGraph> harder = with_costliest_forbidden(free);
+    if (!harder) return;
+    const auto state =
+        find_feasible(*harder, feasible_, {}, context.monitor.poller(), kMostConflicts);
+    if (!state) return;
+    feasible_ = *state;
+    free = std::move(*harder);
+    hardened_ = free;
+    compile(free);
+    if (prefix_ == "/")
+      add_distinct(context.notes, {"the largest weights outweigh all the rest, so chains take them "
+                                   "for hard constraints, which leaves the law as it is"});
+  }
+}
+
+const CompiledFactors& Target::compiled() {
+  if (compiled_) return *compiled_;
+  feasible_state();
+  FactorGraph free = conditioned(*model.factors);
+  compile(free);
+  if (compiled_->is_coarse()) harden(free);
   spins_ = as_spins(free);
   if (spins_) spin_tables_ = SpinTables::compile(*spins_, compiled_->sweep);
-  if (compiled_->local_rounding > kHarmlessRounding && prefix_ == "/") {
+  if (compiled_->is_coarse() && prefix_ == "/") {
     context.warnings.add(
         Code::kWeightsRounded,
         fmt::format("the log-weights span too wide a range for the samplers' 31 bits: rounding may "
-                    "change the log-odds of a variable by {:.2g}; "
-                    "make the largest weights hard constraints",
+                    "change the log-odds of a variable by {:.2g}",
                     compiled_->local_rounding));
   }
   return *compiled_;
@@ -178,6 +205,7 @@ State Target::start_state(const std::string& text, bool may_differ) {
   if (start.state.size() != model.layout().words() && !may_differ)
     reject("--start has a state for each chain, which only sample takes; give one state");
   if (!model.factors || start.is_whole) return start.state;
+  if (!model.is_graph()) compiled();  // That settles which constraints are hard.
   const State& feasible = feasible_state();
   const std::optional<State> found =
       start.given.empty() ? feasible : solve(start.state, start.given);

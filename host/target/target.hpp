@@ -101,6 +101,9 @@ class Target final : public Path {
   GroupShape group_shape(const Sampler& sampler);
   /// Whether the plan's exact draws are made from tables on the device.
   bool draws_on_device(const OrbitPlan* plan);
+  void compile(const FactorGraph& free);
+  /// Makes the largest weights hard constraints, for as long as they spoil the rest.
+  void harden(FactorGraph& free);
   std::optional<State> solve(const State& wished, std::span<const uint32_t> fixed);
   [[nodiscard]] SweepPlan pinned_order(std::vector<uint32_t> colours) const;
 
@@ -108,6 +111,7 @@ class Target final : public Path {
   std::unique_ptr<SweepPlan> sweep_plan_;
   std::unique_ptr<ClusterPlan> cluster_plan_;
   std::unique_ptr<CompiledFactors> compiled_;
+  std::optional<FactorGraph> hardened_;  ///< The chains run on these, if they are not the model's.
   std::optional<SpinModel> spins_;
   std::optional<SpinTables> spin_tables_;
   std::map<const kernels::Device*, std::unique_ptr<DeviceTables>> device_tables_;

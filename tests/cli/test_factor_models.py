@@ -77,7 +77,7 @@ def test_smokers_marginals(orbitmc):
 @pytest.mark.parametrize(("sampler", "share"), [("orbital", 0.5), ("gibbs", 0)])
 def test_one_cold_ising_chain(orbitmc, sampler, share):
     orbitmc.json(
-        f"sample ising:8 --sampler {sampler} --chains 1 --steps 10000 --seed 1 --out d.npy"
+        f"sample ising:8 --sampler {sampler} --chains 1 --start empty --steps 10000 --seed 1 --out d.npy"
     )
     up = (np.load(orbitmc.folder / "d.npy")[0].mean(axis=1) > 0.5).mean()
     assert abs(up - share) <= SIGMAS * (share * (1 - share) / 10000) ** 0.5
@@ -93,7 +93,7 @@ def test_huge_weights_cancel_exactly(orbitmc):
 
 
 def test_weights_too_far_apart_are_warned_about(orbitmc):
-    name = orbitmc.write("m.wcnf", "p wcnf 2 2\n1e15 1 2 0\n1 -1 0\n")
+    name = orbitmc.write("m.wcnf", "p wcnf 2 3\n1e15 1 0\n1e15 -1 0\n1 -1 2 0\n")
     assert "too wide a range" in orbitmc.json("sample --steps 1", name)["warnings"][0]
 
 
@@ -105,7 +105,7 @@ def test_locked_states_get_their_weights_or_a_warning(orbitmc):
     assert result["warnings"] == []
     for line in (
         "sample --start empty",
-        "sample --steps 100",
+        "sample --burn-in 0 --steps 100",
         "marginals --start empty --steps 100",
     ):
         assert orbitmc.json(f"{line} --seed 1", name)["warnings"], line

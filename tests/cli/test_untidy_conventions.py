@@ -235,7 +235,14 @@ def test_noisy_max_has_its_closed_form(orbitmc, parents):
     draws = np.vstack([np.einsum("ps,psv->pv", priors, laws), leak])
     low = (1 - draws[:, 0]).prod() - draws[:, 2].prod()
     assert math.log(low) == ln_z(orbitmc, text, "--evidence y=low")
-    assert orbitmc.json("map model")["warning_codes"] == ["helper-variables"] * (parents == 30)
+    if parents < 30:
+        assert orbitmc.json("map model")["warning_codes"] == []
+        return
+    # The table would have 3^31 entries, and helper variables change the weights of states.
+    for line in ("map model", "exact model --beta 2", "logz model --beta 0.5,1"):
+        assert "whole table" in orbitmc.refusal(line)
+    assert orbitmc.json("marginals model")["mean_log_weight"] is None
+    assert orbitmc.json("logz model")["path"][0]["entropy"] is None
 
 
 def coin(states):

@@ -31,6 +31,8 @@ struct CompiledFactors {
                                        const kernels::EnergyScale& energy_scale) const;
   [[nodiscard]] kernels::EnergyScale scale() const { return {constant, unit, hard_offset}; }
   [[nodiscard]] Footprint footprint() const;
+  /// Whether rounding changes some log-odds by enough for a run's draws to show it.
+  [[nodiscard]] bool is_coarse() const { return local_rounding > 1e-4; }
 
   SweepPlan sweep;
   std::vector<kernels::Site> sites, energy_sites;

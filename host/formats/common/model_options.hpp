@@ -29,9 +29,12 @@ struct ModelOptions {
   bool vertex_weights = false;  ///< The file's weights of vertices multiply their fugacity.
   bool heaviest = false;        ///< The log-weight of a set grows with the sum of those weights.
   double beta = 1;              ///< This multiplies every soft log-weight.
-  std::string evidence;         ///< This is a path, or the evidence itself.
-  std::string query;            ///< This lists the predicates that stay open, or a file of them.
-  std::string as;  ///< This names the model to put on a graph, in place of the hard-core one.
+  /// Helper variables keep Z and the law of the others at β = 1. They change any other law, and the
+  /// best state.
+  bool may_add_helpers = true;
+  std::string evidence;  ///< This is a path, or the evidence itself.
+  std::string query;     ///< This lists the predicates that stay open, or a file of them.
+  std::string as;        ///< This names the model to put on a graph, in place of the hard-core one.
 
   // These two are set for the reader, once the format is known.
   bool is_guessed = false;     ///< The format was told from the content.

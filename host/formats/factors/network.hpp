@@ -25,6 +25,8 @@ class NetworkBuilder {
  public:
   explicit NetworkBuilder(const Source& source) : source_(source) { model_.factors.emplace(); }
 
+  [[nodiscard]] const Source& source() const { return source_; }
+
   // `line` is for errors.
   void add_variable(size_t line, const std::string& name, std::vector<std::string> values);
   [[nodiscard]] bool has_variable(const std::string& name) const {

@@ -3,7 +3,7 @@
 namespace orbitmc {
 namespace {
 
-/// Up to this a table costs little, and it keeps best states exact and chains free to move.
+/// Up to this a table costs little, and it keeps chains free to move.
 constexpr double kLargestWholeTable = 4096;
 
 using Chances = std::vector<double>;
@@ -43,7 +43,7 @@ FactorGraph::Table logarithms_of(const Cause& rows) {
 }  // namespace
 
 uint32_t add_noisy_max(NetworkBuilder& network, size_t line, const std::vector<std::string>& names,
-                       const FactorGraph::Table& logs) {
+                       const FactorGraph::Table& logs, bool may_add_helpers) {
   const std::vector<std::string> values = network.values_of(network.variable(line, names[0]));
   auto next = logs.begin();
   const auto take_cause = [&](size_t rows) {
@@ -60,7 +60,15 @@ uint32_t add_noisy_max(NetworkBuilder& network, size_t line, const std::vector<s
     entries *= static_cast<double>(causes.back().size());
   }
   Cause so_far = take_cause(1);
-  if (entries <= kLargestWholeTable || causes.size() <= 2) {
+  // A larger table takes gigabytes to make.
+  constexpr double kMostEntries = 1 << 24;
+  if (!may_add_helpers && entries > kMostEntries)
+    reject_at(
+        network.source(), line,
+        "the best state, or a β other than 1, needs the whole table of the noisy-MAX node {}, "
+        "whose {:.3g} entries are over the limit of {}; ask for Z, marginals or draws at β = 1",
+        excerpt(names[0]), entries, fmt::group_digits(static_cast<uint64_t>(kMostEntries)));
+  if (!may_add_helpers || entries <= kLargestWholeTable || causes.size() <= 2) {
     const std::vector<uint32_t> family = network.family(line, names);
     for (const Cause& cause : causes) so_far = combined(so_far, cause);
     network.add_table(line, family, logarithms_of(so_far));

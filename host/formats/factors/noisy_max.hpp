@@ -9,7 +9,8 @@ namespace orbitmc {
 
 /// The logarithms give the law of the draw for each value of each parent in turn, and then the
 /// leak's. The names are the child's and then its parents'. Returns the number of helper variables.
+/// Throws InputError if there may be none, and the whole table is too large.
 uint32_t add_noisy_max(NetworkBuilder& network, size_t line, const std::vector<std::string>& names,
-                       const FactorGraph::Table& logs);
+                       const FactorGraph::Table& logs, bool may_add_helpers);
 
 }  // namespace orbitmc

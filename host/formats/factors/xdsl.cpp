@@ -14,7 +14,7 @@ class XdslReader {
  public:
   explicit XdslReader(const Source& source) : source_(source), xml_(source), network_(source) {}
 
-  Model read(TableOrder order) {
+  Model read(const ModelOptions& options) {
     const std::vector<pugi::xml_node> nodes = read_variables();
     const bool is_marked =
         lower_case(xml_.root().child("extensions").child("genie").attribute("app").value())
@@ -23,7 +23,8 @@ class XdslReader {
       return XmlFile::words_under(node, "parents").size() > 1;
     });
     Notices warnings;
-    const bool is_reversed = takes_agrum_order(source_, order, is_marked, order_matters, warnings);
+    const bool is_reversed =
+        takes_agrum_order(source_, options.table_order, is_marked, order_matters, warnings);
     uint32_t helpers = 0;
     for (const pugi::xml_node& node : nodes) {
       const size_t line = xml_.line_of(node);
@@ -32,7 +33,8 @@ class XdslReader {
       if (is_reversed && is_table) std::ranges::reverse(names);
       names.emplace(names.begin(), node.attribute("id").value());
       if (XmlFile::is(node, "noisymax")) {
-        helpers += add_noisy_max(network_, line, names, noisy_laws(node, names));
+        helpers +=
+            add_noisy_max(network_, line, names, noisy_laws(node, names), options.may_add_helpers);
         continue;
       }
       const std::vector<uint32_t> family = network_.family(line, names);
@@ -131,7 +133,7 @@ class XdslReader {
 }  // namespace
 
 Model read_xdsl(const Source& source, const ModelOptions& options) {
-  return XdslReader(source).read(options.table_order);
+  return XdslReader(source).read(options);
 }
 
 }  // namespace orbitmc

@@ -66,6 +66,7 @@ struct MlnNetwork {
   std::string contradiction;  ///< This becomes Model::contradiction.
   std::string soft_evidence;  ///< This is a list of points, each on the line that it came from.
   std::vector<std::string> notes;
+  std::vector<std::string> files;  ///< This becomes Model::files.
 };
 
 /// Reads Alchemy's and Tuffy's syntax. It also reads the evidence, which decides what the variables

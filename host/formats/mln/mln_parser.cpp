@@ -186,6 +186,7 @@ void parse_mln(const Source& source, MlnNetwork& network) {
       std::filesystem::path(source.name).lexically_normal()};
   double in_ranges = 0;
   parse_statements(source, network, included, in_ranges);
+  network.files.assign(included.begin() + 1, included.end());
 }
 
 void parse_mln_evidence(const Source& given, MlnNetwork& network) {
@@ -276,6 +277,7 @@ Model read_mln(const Source& source, const ModelOptions& options) {
       network);
   Model model = ground(network);
   model.warnings = std::move(warnings);
+  model.files = std::move(network.files);
   add_distinct(model.notes, network.notes);
   if (model.variables() == 0) {
     reject(
