@@ -39,13 +39,16 @@ void run_command(std::vector<std::string> words, Team& team) {
   if (team.rank() != 0 && !together) return;
   TerminalMonitor monitor(request.max_seconds(), request.flag(option::kQuiet) || team.rank() != 0,
                           together ? &team : nullptr);
-  args.command->serve(
-      request, monitor,
-      {[&](const Job::Outcome& outcome) { print(request, outcome, monitor.wall_seconds()); },
-       [&](size_t index, const ModelOptions& options) {
-         return load_model(request.models()[index], options);
-       }});
+  bool has_bad_input = false;
+  const auto show = [&](const Job::Outcome& outcome) {
+    print(request, outcome, monitor.wall_seconds());
+    has_bad_input = outcome.report.has_bad_input;
+  };
+  args.command->serve(request, monitor, {show, [&](size_t index, const ModelOptions& options) {
+                                           return load_model(request.models()[index], options);
+                                         }});
   if (monitor.interrupted()) throw Interrupted();
+  if (has_bad_input) reject("some points of the study were refused; its warnings say why");
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ Job::Job(const Request& request, Monitor& monitor, Caller caller)
     reject("standard input reaches only one rank; give the model as a file");
   monitor.begin("reading the model");
   model_ = caller_.load(0, request.model_options());
+  outputs_.protect(model_.files);
   monitor.start_deadline();
   // Only the chains of factor models weigh a proposal.
   if (model_.factors && std::ranges::any_of(request.samplers(), &Sampler::proposes))
@@ -152,8 +153,7 @@ std::vector<Load> loads_of(const std::vector<Sampler>& samplers) {
 
 void Job::deliver(Report report, DrawFile* draws) {
   remark_on_machine();
-  outputs_.write(report);
-  if (writes()) caller_.show({report, model_, draws, outputs_.remarks});
+  outputs_.deliver(report, [&] { caller_.show({report, model_, draws, outputs_.remarks}); });
 }
 
 }  // namespace orbitmc

@@ -17,8 +17,15 @@ bool same_file(const std::string& a, const std::string& b) {
                         fs::absolute(a).lexically_normal() == fs::absolute(b).lexically_normal());
 }
 
+/// The first of NAME.partial.EXT, NAME.partial-2.EXT and so on that no file has.
 std::string partial_name(const std::string& path) {
-  return fs::path(path).replace_extension(".partial" + fs::path(path).extension().string());
+  for (size_t number = 1;; ++number) {
+    const std::string infix = number == 1 ? ".partial" : fmt::format(".partial-{}", number);
+    const fs::path name =
+        fs::path(path).replace_extension(infix + fs::path(path).extension().string());
+    std::error_code ignored;
+    if (!fs::exists(fs::symlink_status(name, ignored))) return name;
+  }
 }
 
 }  // namespace
@@ -27,6 +34,7 @@ Outputs::Outputs(const Request& request, Monitor& monitor) : request_(request), 
   for (const Option& row : request.table()) {
     if (row.type == Option::Type::kOutput && writes() && !request.text(row).empty()) open(row);
   }
+  protect(request.inputs());
   if (const OutputFile* const saved = file(option::kCheckpoint); saved && !saved->in_place()) {
     if (const std::string& obstacle = checkpoint_lock_.emplace(*saved).obstacle();
         !obstacle.empty())
@@ -51,9 +59,15 @@ void Outputs::open(const Option& row) {
     reject("{} is {}; give a name that ends in {}", row.flag(), excerpt(path),
            fmt::join(extensions, " or "));
   }
-  for (const std::string& input : request_.inputs()) {
-    if (same_file(input, path))
-      reject("{} would overwrite the input {}; choose another name", row.flag(), path);
+}
+
+void Outputs::protect(const std::vector<std::string>& inputs) const {
+  for (const auto& [option, output] : files_) {
+    for (const std::string& input : inputs) {
+      // A shell may have redirected standard input from a file.
+      if (!output.in_place() && same_file(input == "-" ? "/dev/stdin" : input, output.path()))
+        reject("--{} would overwrite the input {}; choose another name", option, output.path());
+    }
   }
 }
 
@@ -105,29 +119,42 @@ void Outputs::write_out(const Report& report, OutputFile& out, const std::functi
       poll);
 }
 
-void Outputs::write(Report& report) {
-  monitor_.begin_saving();
-  monitor_.checkpoint.offer(nullptr, monitor_.seconds(), true);
-  if (!writes()) return;
-  if (monitor_.partial()) report.figure.title += " (partial)";
+void Outputs::write_file(const Option& row, const Report& report) {
+  OutputFile* output = file(row);
+  if (output == nullptr) return;
   // What an interruption left must neither pass for the whole, nor replace an earlier whole.
   const bool set_aside = monitor_.partial() && monitor_.interrupted();
-  std::array<std::optional<OutputFile>, 2> asides;
-  std::array files{file(option::kOut), file(option::kPlot)};
-  for (size_t at = 0; at < files.size(); ++at) {
-    if (files[at] != nullptr && set_aside && !files[at]->in_place())
-      files[at] = &asides[at].emplace(partial_name(files[at]->path()));
-  }
+  std::optional<OutputFile> aside;
+  if (set_aside && !output->in_place()) output = &aside.emplace(partial_name(output->path()));
   const auto poll = set_aside ? std::function<void()>() : monitor_.poller();
-  const auto [out, plot] = files;
-  if (out != nullptr) write_out(report, *out, poll);
-  if (plot != nullptr)
-    plot->write([&](Writer& writer) { writer.write(to_svg(report.figure)); }, poll);
-  for (OutputFile* written : files) {
-    if (written == nullptr) continue;
-    written->commit();
-    remarks.push_back("wrote " + written->path());
+  if (row.name == option::kPlot.name) {
+    output->write([&](Writer& writer) { writer.write(to_svg(report.figure)); }, poll);
+  } else {
+    write_out(report, *output, poll);
   }
+  output->commit();
+  remarks.push_back("wrote " + output->path());
+}
+
+void Outputs::deliver(Report& report, const std::function<void()>& show) {
+  monitor_.begin_saving();
+  if (monitor_.partial()) report.figure.title += " (partial)";
+  const std::array<std::function<void()>, 4> steps{
+      [&] { monitor_.checkpoint.offer(nullptr, monitor_.seconds(), true); },
+      [&] { write_file(option::kOut, report); }, [&] { write_file(option::kPlot, report); },
+      [&] {
+        if (writes()) show();
+      }};
+  // A place that cannot be written must not keep the result from the others.
+  std::exception_ptr failure;
+  for (const auto& step : steps) {
+    try {
+      step();
+    } catch (const std::runtime_error&) {
+      if (!failure) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace orbitmc

@@ -22,14 +22,18 @@ class Outputs {
   uint64_t open_checkpoint(const std::function<std::vector<std::string>()>& fingerprint,
                            const Model& model, double interval);
 
-  /// Saves the checkpoint for the last time, and puts the result into its files.
-  void write(Report& report);
+  /// Throws InputError if an output would replace one of these files.
+  void protect(const std::vector<std::string>& inputs) const;
+  /// Saves the checkpoint for the last time, puts the result into its files, and on the first rank
+  /// calls `show`. If one of those fails, the others are done before it throws.
+  void deliver(Report& report, const std::function<void()>& show);
 
   std::vector<std::string>
       remarks;  ///< These are on this machine and these files, and no part of the result.
 
  private:
   void open(const Option& row);
+  void write_file(const Option& row, const Report& report);
   void write_out(const Report& report, OutputFile& out, const std::function<void()>& poll);
 
   const Request& request_;

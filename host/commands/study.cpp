@@ -86,12 +86,14 @@ class StudyRun {
       checkpoint.offer(nullptr, 0, false);
       monitor_.agree();
       if (index != 0 && monitor_.out_of_time() && !checkpoint.has(name)) break;
-      results.push_back(checkpoint.stage(name, [&] { return run_point(index); }));
+      if (checkpoint.has(name)) {
+        results.push_back(checkpoint.stage(name, [] { return std::string(); }));
+        continue;
+      }
+      const PointResult point = run_point(index);
+      results.push_back(point.json);
+      if (point.is_whole) keep(index, name, point);
       if (monitor_.partial() && (monitor_.interrupted() || checkpoint.enabled())) break;
-      checkpoint.offer(nullptr, 0, false);
-      std::error_code ignored;
-      if (checkpoint.enabled() && outputs_.writes())
-        std::filesystem::remove(checkpoint_of(index), ignored);
     }
     Report report = outputs_.writes() ? study_report(command_, results) : Report{};
     if (results.size() < points_.size())
@@ -103,11 +105,39 @@ class StudyRun {
       report.fields["seed"] = seed_;
       report.text = fmt::format("seed {}\n{}", seed_, report.text);
     }
-    outputs_.write(report);
-    if (outputs_.writes()) caller_.show({report, {}, nullptr, outputs_.remarks});
+    report.has_bad_input = has_bad_input_;
+    outputs_.deliver(report, [&] { caller_.show({report, {}, nullptr, outputs_.remarks}); });
   }
 
  private:
+  struct PointResult {
+    std::string json;  ///< Only the first rank has it.
+    /// A refusal is not whole, since more memory or a mended file may end it.
+    bool is_whole = false;
+    bool had_checkpoint = false;
+  };
+
+  /// The point's own checkpoint goes only once the study's holds its result.
+  void keep(size_t index, const std::string& name, const PointResult& point) {
+    monitor_.checkpoint.stage(name, [&] { return point.json; });
+    monitor_.checkpoint.offer(nullptr, 0, false);
+    std::error_code ignored;
+    if (point.had_checkpoint && outputs_.writes())
+      std::filesystem::remove(checkpoint_of(index), ignored);
+  }
+
+  Model load(size_t model, const ModelOptions& options) {
+    try {
+      Model loaded = caller_.load(model, options);
+      included_ = loaded.files;
+      outputs_.protect(included_);
+      return loaded;
+    } catch (const InputError&) {
+      has_bad_input_ = true;
+      throw;
+    }
+  }
+
   [[nodiscard]] std::vector<std::string> fingerprint() const {
     std::vector<std::string> lines{"a study by " + command_.name};
     for (const Option& row : request_.table()) {
@@ -125,6 +155,10 @@ class StudyRun {
              first.fingerprint(caller_.load(model, first.model_options()), {}))
           lines.push_back(fmt::format("{} for model {}", line, model + 1));
       } catch (const InputError&) {
+        // With its file mended this would be another study, and could not go on from its
+        // checkpoint.
+        const std::string path = request_.text(option::kCheckpoint);
+        if (!path.empty() && !std::filesystem::exists(path)) throw;
         lines.push_back(fmt::format("a refusal of model {}", model + 1));
       }
     }
@@ -135,8 +169,7 @@ class StudyRun {
     return fmt::format("{}.point-{}", request_.text(option::kCheckpoint), index + 1);
   }
 
-  /// Returns the point's JSON, on the first rank.
-  std::string run_point(size_t index) {
+  PointResult run_point(size_t index) {
     const Point& point = points_[index];
     Checkpoint& checkpoint = monitor_.checkpoint;
     Request own = point.request;
@@ -148,33 +181,38 @@ class StudyRun {
     PointMonitor monitor(
         monitor_, checkpoint.enabled() ? left : left / static_cast<double>(points_.size() - index),
         fmt::format("{} of {}, ", index + 1, points_.size()));
-    std::string result;
+    PointResult result;
     const auto show = [&](const Job::Outcome& outcome) {
       Report report = outcome.report;
       if (outcome.model.side != 0) report.fields["side"] = outcome.model.side;
       Writer json(-1, "");
       write_json(json, report, monitor.wall_seconds());
-      result = json.take();
+      result.json = json.take();
       add_distinct(outputs_.remarks, outcome.remarks);
     };
-    bool is_whole = false;
+    bool is_refused = false;
     try {
-      Job(own, monitor,
-          {show, [&](size_t /*index*/,
-                     const ModelOptions& options) { return caller_.load(point.model, options); }})
-          .run(command_.run);
-      is_whole = !monitor.partial();
+      const auto load_own = [&](size_t /*index*/, const ModelOptions& options) {
+        return load(point.model, options);
+      };
+      Job(own, monitor, {show, load_own}).run(command_.run);
+      result.is_whole = !monitor.partial();
     } catch (const InputError& error) {
-      result = refusal_json(point.place(), error.what());
-      is_whole = true;
+      outputs_.protect(included_);  // That refusal is of the whole study.
+      result.json = refusal_json(point.place(), error.what());
+      is_refused = true;
+      std::error_code ignored;
+      has_bad_input_ |=
+          checkpoint.enabled() && std::filesystem::exists(checkpoint_of(index), ignored);
     } catch (const OutOfTime& error) {
-      result = refusal_json(point.place(), error.what());
+      result.json = refusal_json(point.place(), error.what());
     } catch (const Interrupted& error) {
       if (index == 0) throw;
-      result = refusal_json(point.place(), error.what());
+      result.json = refusal_json(point.place(), error.what());
     }
+    result.had_checkpoint = monitor.checkpoint.enabled();
     monitor_.agree();
-    if (!is_whole) {
+    if (!result.is_whole && !is_refused) {
       monitor_.stopped("");
       checkpoint.offer(nullptr, 0, true);
     }
@@ -188,6 +226,9 @@ class StudyRun {
   Outputs outputs_;
   std::vector<Point> points_;
   uint64_t seed_ = 0;
+  std::vector<std::string> included_;  ///< The latest model has included these files.
+  /// A model could not be read, or a point could not go on from its checkpoint.
+  bool has_bad_input_ = false;
 };
 
 }  // namespace

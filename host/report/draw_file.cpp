@@ -20,7 +20,31 @@ DrawFile::DrawFile(const Model& model, Options options)
       as_csv_(options_.output != nullptr && options_.output->extension() == ".csv"),
       name_(!options_.spool.empty()      ? options_.spool
             : options_.output != nullptr ? options_.output->path()
-                                         : "the draws") {}
+                                         : "the draws") {
+  if (!options_.spool.empty() && !options_.resumes) claim_spool();
+}
+
+// A run that was killed, or whose checkpoint was removed, leaves a spool behind. Its mark tells it
+// from a file of the user's.
+void DrawFile::claim_spool() {
+  constexpr std::string_view kMark = "orbitmc draws 1\n";
+  if (lseek(spool(), 0, SEEK_END) != 0 && !has_mark(spool(), kMark, name_))
+    reject(
+        "--checkpoint keeps its draws in {}, and another file is there, which was left as it is; "
+        "move that, or give another path",
+        name_);
+  if (ftruncate(spool(), 0) != 0) fail_to_write(name_);
+  append(kMark);
+}
+
+void DrawFile::append(std::string_view bytes) {
+  if (lseek(spool(), static_cast<off_t>(next_.offset), SEEK_SET) < 0) fail_to_write(name_);
+  Writer writer(spool(), name_);
+  writer.write(bytes);
+  writer.flush();
+  if (!options_.spool.empty()) checksum_ = checksum(bytes, checksum_);
+  next_.offset += bytes.size();
+}
 
 std::filesystem::path DrawFile::spool_directory() const {
   if (!options_.spool.empty()) return std::filesystem::absolute(options_.spool).parent_path();
@@ -82,16 +106,9 @@ void DrawFile::store_pending() {
                   &by_chain[(chain * next_.draws + draw) * words_]);
     }
   }
-  const std::string_view bytes(reinterpret_cast<const char*>(by_chain.data()),
-                               by_chain.size() * sizeof(uint64_t));
-  if (lseek(spool(), static_cast<off_t>(next_.offset), SEEK_SET) < 0) fail_to_write(name_);
-  Writer writer(spool(), name_);
-  writer.write(bytes);
-  writer.flush();
-  if (!options_.spool.empty()) checksum_ = checksum(bytes, checksum_);
   blocks_.push_back(next_);
   next_.draws = 0;
-  next_.offset += bytes.size();
+  append({reinterpret_cast<const char*>(by_chain.data()), by_chain.size() * sizeof(uint64_t)});
   pending_.clear();
 }
 
@@ -106,13 +123,11 @@ void DrawFile::check_spool() {
   std::string chunk(1 << 20, '\0');
   uint32_t found = 0;
   uint64_t offset = 0;
-  for (ssize_t got = 1;
-       offset < next_.offset && got > 0 && access(options_.spool.c_str(), F_OK) == 0;
-       offset += got) {
-    got = std::max<ssize_t>(
-        0, pread(spool(), chunk.data(), std::min<uint64_t>(chunk.size(), next_.offset - offset),
-                 static_cast<off_t>(offset)));
-    found = checksum({chunk.data(), static_cast<size_t>(got)}, found);
+  while (offset < next_.offset && access(options_.spool.c_str(), F_OK) == 0) {
+    chunk.resize(std::min<uint64_t>(chunk.size(), next_.offset - offset));
+    if (read_at(spool(), offset, chunk, name_) != chunk.size()) break;
+    found = checksum(chunk, found);
+    offset += chunk.size();
   }
   if (offset == next_.offset && found == checksum_) return;
   reject(
@@ -125,9 +140,9 @@ void DrawFile::check_spool() {
 void DrawFile::load(const Block& block, uint64_t first, uint64_t count, State& states) {
   states.resize(count * block.draws * words_);
   const size_t bytes = states.size() * sizeof(uint64_t);
-  const auto offset = static_cast<off_t>(block.offset + first * (bytes / count));
-  if (pread(spool(), states.data(), bytes, offset) != static_cast<ssize_t>(bytes))
-    fail_to_write(name_);
+  const uint64_t offset = block.offset + first * (bytes / count);
+  if (read_at(spool(), offset, {reinterpret_cast<char*>(states.data()), bytes}, name_) != bytes)
+    throw std::runtime_error(fmt::format("cannot read {}: it was cut short", name_));
 }
 
 void DrawFile::for_each_draw(uint64_t chains, uint64_t draws, const Visit& visit) {

@@ -21,8 +21,10 @@ class DrawFile final : public DrawSink {
     std::string spool = {};
     size_t block_bytes = kUsualBlockBytes;
     bool names_values = false;  ///< A CSV file gets the names of the values.
+    bool resumes = false;       ///< A checkpoint lists what the spool holds.
   };
 
+  /// Throws InputError if a file that is no spool lies at the spool's path.
   DrawFile(const Model& model, Options options);
 
   void expect(uint64_t chains, uint64_t draws) override;
@@ -48,6 +50,8 @@ class DrawFile final : public DrawSink {
 
   [[nodiscard]] std::filesystem::path spool_directory() const;
   int spool();
+  void claim_spool();
+  void append(std::string_view bytes);
   void store_pending();
   void check_spool();
   void load(const Block& block, uint64_t first, uint64_t count, State& states);

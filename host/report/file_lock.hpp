@@ -23,6 +23,7 @@ class FileLock {
  private:
   std::string path_, obstacle_;
   std::optional<Descriptor> file_;
+  bool is_ours_ = false;
 };
 
 }  // namespace orbitmc

@@ -18,6 +18,24 @@ void fail_to_write(const std::string& name) {
   throw std::runtime_error(fmt::format("cannot write {}: {}", name, std::strerror(errno)));
 }
 
+size_t read_at(int descriptor, uint64_t offset, std::span<char> bytes, const std::string& name) {
+  size_t done = 0;
+  while (done < bytes.size()) {
+    const ssize_t got =
+        pread(descriptor, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (got == 0) break;
+    if (got < 0 && errno != EINTR)
+      throw std::runtime_error(fmt::format("cannot read {}: {}", name, std::strerror(errno)));
+    done += std::max<ssize_t>(got, 0);
+  }
+  return done;
+}
+
+bool has_mark(int descriptor, std::string_view mark, const std::string& name) {
+  std::string found(mark.size(), '\0');
+  return read_at(descriptor, 0, found, name) == mark.size() && found == mark;
+}
+
 Descriptor::~Descriptor() {
   if (number_ >= 0) close(number_);
 }

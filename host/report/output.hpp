@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -75,6 +76,13 @@ class Descriptor {
  private:
   int number_;
 };
+
+/// Fills `bytes` from that offset, and returns how many the file had. One system call reads at most
+/// 2 GiB. A failure throws, naming `name`.
+size_t read_at(int descriptor, uint64_t offset, std::span<char> bytes, const std::string& name);
+
+/// Whether the file begins with these bytes, by which this program marks its own files.
+bool has_mark(int descriptor, std::string_view mark, const std::string& name);
 
 /// Throws for the failure in errno.
 [[noreturn]] void fail_to_write(const std::string& name);

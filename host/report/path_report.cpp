@@ -18,7 +18,7 @@ struct PathColumn : QuantityNames {
   }
 };
 
-/// Those that some point has.
+/// One that no point has keeps its column, which is then null.
 std::vector<PathColumn> quantities_of(const Model& model, const std::vector<PathPoint>& path) {
   std::vector<PathColumn> all{{{"ln_z", "ln Z", "ln Z"}, &PathPoint::ln_z}};
   for (size_t at = 0; at < path.back().readings.size(); ++at) {
@@ -29,18 +29,15 @@ std::vector<PathColumn> quantities_of(const Model& model, const std::vector<Path
                    at});
   }
   if (has_only_evidence(model)) {
-    all.push_back({{"mean_log_weight", "", ""}, [&model](const PathPoint& point) {
-                     const Estimate density = point.readings[0].value.value();
-                     return log_weight_of(
-                         {density.value * model.variables(), density.std_error * model.variables()},
-                         model);
-                   }});
+    all.push_back(
+        {{"mean_log_weight", "", ""}, [&model](const PathPoint& point) -> std::optional<Estimate> {
+           const std::optional<Estimate> density = point.readings[0].value;
+           if (!density) return std::nullopt;
+           return log_weight_of(
+               {density->value * model.variables(), density->std_error * model.variables()},
+               point.place.parameter);
+         }});
   }
-  std::erase_if(all, [&](const PathColumn& quantity) {
-    return std::ranges::none_of(path, [&](const PathPoint& point) {
-      return quantity.at(point) || quantity.is_unresolved(point);
-    });
-  });
   return all;
 }
 
@@ -81,7 +78,11 @@ Table table_of(const Model& model, const std::vector<PathPoint>& path,
 
 std::string table_text(const Report& report, const std::string& parameter,
                        const std::vector<PathPoint>& path, std::vector<PathColumn> quantities) {
-  std::erase_if(quantities, [](const PathColumn& quantity) { return quantity.heading.empty(); });
+  std::erase_if(quantities, [&](const PathColumn& quantity) {
+    return quantity.heading.empty() || std::ranges::none_of(path, [&](const PathPoint& point) {
+             return quantity.at(point) || quantity.is_unresolved(point);
+           });
+  });
   Table table{{parameter}, path.size(), [&](size_t index) {
                 std::vector<Cell> row{path[index].place.parameter};
                 for (const PathColumn& quantity : quantities) {

@@ -49,10 +49,12 @@ class Scale {
       high_ = std::max(high_, position(value));
     }
     if (low_ > high_) low_ = high_ = 0;
-    if (!logarithmic) low_ = std::min(low_, 0.0);
-    const double margin = high_ > low_ ? 0.04 * (high_ - low_) : 0.5;
+    // A tick's label has seven digits, so values that agree in six are as good as one.
+    const double size = std::max(std::abs(low_), std::abs(high_));
+    double margin = 0.04 * (high_ - low_);
+    if (high_ - low_ <= 1e-6 * size) margin = logarithmic || size == 0 ? 0.5 : 0.05 * size;
+    low_ -= margin;
     high_ += margin;
-    if (logarithmic || low_ < 0) low_ -= margin;
   }
 
   [[nodiscard]] bool shows(double value) const {
@@ -105,7 +107,7 @@ class Scale {
       step = multiple * unit >= rough ? multiple * unit : step;
     std::vector<Tick> ticks;
     for (int index = 0; index < 9; ++index) {
-      const double value = (std::ceil(low / step) + index) * step;
+      const double value = (std::ceil(low / step) + index) * step + 0.0;
       ticks.push_back({value, fmt::format("{:.7g}", value)});
     }
     return ticks;

@@ -7,9 +7,12 @@
 namespace orbitmc {
 namespace {
 
-/// A path need not be UTF-8, and JSON must be.
+/// A path need not be UTF-8, and JSON must be. Text that could drive a terminal is escaped.
 std::string dump(const Json& value) {
-  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+  std::string plain = value.dump(-1, ' ', false, Json::error_handler_t::replace);
+  const bool is_ascii = std::ranges::all_of(plain, [](unsigned char byte) { return byte < 0x7F; });
+  if (is_ascii || printable(plain) == plain) return plain;
+  return value.dump(-1, ' ', true, Json::error_handler_t::replace);
 }
 
 std::string parameter_text(const Model& model) {
@@ -216,19 +219,22 @@ bool has_only_evidence(const Model& model) {
   return model.is_graph() && model.factors && model.vertex_weights.empty();
 }
 
-Estimate log_weight_of(Estimate size, const Model& model) {
-  const double each = std::log(model.fugacity);
+Estimate log_weight_of(Estimate size, double fugacity) {
+  const double each = std::log(fugacity);
   return {size.value * each, size.std_error * std::abs(each)};
 }
 
-void add_mean(Report& report, const Model& model, double mean, std::optional<double> std_error) {
+bool add_mean(Report& report, const Model& model, double mean, std::optional<double> std_error) {
+  // The log-weight of a state with helper variables is not that of the network as it was given.
+  const bool is_known = !std::isnan(mean) && model.helpers == 0;
   const auto add = [&](const std::string& name, Estimate estimate) {
-    report.fields[name] = estimate.value;
-    report.fields[name + "_std_error"] = std_error ? Json(estimate.std_error) : Json();
+    report.fields[name] = is_known ? Json(estimate.value) : Json();
+    report.fields[name + "_std_error"] = is_known && std_error ? Json(estimate.std_error) : Json();
   };
   const Estimate given{mean, std_error.value_or(0)};
   add(model.is_graph() ? "mean_size" : "mean_log_weight", given);
-  if (has_only_evidence(model)) add("mean_log_weight", log_weight_of(given, model));
+  if (has_only_evidence(model)) add("mean_log_weight", log_weight_of(given, model.fugacity));
+  return is_known;
 }
 
 void add_ln_z(Report& report, double ln_z) {
@@ -247,9 +253,8 @@ std::string readable(const mpz_class& number) {
 }
 
 std::string plot_caption(const Model& model) {
-  // Through JSON, which mends a name that is not UTF-8.
-  const std::string name = Json::parse(dump(std::filesystem::path(model.name).filename().string()));
-  return name + ", " + parameter_text(model);
+  return printable(std::filesystem::path(model.name).filename().string()) + ", " +
+         parameter_text(model);
 }
 
 void write_json(Writer& out, const Report& report, double seconds) {

@@ -30,6 +30,7 @@ struct Report {
   Figure figure;
   Notices warnings;
   std::vector<std::string> notes;
+  bool has_bad_input = false;  ///< The program prints the result, and still exits with status 2.
   /// What --out writes, by extension, besides CSV and JSON. An empty one stands for any other.
   std::map<std::string, std::function<void(Writer&)>> files;
 };
@@ -61,13 +62,14 @@ void add_orbit_draw(Report& report, Target& target, const Sampler& sampler);
 void add_marginals(Report& report, const Model& model,
                    const std::function<Estimate(uint32_t)>& chance);
 
-/// Adds the JSON fields for the mean of Model::invariant.
-void add_mean(Report& report, const Model& model, double mean, std::optional<double> std_error);
+/// Adds the JSON fields for the mean of Model::invariant. They are null, and it returns false, if
+/// that is not known.
+bool add_mean(Report& report, const Model& model, double mean, std::optional<double> std_error);
 
 /// A graph with evidence and no weights has the fields of a factor model too.
 bool has_only_evidence(const Model& model);
 /// The mean log-weight of such a graph, from its mean size.
-Estimate log_weight_of(Estimate size, const Model& model);
+Estimate log_weight_of(Estimate size, double fugacity);
 
 /// Adds the field, and the UAI file.
 void add_ln_z(Report& report, double ln_z);

@@ -33,18 +33,12 @@ void write_csv(Writer& out, const Table& table) {
   }
 }
 
-std::string printable(std::string_view text) {
-  std::string shown(text);
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return shown;
-}
-
 std::string aligned(const Table& table) {
   constexpr size_t kMostRows = 128;
   constexpr size_t kRowsOfLongTable = 20;
   const size_t shown = table.rows <= kMostRows ? table.rows : kRowsOfLongTable;
   std::vector<std::vector<std::string>> lines{table.columns};
+  for (std::string& heading : lines[0]) heading = printable(heading);
   for (size_t index = 0; index < shown; ++index) {
     std::vector<std::string>& line = lines.emplace_back();
     for (const Cell& cell : table.row(index)) {

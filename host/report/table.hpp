@@ -29,7 +29,4 @@ std::string aligned(const Table& table);
 /// The value, to the digits that its error justifies, and the error.
 std::string with_error(double value, double error);
 
-/// Removes the control characters by which a label could drive a terminal.
-std::string printable(std::string_view text);
-
 }  // namespace orbitmc

@@ -1,6 +1,7 @@
 """Several models and lists of parameters, and the models that studies use."""
 
 import csv
+import json
 import math
 import xml.etree.ElementTree as ET
 
@@ -53,7 +54,9 @@ def test_logz_follows_one_path_for_each_model(orbitmc):
 
 
 def test_a_refusal_loses_no_other_point(orbitmc):
-    result = orbitmc.json("exact grid:3 missing.col grid:2")
+    run = orbitmc.run("exact grid:3 missing.col grid:2 --json")
+    assert run.returncode == 2
+    result = json.loads(run.stdout)
     assert [run.get("count") for run in result["runs"]] == ["63", None, "7"]
     assert "missing.col" in result["runs"][1]["error"]
     assert result["warning_codes"] == ["point-refused"]

@@ -1,6 +1,10 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <fstream>
 
 #include "host/report/draw_file.hpp"
+#include "host/report/plot.hpp"
 #include "host/report/table.hpp"
 #include "tests/support/checks.hpp"
 
@@ -59,6 +63,37 @@ TEST_F(Files, DrawsLeaveByChainHoweverTheyArrived) {
     EXPECT_EQ(contents(file.path()),
               "chain,draw,0,1\n0,0,0,0\n0,1,0,1\n0,2,1,0\n1,0,1,0\n1,1,1,1\n1,2,0,0\n2,0,1,1\n2,1,"
               "0,1\n2,2,1,0\n");
+  }
+}
+
+TEST_F(Files, MoreThanTwoGibibytesAreReadAtOnce) {
+  constexpr size_t kBytes = (size_t{1} << 31) + 1;
+  const Descriptor sparse(open(path("sparse").c_str(), O_RDWR | O_CREAT, 0600));
+  ASSERT_EQ(pwrite(sparse.get(), "x", 1, kBytes - 1), 1);
+  std::string bytes(kBytes, ' ');
+  EXPECT_EQ(read_at(sparse.get(), 0, bytes, "sparse"), kBytes);
+  EXPECT_EQ(bytes.back(), 'x');
+}
+
+TEST(Plot, AxesFitTheData) {
+  const std::string svg = to_svg({"", "", {{{"x"}, {"y"}, {{"", {{0.21, 5000}, {0.235, 5001}}}}}}});
+  double left = 0;
+  double low = 0;
+  double right = 0;
+  double high = 0;
+  char comma = 0;
+  std::istringstream(svg.substr(svg.rfind("points=\"") + 8)) >> left >> comma >> low >> right >>
+      comma >> high;
+  // A panel is 400 by 320 pixels.
+  EXPECT_GT(right - left, 0.9 * 400);
+  EXPECT_GT(low - high, 0.9 * 320);
+}
+
+TEST(Terminal, TextStaysText) {
+  // They are an escape, its one-character form, a reversal of the text, and a stray byte.
+  for (const std::string control : {"\x1B", "\xC2\x9B", "\xE2\x80\xAE", "\x9B"}) {
+    const Table table{{"λ" + control}, 1, [&](size_t) { return std::vector<Cell>{"é" + control}; }};
+    EXPECT_EQ(aligned(table), "  λ \n  é \n");
   }
 }
 
