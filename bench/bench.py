@@ -41,8 +41,8 @@ def ranks() -> None:
 
     rows = []
     for line, chains in [
-        ("sample grid:6 --steps 1000000", 4096),
-        ("sample torus:64 --sampler sweep --lambda 2.3 --steps 2000", 2048),
+        ("sample grid:6 --start empty --steps 1000000", 4096),
+        ("sample torus:64 --sampler sweep --lambda 2.3 --start empty --steps 2000", 2048),
         ("logz torus:64 --steps 2000", 2048),
     ]:
         rounds = [

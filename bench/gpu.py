@@ -5,12 +5,12 @@ import subprocess
 from common import hardware, orbitmc, table
 
 COMMANDS = [
-    "sample grid:6 --steps 20000",
-    "sample torus:64 --sampler sweep --lambda 2.3 --steps 200",
-    "sample torus:64 --sampler orbital-sweep --steps 20 --thin 1",
-    "sample ising:64 --sampler sweep --beta 0.44 --steps 500",
-    "sample smokers:30 --sampler gibbs --steps 5000",
-    "sample ising:16 --sampler lifted-mh --beta 0.3 --steps 100",
+    "sample grid:6 --start empty --steps 20000",
+    "sample torus:64 --sampler sweep --lambda 2.3 --start empty --steps 200",
+    "sample torus:64 --sampler orbital-sweep --start empty --steps 20 --thin 1",
+    "sample ising:64 --sampler sweep --beta 0.44 --start empty --steps 500",
+    "sample smokers:30 --sampler gibbs --start empty --steps 5000",
+    "sample ising:16 --sampler lifted-mh --beta 0.3 --start empty --steps 100",
     "converge grid:5 --sampler orbital --steps 2000",
     "logz torus:64 --steps 500",
     "logz ising:64 --beta 0.44 --steps 500",

@@ -1,6 +1,5 @@
 """Redoes the experiments of Niepert (2012), and writes the figures and tables of docs/paper.md."""
 
-import os
 import random
 import sys
 import tempfile
@@ -13,7 +12,6 @@ SAMPLERS = ["gibbs", "drag", "orbital"]
 
 
 def distances() -> None:
-    os.environ["OMP_PROC_BIND"] = "true"
     rows = []
     for model in ["grid:5", "grid:6", "cliques:5", "complete:25"]:
         for chains, steps in [(1, 10**6), (2048, 10**4)]:
@@ -99,7 +97,7 @@ def orbit_moves() -> None:
     }
     rows = []
     for model in ["grid:6", "cliques:5", "complete:25"]:
-        runs = [["sample", model, "--threads", "1", *way.split()] for way in ways.values()]
+        runs = [["sample", model, "--start", "empty", "--threads", "1", *way.split()] for way in ways.values()]
         rates = [max(orbitmc(*run)["updates_per_second"] for _ in range(3)) for run in runs]
         rows.append([f"`{model}`", *(f"{1e9 / rate:.2f}" for rate in rates)])
     print(measured(table(["ns per step", *ways], rows)))

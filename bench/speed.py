@@ -172,12 +172,12 @@ def process_rate(line: str) -> float:
 def print_processes(unit: float) -> None:
     lines = ["converge grid:5 --sampler orbital --steps 200000"]
     lines += [
-        f"{command} torus:64 --lambda {fugacity} --sampler sweep --chains 512 --steps {steps}"
+        f"{command} torus:64 --lambda {fugacity} --sampler sweep --chains 512 {start}--steps {steps}"
         for fugacity, steps in [(1, 50000), (2.3, 10000)]
-        for command in ("sample", "marginals")
+        for command, start in [("sample", "--start empty "), ("marginals", "")]
     ]
     lines += [
-        f"sample {model} --sampler sweep --chains 512 --steps {steps}"
+        f"sample {model} --sampler sweep --chains 512 --start empty --steps {steps}"
         for model, steps in [
             ("ising:64 --beta 0.44", 5000),
             ("signs.coo --beta 0.9", 5000),
@@ -206,7 +206,7 @@ def commands() -> None:
     for line in [
         "logz torus:64 --error 0.02",
         "sample shuffled.col --sampler perfect --draws 20480 --out draws.npy",
-        "sample torus:1000 --sampler orbital-sweep --chains 512 --steps 100",
+        "sample torus:1000 --sampler orbital-sweep --chains 512 --start empty --steps 100",
         "symmetry torus:1000",
     ]:
         words = [files.get(word, word) for word in line.split()]

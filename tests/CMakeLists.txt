@@ -21,9 +21,9 @@ target_link_libraries(orbitmc_tests PRIVATE
 
 include(GoogleTest)
 # The sanitizers leave out what is labelled heavy: long statistics on code that the rest reaches too.
-set(heavy "*Calibration*:Guided.*:FactorExact.Threads*:*Match/auto_3:*PapersExperiment*:*EverySampler*:OrbitDraw.*:Logz.WarnsWhen*:Marginals.*:Sample.*:FactorChains.*:FactorAnnealing.*")
+set(heavy "Files.MoreThan*:*Calibration*:Guided.*:FactorExact.Threads*:*Match/auto_3:*PapersExperiment*:*EverySampler*:OrbitDraw.*:Logz.WarnsWhen*:Marginals.*:Sample.*:FactorChains.*:FactorAnnealing.*")
 gtest_discover_tests(orbitmc_tests TEST_FILTER "-*Cuda*:${heavy}" DISCOVERY_MODE PRE_TEST
-                     NO_PRETTY_VALUES PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)
+                     NO_PRETTY_VALUES PROPERTIES LABELS cpu)
 gtest_discover_tests(orbitmc_tests TEST_FILTER "${heavy}" DISCOVERY_MODE PRE_TEST
                      NO_PRETTY_VALUES PROPERTIES LABELS cpu-heavy)
 
@@ -56,6 +56,7 @@ endforeach()
 foreach(name checkpoints checkpoints2 evidence_checkpoint interface results resuming)
   orbitmc_test(released.${name} released-heavy ${pytest} released/test_${name}.py)
 endforeach()
+orbitmc_test(zoo zoo-heavy ${pytest} zoo)
 orbitmc_test(structure structure ${pytest} structure)
 orbitmc_test(clone.outside_folders clone-heavy ${pytest} clone)
 
@@ -74,7 +75,3 @@ orbitmc_test(gpu.call_counts gpu ${on_gpu} --simulator ${pytest} -s gpu/test_cal
 orbitmc_test(gpu.devices gpu ${on_gpu} --simulator ${pytest} gpu/test_devices.py)
 orbitmc_test(gpu.simulator gpu ${on_gpu} --simulator simulator/selftest/run)
 orbitmc_test(gpu.compiler gpu ${on_gpu} --compiler ${pytest} gpu/test_registers.py gpu/test_architectures.py)
-
-get_directory_property(all_tests TESTS)
-# Threads that spin while they wait would starve the test beside them.
-set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OMP_WAIT_POLICY=passive)

@@ -15,6 +15,7 @@ from peers.samplers import Sampler
 
 CHECKED_CHAINS = 20_000
 CHECKED_SWEEPS = 200
+FROM_EMPTY = ("--sampler", "sweep", "--start", "empty")  # The peers draw no starts either.
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ def our_draws(model: SpinModel) -> Spins:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "draws.npy")
         length = ["--chains", CHECKED_CHAINS, "--steps", CHECKED_SWEEPS, "--thin", CHECKED_SWEEPS]
-        orbitmc("sample", *model.words, "--sampler", "sweep", *length, "--out", path, *ONE_THREAD)
+        orbitmc("sample", *model.words, *FROM_EMPTY, *length, "--out", path, *ONE_THREAD)
         return np.asarray(np.load(path)[:, 0], np.int8)
 
 
@@ -45,7 +46,7 @@ def is_right(peer: type[Sampler], model: SpinModel) -> bool:
 def our_rate(model: SpinModel) -> float:
     sweeps = 5000 if "--lambda" in model.words else 600
     length = ["--chains", 512, "--steps", sweeps]
-    run = orbitmc("sample", *model.words, "--sampler", "sweep", *length, *ONE_THREAD)
+    run = orbitmc("sample", *model.words, *FROM_EMPTY, *length, *ONE_THREAD)
     return float(run["updates_per_second"])
 
 

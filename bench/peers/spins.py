@@ -44,6 +44,7 @@ def compare_lattices(folder: Path) -> None:
         listed = np.c_[lattice(shape[0], len(shape)), -np.moveaxis(couplings, -1, 0).ravel()]
         np.savetxt(path, listed, fmt="%d %d %g")
         line = ["sample", path, "--beta", beta, "--sampler", "sweep", "--chains", 512]
+        line += ["--start", "empty"]
         peer = peapods.Ising(shape, couplings, np.array([1 / beta]), n_replicas=4)
         ours = theirs = uniform = 0.0
         for _ in range(ROUNDS):

@@ -8,11 +8,12 @@ namespace orbitmc {
 namespace {
 
 std::string method_line(const LogzResult& result) {
-  if (result.method == "exact") return "--method exact";
+  const RunSize& size = result.size;
+  if (!size.chains || !size.replicas) return "--method " + result.method;
   const std::string steps =
-      result.method == "anneal" ? fmt::format(" --steps {}", result.size.steps) : "";
+      result.method == "anneal" && size.steps ? fmt::format(" --steps {}", *size.steps) : "";
   return fmt::format("--method {} --chains {}{}, as {} independent replicas", result.method,
-                     result.size.chains, steps, result.size.replicas);
+                     *size.chains, steps, *size.replicas);
 }
 
 /// The error of an estimate in doubt is no standard error, so it is not shown.
@@ -42,9 +43,9 @@ Report report_on(Target& target, const LogzResult& result) {
   Report report = run_report(target);
   const Verdict& verdict = result.verdict;
   const bool trusted = report.warnings.trusted();
-  report.fields.update({{"chains", result.size.chains},
-                        {"replicas", result.size.replicas},
-                        {"steps", result.size.steps}});
+  report.fields.update({{"chains", or_null(result.size.chains)},
+                        {"replicas", or_null(result.size.replicas)},
+                        {"steps", or_null(result.size.steps)}});
   add_ln_z(report, verdict.ln_z.value);
   report.fields.update(
       {{"std_error", verdict.ln_z.std_error},
@@ -121,7 +122,7 @@ Command logz_command() {
           .summary = "Estimate ln Z, with bounds, by the method that suits the model",
           .examples = {"ising:8 --beta 0.44 --error 0.005", "grid:12 --lambda 8 --plot path.svg"},
           .options = with_lists(table(
-              {kMethod, kChains.saying("Chains of all replicas together"),
+              {kMethod, kSearchNodes, kChains.saying("Chains of all replicas together"),
                kSteps.saying("Steps along the annealing path, one sweep each"),
                kError.saying(
                    "Run until the standard error is at most X (default: 0.01, within a budget)"),

@@ -20,36 +20,54 @@ constexpr Option kCorrelations{
     .placeholder = "A",
     .python_type = "Any"};
 
-Report report_on(Target& target, const CheckedMarginals& found) {
+/// Says how the result was made. A field that its method does not have is null.
+void add_method(Report& report, const CheckedMarginals& found, bool has_chains) {
   const MarginalsResult& result = found.result;
-  const std::string& method = found.method;
-  Report report = run_report(target);
-  const Diagnosis& diagnosis = result.diagnosis;
-  const size_t lead = report.text.size();
-  report.text += "--method anneal ";
-  add_sampler(report, result.sampler);
-  add_settings(report, result.settings);
-  report.fields.update({{"method", method},
-                        {"replicas", result.replicas},
-                        {"annealing_steps", result.annealing_steps},
-                        {"variable_orbits", found.variable_orbits},
-                        {"rhat", diagnosis.rhat},
-                        {"ess", diagnosis.ess}});
-  add_mean(report, target.model, diagnosis.invariant.value, diagnosis.invariant.std_error);
-  report.text += fmt::format("{} independent replicas, averaged over {}\n", result.replicas,
-                             counted(found.variable_orbits, "variable orbit"));
-  if (method != "anneal") {
-    report.text.replace(lead, std::string::npos,
-                        method == "exact"
-                            ? "--method exact\n"
-                            : fmt::format("--method {} --chains {}, as {} independent replicas\n",
-                                          method, result.settings.chains, result.replicas));
+  for (const char* field : {"sampler", "chains", "steps", "burn_in", "thin", "start", "replicas",
+                            "annealing_steps", "rhat", "ess"})
+    report.fields[field] = nullptr;
+  report.fields.update(
+      {{"method", found.method}, {"variable_orbits", or_null(found.variable_orbits)}});
+  if (found.method == "exact") {
+    report.text += "--method exact\n";
+    return;
   }
-  add_marginals(report, target.model, [&result](uint32_t point) { return result.occupied(point); });
-  report.text +=
-      fmt::format("\nmean {} = {}; worst nested R-hat {:.4f}, least effective sample size {:.3g}\n",
-                  target.model.invariant_name(), text_of(report, diagnosis.invariant),
-                  diagnosis.rhat, diagnosis.ess);
+  report.fields.update({{"chains", result.settings.chains}, {"replicas", result.replicas}});
+  if (found.method == "anneal") {
+    report.text += "--method anneal ";
+  } else {
+    report.text += fmt::format("--method {} --chains {}\n", found.method, result.settings.chains);
+  }
+  if (has_chains) {
+    Report chains;
+    add_sampler(chains, result.sampler);
+    add_settings(chains, result.settings);
+    report.fields.update(chains.fields);
+    report.fields.update({{"annealing_steps", result.annealing_steps},
+                          {"rhat", result.diagnosis.rhat},
+                          {"ess", result.diagnosis.ess}});
+    // Chains in a phase begin at the best state, which no options can repeat.
+    if (found.method == "anneal") report.text += chains.text;
+    if (found.method != "anneal") report.fields["start"] = nullptr;
+  }
+  report.text += fmt::format("{} independent replicas, averaged over {}\n", result.replicas,
+                             counted(found.variable_orbits.value_or(0), "variable orbit"));
+}
+
+Report report_on(Target& target, const CheckedMarginals& found) {
+  const Diagnosis& diagnosis = found.result.diagnosis;
+  const bool has_chains = found.method != "exact" && found.method != "guided";
+  Report report = run_report(target);
+  add_method(report, found, has_chains);
+  add_marginals(report, target.model,
+                [&found](uint32_t point) { return found.result.occupied(point); });
+  report.text += '\n';
+  if (add_mean(report, target.model, diagnosis.invariant.value, diagnosis.invariant.std_error))
+    report.text += fmt::format("mean {} = {}\n", target.model.invariant_name(),
+                               text_of(report, diagnosis.invariant));
+  if (has_chains)
+    report.text += fmt::format("worst nested R-hat {:.4f}, least effective sample size {:.3g}\n",
+                               diagnosis.rhat, diagnosis.ess);
   return report;
 }
 

@@ -24,21 +24,15 @@ struct Discard final : DrawSink {
               std::span<const uint64_t> /*states*/) override {}
 };
 
-Report report_on(Target& target, const SampleResult& result, bool was_chosen) {
-  if (was_chosen) target.symmetries.plan_for(kOrbitalSweep);
+Report report_on(Target& target, const SampleResult& result) {
   Report report = run_report(target);
+  report.fields.update({{"group_order", nullptr}, {"orbit_draw", nullptr}});
   if (result.sampler.uses_group()) add_orbit_draw(report, target, result.sampler);
-  if (was_chosen && !result.sampler.uses_group()) {
-    // A run with no sampler named has always had the group's fields.
-    const std::string text = report.text;
-    add_orbit_draw(report, target, kOrbitalSweep);
-    report.text = text;
-  }
   add_sampler(report, result.sampler);
   add_settings(report, result.settings);
   report.fields.update(
       {{"draws", result.draws}, {"updates_per_second", result.updates_per_second}});
-  add_mean(report, target.model, result.mean_size, result.mean_size_error);
+  const bool has_mean = add_mean(report, target.model, result.mean_size, result.mean_size_error);
   if (!target.model.value_names.empty()) report.fields["values"] = target.model.value_names;
   if (!result.sampler.remark.empty()) report.text += fmt::format("{}\n", result.sampler.remark);
   report.text += fmt::format("\n  draws per chain     {}\n", result.draws);
@@ -48,7 +42,7 @@ Report report_on(Target& target, const SampleResult& result, bool was_chosen) {
                                result.sampler.is_exact() ? "" : "about ",
                                fmt::group_digits(std::llround(*result.ess)));
   }
-  if (result.draws != 0) {
+  if (has_mean) {
     report.text += fmt::format(
         "  mean {:<14} {}\n", target.model.invariant_name(),
         result.mean_size_error
@@ -72,7 +66,8 @@ void run_sample(Job& job) {
     sink = &draws.emplace(job.model(),
                           DrawFile::Options{job.output(option::kOut), job.caller_takes_draws(),
                                             checkpoint.empty() ? "" : checkpoint + ".draws",
-                                            DrawFile::kUsualBlockBytes, request.flag(kValueNames)});
+                                            DrawFile::kUsualBlockBytes, request.flag(kValueNames),
+                                            target.context.checkpoint.has("draws")});
   }
   const bool shares = request.text(option::kSiteOrder) == "shared";
   const bool chooses = request.samplers().empty() && !shares && !request.is_given(option::kStart) &&
@@ -86,7 +81,7 @@ void run_sample(Job& job) {
   const SampleResult result =
       sample(target,
              {job.run_options({{sampler.value_or(kSweep)}}), sampler, request.count(kDraws)}, sink);
-  Report report = report_on(target, result, chooses);
+  Report report = report_on(target, result);
   report.files[""] = [&](Writer& out) { draws->write(out, result.settings.chains, result.draws); };
   job.deliver(std::move(report), draws ? &*draws : nullptr);
 }
@@ -99,16 +94,18 @@ Command sample_command() {
           .summary = "Draw states",
           .examples = {"grid:8 --out draws.npy", "torus:64 --sampler perfect --draws 1000",
                        "torus:64 --sampler sweep --chains 4096 --steps 1000 --thin 100"},
-          .options = table({kOneSampler.saying("With no --start or --steps, the cheapest sound one "
-                                               "is chosen. With either, the default is orbital"),
-                            kSiteOrder, kOrbitDraw, kChains,
-                            kSteps.saying("Steps per chain, after burn-in. Without it, a pilot run "
-                                          "chooses steps, burn-in and thinning"),
-                            kDraws, kBurnIn, kThin,
-                            kStart.saying("empty, annealed, perfect, POINT,POINT,... or @FILE, "
-                                          "which if .npy has a state for each chain"),
-                            kValueNames, kOut.saying("Write the draws to a file", ".npy .csv")},
-                           kGroup, kRunning),
+          .options = table(
+              {kOneSampler.saying("With no --start or --steps, the cheapest sound one "
+                                  "is chosen. With either, the default is orbital"),
+               kSiteOrder, kOrbitDraw, kChains,
+               kSteps.saying("Steps per chain, after burn-in. Without it, a pilot run "
+                             "chooses steps, burn-in and thinning"),
+               kDraws, kBurnIn, kThin,
+               kStart.saying(
+                   "empty, annealed, perfect, POINT,POINT,... or @FILE, which if .npy has a state "
+                   "for each chain. The default is perfect or annealed, or with --burn-in empty"),
+               kValueNames, kOut.saying("Write the draws to a file", ".npy .csv")},
+              kGroup, kRunning),
           .runs_chains = true,
           .run = run_sample};
 }

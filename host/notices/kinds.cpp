@@ -28,8 +28,9 @@ constexpr NoticeKind kKinds[] = {
      "'class=1' has the chance 0.3 by an exact sum, and 0 here",
      "Another method gives other marginals.", "Use --method auto with no option of the chains."},
     {kUnconfirmed, "unconfirmed", kDoubt, "no independent run or bound confirms this result",
-     "The result needs a second opinion, and none could be had.",
-     "Allow more work, or try another --method."},
+     "The result needs a second opinion, and none could be had. Chains from a stated start need "
+     "stationary ones to be compared with.",
+     "Allow more work, or try another --method. For chains, leave out --start and --burn-in."},
     {kReplicasDisagree, "replicas-disagree", kDoubt,
      "the replicas disagree: their ln Z has a standard deviation of 3.1, and the 64 are worth 2.4",
      "A few replicas carry nearly all the weight, so the error rests on replicas too rare to have "
@@ -84,8 +85,9 @@ constexpr NoticeKind kKinds[] = {
     {kWeightsRounded, "weights-rounded", kDoubt,
      "the log-weights span too wide a range for the samplers' 31 bits: rounding may change the "
      "log-odds of a variable by 0.02",
-     "Small log-weights are rounded beside very large ones.",
-     "Make the largest weights hard constraints."},
+     "Small log-weights are rounded beside very large ones, which cannot be taken for hard "
+     "constraints since no state was found that meets them all.",
+     "Lower the largest weights, or use --method exact or guided."},
     {kNoiseFloor, "noise-floor", kDoubt,
      "there are too few draws for so many states: even exact ones would give a TV of 0.98, so the "
      "curves say little about mixing",
@@ -272,9 +274,10 @@ constexpr NoticeKind kKinds[] = {
     {kValueByPlace, "value-by-place", kInput,
      "--evidence:1: read A=1 as a position, which is the value 'no'",
      "A number counts a variable's values from 0, whatever they mean.", "Give the value's name."},
-    {kHelperVariables, "helper-variables", kDoubt,
-     "the best state is that of the network with its 29 helper variables of noisy-MAX nodes",
-     "Helper variables change best states, and laws where β is not 1.", "Use marginals at β = 1."},
+    {kHelperVariables, "helper-variables", kShortfall,
+     "the path has ln Z alone, since the 29 helper variables of noisy-MAX nodes change all else",
+     "Helper variables keep Z and the marginals at β = 1, but not the weights of states.",
+     "Give a list to --beta, which takes the whole tables where they fit."},
 };
 
 static_assert(std::ranges::all_of(kKinds,

@@ -45,6 +45,11 @@ class Notices {
     for (const Notice& notice : more) add(notice.code, before + notice.message + after);
   }
 
+  /// Returns whether there was any of that kind.
+  bool remove(Code code) {
+    return std::erase_if(all_, [code](const Notice& one) { return one.code == code; }) != 0;
+  }
+
   [[nodiscard]] bool empty() const { return all_.empty(); }
   [[nodiscard]] std::vector<Notice>::const_iterator begin() const { return all_.begin(); }
   [[nodiscard]] std::vector<Notice>::const_iterator end() const { return all_.end(); }

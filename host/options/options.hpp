@@ -10,6 +10,7 @@
 #include "host/formats/load.hpp"
 #include "host/options/digests.hpp"
 #include "host/options/option.hpp"
+#include "kernels/util/parallel.hpp"
 
 namespace orbitmc::option {
 
@@ -129,7 +130,7 @@ inline constexpr Option kThreads{
     .section = Section::kMachine,
     .help = "CPU threads (default: OMP_NUM_THREADS, or else all that the system allows)",
     .effect = Effect::kNone,
-    .most = 1024};
+    .most = kernels::kMostThreads};
 inline constexpr Option kSimd{.name = "simd",
                               .type = kChoice,
                               .section = Section::kMachine,

@@ -162,6 +162,8 @@ ModelOptions Request::model_options() const {
           .vertex_weights = flag(option::kVertexWeights) || flag(option::kHeaviest),
           .heaviest = flag(option::kHeaviest),
           .beta = real(option::kBeta).value(),
+          .may_add_helpers =
+              command_ != "map" && list(option::kBeta).empty() && real(option::kBeta).value() == 1,
           .evidence = text(option::kEvidence),
           .query = text(option::kQuery),
           .as = lower_case(text(option::kAs))};
@@ -183,8 +185,7 @@ std::vector<std::string> Request::inputs() const {
   std::vector<std::string> paths = models_;
   for (const Option& row : table()) {
     if (row.type == Option::Type::kInput) paths.push_back(text(row));
-    if (row.type == Option::Type::kText && text(row).starts_with('@'))
-      paths.push_back(text(row).substr(1));
+    if (text(row).starts_with('@')) paths.push_back(text(row).substr(1));
   }
   return paths;
 }

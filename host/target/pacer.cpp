@@ -27,30 +27,32 @@ Pacer::Pacer(Path& path, Chains& chains, const Sampler& sampler, uint64_t count,
       count_(count),
       updates_per_step_(sampler.updates_per_step(path.model)),
       proposes_(sampler.proposes()),
+      is_exact_(sampler.is_exact()),
       phase_(phase),
       steps_(path.sure_steps(sampler, count, false)),
       kept_steps_(path.sure_steps(sampler, count, true)) {}
 
-void Pacer::count(uint64_t steps) {
+void Pacer::count(uint64_t steps, uint64_t draws) {
   path_.context.checkpoint.set_step(step_ += steps);
-  path_.context.updates += steps * count_ * updates_per_step_;
+  // A perfect draw depends on no step before it, so one that is not kept may not have been made.
+  path_.context.updates += (is_exact_ ? draws : steps) * count_ * updates_per_step_;
   if (proposes_) {
     path_.context.proposed_moves += steps * count_;
     path_.context.accepted_moves += chains_.take_accepted_moves();
   }
 }
 
-void Pacer::run(Pace& pace, uint64_t steps, const std::function<void()>& call) {
+void Pacer::run(Pace& pace, uint64_t steps, uint64_t draws, const std::function<void()>& call) {
   pace.run(path_.context.monitor.team(), steps, call);
-  count(steps);
-  if (partner_ != nullptr) partner_->count(steps);
+  count(steps, draws);
+  if (partner_ != nullptr) partner_->count(steps, draws);
   phase_.add(static_cast<double>(steps * count_ * (partner_ != nullptr ? 2 : 1)));
 }
 
 bool Pacer::advance_to(uint64_t step) {
   while (step_ < step && !phase_.out_of_time()) {
     const uint64_t piece = std::min(step - step_, steps_.amount());
-    run(steps_, piece, [&] {
+    run(steps_, piece, 0, [&] {
       chains_.advance(piece);
       if (partner_ != nullptr) partner_->chains_.advance(piece);
     });
@@ -68,7 +70,7 @@ bool Pacer::keep_to(uint64_t step, uint64_t thin, const Keep& keep) {
                                ? 1
                                : std::min<uint64_t>({(step - step_) / thin, chains_.max_draws(),
                                                      kept_steps_.amount() / thin});
-    run(kept_steps_, draws * last_steps, [&] { keep(draws, last_steps); });
+    run(kept_steps_, draws * last_steps, draws, [&] { keep(draws, last_steps); });
   }
   return step_ >= step;
 }

@@ -44,13 +44,13 @@ class Pacer {
   void transfer(Archive& archive) { archive("step", step_); }
 
  private:
-  void run(Pace& pace, uint64_t steps, const std::function<void()>& call);
-  void count(uint64_t steps);
+  void run(Pace& pace, uint64_t steps, uint64_t draws, const std::function<void()>& call);
+  void count(uint64_t steps, uint64_t draws);
 
   Path& path_;
   Chains& chains_;
   uint64_t count_, updates_per_step_;
-  bool proposes_;
+  bool proposes_, is_exact_;
   Phase& phase_;
   Pace steps_, kept_steps_;
   uint64_t step_ = 0;

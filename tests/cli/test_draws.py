@@ -129,13 +129,13 @@ def test_perfect_draws_lie_on_the_noise_floor(orbitmc):
 @pytest.mark.parametrize(
     ("line", "verdict"),
     [
-        ("net.bif --steps 1000", "far"),
-        ("ising:18 --evidence 0=1 --sampler sweep --steps 50", "far"),
-        ("grid:8 --steps 200 --thin 1", "far"),
+        ("net.bif --start empty --steps 1000", "far"),
+        ("ising:18 --evidence 0=1 --sampler sweep --start empty --steps 50", "far"),
+        ("grid:8 --start empty --steps 200 --thin 1", "far"),
         ("grid:8 --burn-in 3000 --steps 200 --thin 1", "fine"),
         ("ising:8 --beta 0.3 --sampler sweep --burn-in 100 --steps 1", "fine"),
-        ("torus:200 --sampler sweep --steps 1", "unchecked"),
-        ("grid:8 --chains 1 --steps 10", "unchecked"),
+        ("torus:200 --sampler sweep --start empty --steps 1", "unchecked"),
+        ("grid:8 --chains 1 --start empty --steps 10", "unchecked"),
     ],
 )
 def test_a_run_that_is_spelled_out_is_made_as_stated_and_checked(orbitmc, line, verdict):
@@ -143,10 +143,8 @@ def test_a_run_that_is_spelled_out_is_made_as_stated_and_checked(orbitmc, line, 
     result = orbitmc.json(f"sample {line} --seed 1")
     assert result["steps"] == int(line.split("--steps ")[1].split()[0])
     assert "ess" not in result
-    assert result["warning_codes"] == (["start-not-forgotten"] if verdict == "far" else [])
-    assert any("nothing has checked" in note for note in result["notes"]) == (
-        verdict == "unchecked"
-    )
+    codes = {"far": ["start-not-forgotten"], "unchecked": ["unconfirmed"], "fine": []}
+    assert result["warning_codes"] == codes[verdict]
 
 
 def test_a_run_goes_on_from_the_states_in_a_file(orbitmc):

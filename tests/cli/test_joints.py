@@ -90,3 +90,12 @@ def test_values_of_a_potts_ring_count_by_being_equal(orbitmc):
 )
 def test_bad_questions_are_refused(orbitmc, option, cause):
     assert cause in orbitmc.refusal(f"marginals grid:3 {option}")
+
+
+def test_labels_cannot_drive_the_terminal(orbitmc):
+    label = "a\x1b[2J\x9b\u202e"
+    orbitmc.write("g.csv", f"{label},b\nb,c\n")
+    for more in ([], ["--json"]):
+        run = orbitmc.run("marginals g.csv --header no --joint", f"{label},c", "--correlations", label, *more)
+        assert run.returncode == 0, run.stderr
+        assert not set("\x1b\x9b\u202e") & set(run.stdout + run.stderr)

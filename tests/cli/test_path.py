@@ -43,7 +43,8 @@ def test_spins(orbitmc, beta):
     path = orbitmc.json(f"logz ising:4 --beta {beta} --chains 131072 --steps 40 --seed 1")["path"]
     for point in path[3::8]:
         chances, expected = truth(point["beta"] * energy, order)
-        expected["variance"] = variance(chances, beta * energy)
+        expected["variance"] = variance(chances, point["beta"] * energy)
+        expected["energy"] = -chances @ energy
         expected["heat_capacity"] = variance(chances, point["beta"] * energy) / 16
         assert_agrees(point, expected)
 

@@ -13,7 +13,7 @@ def test_ranks_change_no_result(orbitmc, seeded_command):
 @pytest.mark.parametrize(
     "line",
     [
-        "sample torus:12 --chains 100 --steps 2e6 --thin 1e5",
+        "sample torus:12 --chains 100 --start empty --steps 2e6 --thin 1e5",
         "converge grid:4 --chains 100 --steps 400000",
         "marginals ising:6 --beta 0.3 --chains 1024 --steps 10000",
     ],

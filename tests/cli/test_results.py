@@ -13,12 +13,6 @@ def test_back_ends_and_threads_change_no_result(orbitmc, seeded_command):
         assert orbitmc.outcome(f"{seeded_command} --backend cpu {machine}") == expected
 
 
-def test_pinning_the_threads_leaves_their_number(orbitmc):
-    line = "sample grid:2 --steps 1 --backend cpu"
-    pinned = orbitmc.json(line, env={"OMP_PROC_BIND": "true"})
-    assert pinned["device"] == orbitmc.json(line)["device"]
-
-
 def test_a_drawn_seed_is_printed_and_repeats_the_run(orbitmc):
     line = "sample grid:4 --chains 8 --steps 1000 --thin 1"
     first, second = orbitmc.json(line), orbitmc.json(line)

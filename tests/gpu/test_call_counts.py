@@ -36,8 +36,8 @@ def lanes(launches):
     [
         "logz grid:9 --chains 512 --steps",
         "logz ising:4 --chains 512 --steps",
-        "sample torus:10 --sampler orbital-sweep --thin 1 --chains 64 --out d.npy --steps",
-        "sample ising:4 --sampler lifted-mh --thin 1 --chains 64 --out d.npy --steps",
+        "sample torus:10 --sampler orbital-sweep --thin 1 --chains 64 --out d.npy --start empty --steps",
+        "sample ising:4 --sampler lifted-mh --thin 1 --chains 64 --out d.npy --start empty --steps",
         "converge ising:3 --sampler orbital --steps",
         "marginals grid:9 --chains 512 --steps",
         "marginals smokers:2 --chains 512 --steps",
@@ -71,14 +71,14 @@ def test_autocorr_waits_for_whole_rounds_alone(orbitmc):
 
 def test_a_warp_shares_a_hub(orbitmc):
     found = lanes(
-        step_launches(orbitmc, "sample smokers:30 --sampler gibbs --chains 64 --steps 500")
+        step_launches(orbitmc, "sample smokers:30 --sampler gibbs --chains 64 --start empty --steps 500")
     )
     print(f"smokers:30: {found:.1f} lanes")
     assert found >= 16
 
 
 def test_a_warp_shares_a_vertex_of_a_dense_graph(orbitmc):
-    launches = step_launches(orbitmc, "sample complete:200 --sampler sweep --steps 1")
+    launches = step_launches(orbitmc, "sample complete:200 --sampler sweep --start empty --steps 1")
     assert min(map(threads, launches)) >= 1024
     assert lanes(launches) >= 16
 
@@ -87,9 +87,9 @@ def test_a_warp_shares_a_vertex_of_a_dense_graph(orbitmc):
     "line",
     [
         "converge grid:3 --steps 1",
-        "sample torus:24 --sampler sweep --steps 1",
-        "sample ising:8 --sampler sweep --steps 1",
-        "sample ising:3 --sampler gibbs --steps 1",
+        "sample torus:24 --sampler sweep --start empty --steps 1",
+        "sample ising:8 --sampler sweep --start empty --steps 1",
+        "sample ising:3 --sampler gibbs --start empty --steps 1",
         "logz torus:24 --steps 1",
     ],
 )
@@ -101,7 +101,7 @@ def test_fill_gives_every_multiprocessor_its_threads(orbitmc, line):
 
 
 def test_the_printed_number_repeats_a_filled_run_on_a_processor(orbitmc):
-    for line in ("sample grid:4 --steps 5", "logz ising:3 --steps 5"):
+    for line in ("sample grid:4 --start empty --steps 5", "logz ising:3 --steps 5"):
         filled = orbitmc.outcome(line, "--chains", "fill")
         chains = filled[0]["chains"]
         assert f"--chains {chains} repeats" in orbitmc.run(line, "--chains", "fill").stderr
@@ -122,7 +122,7 @@ def test_little_work_never_starts_cuda(orbitmc):
 
 @pytest.mark.skipif(not MPIEXEC, reason="this build was made without MPI")
 def test_ranks_divide_a_device_only_if_they_share_it(orbitmc):
-    line = "sample torus:300 --sampler sweep --steps 1 --backend cuda"
+    line = "sample torus:300 --sampler sweep --start empty --steps 1 --backend cuda"
     for devices, available in ((2, "1.78 MB"), (1, "891 kB")):
         env = {"PTXRUN_DEVICES": str(devices), "PTXRUN_MEMORY_MB": "2"}
         assert f"{available} is available" in orbitmc.run(line, env=env, launcher=ranks(2)).stderr

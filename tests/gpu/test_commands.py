@@ -1,3 +1,7 @@
+import pytest
+from conftest import MPIEXEC, ranks
+
+
 def test_cuda_gives_the_results_of_the_reference(orbitmc, seeded_command):
     on_device = orbitmc.outcome(seeded_command, "--backend", "cuda")
     assert on_device == orbitmc.outcome(seeded_command, "--backend", "reference")
@@ -5,7 +9,7 @@ def test_cuda_gives_the_results_of_the_reference(orbitmc, seeded_command):
 
 def test_auto_takes_the_device_once_the_work_repays_it(orbitmc):
     assert (
-        orbitmc.json("sample grid:3 --steps 1e12 --max-seconds 0.1 --chains 32")["backend"]
+        orbitmc.json("sample grid:3 --start empty --steps 1e12 --max-seconds 0.1 --chains 32")["backend"]
         == "cuda"
     )
 
@@ -17,28 +21,31 @@ def test_a_histogram_fits_in_little_memory(orbitmc):
 
 
 def test_the_host_moves_where_the_tables_would_not_fit(orbitmc):
-    line = "sample torus:9 --sampler orbital-sweep --chains 32 --steps 2 --thin 1"
+    line = "sample torus:9 --sampler orbital-sweep --chains 32 --start empty --steps 2 --thin 1"
     little = ["--backend", "cuda", "--memory", "1M"]
     assert "the host makes the orbit moves" in orbitmc.run(line, *little).stderr
     assert orbitmc.outcome(line, *little) == orbitmc.outcome(line, "--backend", "cpu")
 
 
 def test_batches_on_the_device_change_nothing(orbitmc):
-    line = "sample grid:20 --sampler sweep --chains 5000 --steps 2 --backend cuda"
+    line = "sample grid:20 --sampler sweep --chains 5000 --start empty --steps 2 --backend cuda"
     assert orbitmc.outcome(line, "--memory", "1M") == orbitmc.outcome(line)
 
 
+@pytest.mark.skipif(not MPIEXEC, reason="this build was made without MPI")
 def test_two_devices_change_nothing(orbitmc, seeded_command):
-    on_two = orbitmc.outcome(seeded_command, "--backend", "cuda", env={"PTXRUN_DEVICES": "2"})
+    """Ranks divide even a small job, for which one process would open one device."""
+    two = {"env": {"PTXRUN_DEVICES": "2"}, "launcher": ranks(2)}
+    on_two = orbitmc.outcome(seeded_command, "--backend", "cuda", **two)
     assert on_two == orbitmc.outcome(seeded_command, "--backend", "cpu")
 
 
 def test_little_device_memory_batches_or_refuses(orbitmc):
-    line = "sample grid:30 --sampler sweep --chains 20000 --steps 1"
+    line = "sample grid:30 --sampler sweep --chains 20000 --start empty --steps 1"
     little = {"PTXRUN_MEMORY_MB": "2"}
     batched = orbitmc.outcome(line, "--backend", "cuda", env=little)
     assert batched == orbitmc.outcome(line, "--backend", "cpu")
-    line = "sample torus:300 --sampler sweep --steps 1 --backend cuda --memory 2M"
+    line = "sample torus:300 --sampler sweep --start empty --steps 1 --backend cuda --memory 2M"
     assert "would need" in orbitmc.refusal(line, env=little)
 
 

@@ -10,7 +10,7 @@ import pytest
 def launches(orbitmc, line, kernel, machine=None):
     path = orbitmc.folder / "launches.jsonl"
     env = {"PTXRUN_STATS": str(path), **(machine or {})}
-    result = orbitmc.json(f"sample {line} --backend cuda --seed 1", env=env)
+    result = orbitmc.json(f"sample {line} --start empty --backend cuda --seed 1", env=env)
     found = [
         one for one in map(json.loads, path.read_text().splitlines()) if kernel in one["kernel"]
     ]
@@ -107,6 +107,6 @@ def test_shared_memory_leaves_room_for_half_the_threads(orbitmc, line):
 
 def test_a_cluster_move_is_made_of_short_launches(orbitmc):
     """One pass of a flood over this lattice would take each thread some 120 loads."""
-    line = "ising:16 --beta 0.44 --sampler cluster --chains 32 --steps 2 --start empty"
+    line = "ising:16 --beta 0.44 --sampler cluster --chains 32 --steps 2"
     for launch in launches(orbitmc, line, "Cluster")[0]:
         assert launch["global_loads"] / math.prod(launch["grid"] + launch["block"]) <= 300

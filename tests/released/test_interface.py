@@ -29,7 +29,8 @@ def test_every_flag_and_choice_is_still_taken(orbitmc, command):
 def test_every_field_is_still_given(orbitmc, command):
     lines = [line for line in HASHES if line.startswith(command)]
     found = set().union(*(fields_of(run(orbitmc, line)[0]) for line in lines))
-    assert set(RELEASED["fields"][command]) - found == set()
+    # A run need not have any note.
+    assert set(RELEASED["fields"][command]) - found <= {"notes: string"}
 
 
 @pytest.mark.parametrize("line", RELEASED["runs"])

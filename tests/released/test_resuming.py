@@ -140,3 +140,24 @@ def test_a_study_keeps_its_finished_point_and_the_one_under_way(orbitmc, name):
     for run in runs:
         truth = orbitmc.json(f"exact {run['model']}")["ln_z"]
         assert run["ln_z"] == pytest.approx(truth, abs=SIGMAS * run["std_error"])
+
+
+def test_a_stored_refusal_is_tried_again(orbitmc):
+    unpack(orbitmc, "study-with-a-refusal")
+    result = resume(orbitmc, "study-with-a-refusal")
+    assert [run.get("error") for run in result["runs"]] == [None] * 3
+
+
+def test_a_guided_estimate_that_may_be_biased_is_made_again(orbitmc):
+    """The stored one is 212 above the truth, which is from a sum over all states."""
+    unpack(orbitmc, "guided-too-high")
+    result = resume(orbitmc, "guided-too-high")
+    assert result["ln_z_lower"] <= 2426.006761
+    assert result["ln_z"] < 2426.006761 + 1
+
+
+def test_chains_with_rounded_weights_go_on_as_they_began_and_in_doubt(orbitmc):
+    result = resume_marked(orbitmc, "rounded-weights")
+    assert result["updates"] > MARK
+    assert "weights-rounded" in result["warning_codes"]
+    assert result["ln_z_lower"] < -33.85

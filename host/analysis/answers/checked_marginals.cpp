@@ -1,7 +1,5 @@
 #include "host/analysis/answers/checked_marginals.hpp"
 
-#include <limits>
-
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -59,47 +57,15 @@ MarginalsResult judged(Target& target, const Contest& contest, const MarginalsOp
   return result;
 }
 
-/// Gives the marginals of another method the diagnostics of a brief run of chains, and a mean.
-void add_diagnostics(Target& target, Contest& contest, bool has_exact_mean,
-                     MarginalsResult& result) {
-  const std::optional<MarginalsResult> brief = contest.sketch().brief_chains();
-  const Verdict verdict = judge(contest.findings(), contest.winner_index(), false);
-  const bool agrees =
-      brief && brief->ln_z && brief->diagnosis.problems.empty() &&
-      !(contest.winner().finding().ln_z && Disagreement()(*brief->ln_z, verdict.ln_z));
-  const std::optional<Estimate> better =
-      agrees && !has_exact_mean ? std::nullopt : contest.winner().mean_invariant();
-  MarginalsResult own = std::exchange(result, brief.value_or(MarginalsResult{}));
-  std::tie(result.orbits, result.diagnosis.orbits, result.doubts, result.cut_short) =
-      std::tie(own.orbits, own.diagnosis.orbits, own.doubts, own.cut_short);
-  if (own.replicas != 0)
-    std::tie(result.settings.chains, result.replicas) =
-        std::pair(own.settings.chains, own.replicas);
-  result.diagnosis.invariant =
-      better.value_or(brief ? brief->diagnosis.invariant : Estimate{NAN, NAN});
-  if (!brief) {
-    result.settings.start = kAnnealedStart;
-    result.diagnosis.ess = std::numeric_limits<double>::max();
-    target.context.notes.emplace_back(
-        "no chains were run, so R-hat and the effective sample size are those of exact draws "
-        "without end");
-    return;
-  }
-  target.context.notes.push_back(
-      fmt::format("R-hat{} are those of a brief run of annealed chains{}",
-                  better ? " and the effective sample size"
-                         : fmt::format(", the effective sample size and the mean {}",
-                                       target.model.invariant_name()),
-                  agrees ? "" : ", which fell short, and are only a sketch"));
-}
-
 MarginalsResult uniform_marginals(Target& target) {
   const Model& model = target.model;
   MarginalsResult result;
   result.orbits = target.symmetries.orbits();
   for (const uint32_t point : result.orbits.representatives())
     result.diagnosis.orbits.push_back({1.0 / model.domain(model.variable_of(point)), 0});
-  target.context.notes.emplace_back("symmetry makes the values of each variable equally likely");
+  target.context.notes.emplace_back(
+      "symmetry makes the values of each variable equally likely; --method anneal estimates the "
+      "mean log-weight too");
   return result;
 }
 
@@ -142,15 +108,10 @@ CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& optio
       target, "contest", "contest/annealing", method, {goal}, Question::Wants::kMarginals, error};
   Contest contest(question);
   const bool may_be_exact = method == "auto" || method == "exact";
-  // On a model that is too large for a sketch, even the group may cost more than an exact sum.
-  const bool is_summed = may_be_exact && !can_sketch(model) && contest.try_exact();
-  const bool is_uniform = !is_summed && are_uniform_by_symmetry(model, target.symmetries.orbits());
-  CheckedMarginals found{
-      "exact",
-      {},
-      is_summed ? model.variables() : variable_orbits(model, target.symmetries.group()).count()};
-  if (is_uniform && may_be_exact) {
-    contest.sketch().explore(kGlanceWork);
+  const bool is_summed = may_be_exact && contest.try_exact();
+  CheckedMarginals found{.method = "exact"};
+  if (!is_summed) found.variable_orbits = variable_orbits(model, target.symmetries.group()).count();
+  if (!is_summed && may_be_exact && are_uniform_by_symmetry(model, target.symmetries.orbits())) {
     found.result = uniform_marginals(target);
   } else {
     if (!is_summed) contest.run();
@@ -158,8 +119,8 @@ CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& optio
     found.result = judged(target, contest, options);
   }
   MarginalsResult& result = found.result;
-  if (result.settings.start.empty())
-    add_diagnostics(target, contest, found.method == "exact" && model.is_graph(), result);
+  if (found.method == "exact" || found.method == "guided")
+    target.context.warnings.remove(Code::kWeightsRounded);  // Only pilots have used the chains.
   target.context.warnings.add(result.doubts);
   warn_of_shortfall(target.context, {error, 0, options.error.has_value()},
                     options.error || options.run.steps, "largest standard error",

@@ -8,9 +8,8 @@ namespace orbitmc {
 
 struct CheckedMarginals {
   std::string method;
-  /// Where chains do not answer, its diagnostics are those of a brief run of them.
-  MarginalsResult result;
-  uint64_t variable_orbits;
+  MarginalsResult result = {};  ///< It has settings and diagnostics only if chains made it.
+  std::optional<uint64_t> variable_orbits = {};  ///< An exact sum does not look for the group.
 };
 
 /// Doubts the widest gap that chance does not explain, and widens the errors to reach across.

@@ -40,29 +40,47 @@ std::string remedy(Target& target, const LogzOptions& options, const Verdict& ve
   return "; use --method auto with no --chains or --steps";
 }
 
-/// The winner's own curve, or else that of a brief run of annealing, or else the answer alone.
-void add_curve(Target& target, Contest& contest, LogzResult& result) {
-  result.size = contest.winner().size();
-  result.path = contest.winner().curve();
-  if (result.path.empty()) {
-    Estimator& sketch = contest.sketch();
-    result.path = sketch.curve();
-    if (result.size.chains == 0) result.size = sketch.size();
-    if (result.size.steps == 0) result.size.steps = sketch.size().steps;
-    if (result.path.empty()) {
-      result.path = {
-          exact_point(target.model, result.verdict.ln_z.value,
-                      contest.winner().mean_invariant().value_or(Estimate{NAN, 0}).value)};
-      target.context.notes.emplace_back(
-          "the path has only its last point, since annealing this model would be slow");
-    } else {
-      const bool is_off = !sketch.finding().doubts.empty() ||
-                          Disagreement()(result.path.back().ln_z, result.verdict.ln_z);
-      target.context.notes.push_back(std::string("the path is from a brief run of annealing") +
-                                     (is_off ? ", which fell short, and is only a sketch" : ""));
-    }
+/// A brief run of annealing stands in for a method that follows no path, but only if it has found
+/// the same Z. Otherwise its means are those of some other law.
+std::vector<PathPoint> borrowed_curve(Target& target, Contest& contest, Estimate answer) {
+  // With a larger error, a run that has missed a good part of Z would still agree.
+  constexpr double kRoughestError = 0.03;
+  Estimator& annealing = contest.anneal_briefly();
+  const Finding found = annealing.finding();
+  if (!found.ln_z || !found.doubts.empty() || found.ln_z->std_error > kRoughestError ||
+      Disagreement()(*found.ln_z, answer))
+    return {};
+  target.context.notes.emplace_back("the path is from a brief run of annealing, which agrees");
+  return annealing.curve();
+}
+
+/// The curve of a run that has found all of the weight, or else the answer alone.
+std::vector<PathPoint> curve_of(Target& target, Contest& contest, const Verdict& verdict,
+                                bool is_listed) {
+  const Model& model = target.model;
+  if (model.helpers != 0) {
+    target.context.warnings.add(
+        Code::kHelperVariables,
+        fmt::format("the path has ln Z alone, since the {} of noisy-MAX nodes change all else",
+                    counted(model.helpers, "helper variable")));
+    return {last_point(model, verdict.ln_z, {NAN, NAN})};
   }
-  result.path.back().ln_z = result.verdict.ln_z;
+  const bool is_whole = !verdict.phase && verdict.answer == contest.winner_index();
+  std::vector<PathPoint> path;
+  if (is_whole || is_listed) path = contest.winner().curve();
+  if (is_whole && path.empty()) path = borrowed_curve(target, contest, verdict.ln_z);
+  if (path.empty()) {
+    target.context.notes.push_back(
+        fmt::format("the path has only its last point; a list for {} asks for more",
+                    model.is_graph() ? "--lambda" : "--beta"));
+    return {last_point(model, verdict.ln_z,
+                       contest.winner().mean_invariant().value_or(Estimate{NAN, NAN}))};
+  }
+  path.back().ln_z = verdict.ln_z;
+  for (Reading& reading : path.back().readings) {
+    if (!is_whole) reading = {reading.names, {}};
+  }
+  return path;
 }
 
 }  // namespace
@@ -88,9 +106,6 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
          .ln_lower = model.factors ? model.log_weight(target.feasible_state().data()) : 0});
   }
   LogzResult result{{}, judge(findings, contest.winner_index(), options.method == "auto"), {}, {}};
-  result.method = Contest::method_of(result.verdict.answer < contest.estimators().size()
-                                         ? result.verdict.answer
-                                         : contest.winner_index());
   const auto& phase = result.verdict.phase;
   if (phase) {
     context.notes.push_back(fmt::format(
@@ -104,8 +119,12 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
   if (!result.verdict.doubts.empty())
     context.warnings.add(result.verdict.doubts, "", remedy(target, options, result.verdict));
   // The phase with most of Z names the method and the size.
-  const bool by_phase = phase && phase->share.value > 0.5 && options.method == "auto";
-  if (by_phase) result.method = Contest::method_of(phase->finding);
+  size_t answering = result.verdict.answer < contest.estimators().size() ? result.verdict.answer
+                                                                         : contest.winner_index();
+  if (phase && phase->share.value > 0.5 && options.method == "auto") answering = phase->finding;
+  result.method = Contest::method_of(answering);
+  if (findings[answering].ln_z || answering == contest.winner_index())
+    result.size = contest.estimators()[answering]->size();
   const bool cut_short = contest.winner().size().cut_short ||
                          (context.monitor.out_of_time() && context.checkpoint.enabled());
   if (own.ln_lower < own.ln_upper)
@@ -116,8 +135,9 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
                                                 : own.ln_z.value_or(result.verdict.ln_z))
             .std_error,
         cut_short || (phase && contest.estimators()[phase->finding]->size().cut_short));
-  add_curve(target, contest, result);
-  if (by_phase) result.size = contest.estimators()[phase->finding]->size();
+  result.path = curve_of(target, contest, result.verdict, !options.points.empty());
+  if (result.method == "exact" || result.method == "guided")
+    context.warnings.remove(Code::kWeightsRounded);  // Only pilots have used the chains.
   for (size_t at = 0; at < options.points.size(); ++at)
     result.path.at(at).place.parameter = options.points[at];
   return result;

@@ -17,8 +17,7 @@ struct LogzOptions {
 struct LogzResult {
   std::string method;
   Verdict verdict;
-  RunSize
-      size;  ///< The size is that of the run that answers, or else of the one that made the curve.
+  RunSize size;                 ///< This is of the run that answers.
   std::vector<PathPoint> path;  ///< Its last point is the answer.
 };
 

@@ -10,7 +10,7 @@ namespace orbitmc {
 /// Estimates and convergence checks for the invariant and for each orbit of points.
 struct Diagnosis {
   std::vector<Estimate> orbits;  ///< Each orbit has the chance of each of its points.
-  Estimate invariant;            ///< This estimates the mean of Model::invariant.
+  Estimate invariant{NAN, NAN};  ///< This estimates the mean of Model::invariant.
   double rhat = 1;               ///< This is the largest of all the quantities.
   double ess = 0;                ///< This is the smallest of all the quantities.
   double effective_replicas = 0;

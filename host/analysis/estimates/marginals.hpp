@@ -47,7 +47,7 @@ inline constexpr double kUsualMarginalWork = 1e11;
 /// Whether each variable's values all lie in one orbit, and so are equally likely.
 bool are_uniform_by_symmetry(const Model& model, const symmetry::Orbits& orbits);
 
-/// A short run of chains along that path: enough for the diagnostics, and to foretell a long one.
+/// A short run of chains along that path: enough to foretell a long one.
 MarginalsResult brief_marginals(Target& target, const AnnealPlan& annealed);
 
 MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& options);

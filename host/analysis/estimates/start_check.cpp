@@ -6,6 +6,18 @@
 
 namespace orbitmc {
 
+Notices unchecked_start(Target& target) {
+  Notices doubt;
+  if (target.may_lock()) {
+    doubt.add(Code::kMayLock,
+              "hard constraints may lock single-site moves in, and no annealed run was there to "
+              "compare with");
+  } else {
+    doubt.add(Code::kUnconfirmed, "nothing could check that the chains have forgotten their start");
+  }
+  return doubt;
+}
+
 StartCheck::StartCheck(Target& target, const symmetry::Orbits& orbits, const State& start,
                        bool within_orbits)
     : target_(target), orbits_(orbits), classes_(orbits) {
@@ -53,8 +65,8 @@ Notices StartCheck::problems(const Occupancy& occupancy, const Diagnosis& diagno
   if (!found.empty()) return found;
   if (const std::optional<Diagnosis>& reference = annealed()) {
     compare(*reference, " from annealed starts");
-  } else if (target_.may_lock()) {
-    found.add(Code::kMayLock, std::string(kMayLock));
+  } else {
+    found = unchecked_start(target_);
   }
   return found;
 }

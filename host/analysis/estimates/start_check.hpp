@@ -10,8 +10,8 @@ namespace orbitmc {
 /// On a larger model a check's budget buys no annealing that could be trusted.
 inline constexpr uint32_t kMostCheckedVariables = 20'000;
 
-inline constexpr std::string_view kMayLock =
-    "hard constraints may lock single-site moves in, and no annealed run was there to compare with";
+/// The doubt about chains from a stated start, where there was nothing to compare them with.
+Notices unchecked_start(Target& target);
 
 /// Tells whether chains that shared one start have forgotten it, by setting them beside a short run
 /// from annealed starts. That run is made once, when first needed.

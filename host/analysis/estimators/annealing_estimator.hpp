@@ -17,7 +17,7 @@ class AnnealingEstimator final : public Estimator {
     if (wants_marginals() && question_.method == "anneal") return;
     if (!tuner_.has_run() && question_.wants == Question::Wants::kCurve) watch_observables(target_);
     tuner_.run(work);
-    if (wants_marginals()) brief_chains();
+    if (wants_marginals() && !brief_) brief_ = brief_marginals(target_, tuner_.latest().plan);
   }
   void finish() override {
     if (!wants_marginals()) tuner_.run();
@@ -40,9 +40,7 @@ class AnnealingEstimator final : public Estimator {
     return found;
   }
 
-  [[nodiscard]] RunSize size() const override {
-    return tuner_.has_run() ? RunSize::of(tuner_.latest()) : RunSize{};
-  }
+  [[nodiscard]] RunSize size() const override { return RunSize::of(tuner_.latest()); }
 
   std::vector<PathPoint> curve() override {
     std::vector<PathPoint> points;
@@ -51,10 +49,6 @@ class AnnealingEstimator final : public Estimator {
     return points;
   }
 
-  std::optional<MarginalsResult> brief_chains() override {
-    if (!brief_ && tuner_.has_run()) brief_ = brief_marginals(target_, tuner_.latest().plan);
-    return brief_;
-  }
   std::optional<MarginalsResult> marginals(const MarginalsOptions& options, bool rough) override {
     return rough ? std::nullopt : std::optional(estimate_marginals(target_, options));
   }
@@ -74,7 +68,7 @@ class AnnealingEstimator final : public Estimator {
   }
 
   AnnealTuner tuner_;
-  std::optional<MarginalsResult> brief_;
+  std::optional<MarginalsResult> brief_;  ///< This run foretells what marginals would cost.
 };
 
 class CoreEstimator final : public Estimator {
@@ -113,9 +107,10 @@ class CoreEstimator final : public Estimator {
     core_.factors = std::move(tables->peeled.core.split({variables})[0]);
     core_.factors->constant = ln_rest;
     core_.labels = Labels(variables.size(), 0);
-    tuner_.emplace(core_target_.emplace(core_, context_, SymmetryOptions{}, name),
-                   inherited ? stored_run_name(question_.name, *inherited) : name + "/runs",
-                   TuningOptions{question_.tuning.goal});
+    tuner_.emplace(
+        core_target_.emplace(core_, context_, target_.symmetries.derived_options(), name),
+        inherited ? stored_run_name(question_.name, *inherited) : name + "/runs",
+        TuningOptions{question_.tuning.goal});
   }
 
   Model core_;

@@ -43,6 +43,23 @@ constexpr double kMostExploring = 1e11;
 /// more.
 constexpr double kShareIfTrusted = 0.1, kShareInDoubt = 0.25, kWorkInDoubt = 1e10, kExactBonus = 5;
 
+/// A brief run of chains is not cheap on a huge model, nor with a very long formula.
+bool has_cheap_sweeps(const Model& model) {
+  // A sweep reads a factor once for each value of each of its variables, and a large domain slowly.
+  constexpr double kMostReads = 1e5, kMostVectorValues = 64, kSlowRead = 16;
+  double reads = model.is_graph() ? model.variables() : 0;
+  for (const Factor& factor :
+       model.is_graph() ? std::span<const Factor>() : model.factors->factors()) {
+    const auto items = model.factors->items(factor);
+    for (const uint32_t item : items) {
+      const double values = factor.kind == Factor::Kind::kTable ? model.domain(item) : 2;
+      reads += values > kMostVectorValues ? kSlowRead * values
+                                          : values * static_cast<double>(items.size()) / 2;
+    }
+  }
+  return reads <= kMostReads;
+}
+
 }  // namespace
 
 std::vector<std::string> method_names() {
@@ -64,22 +81,6 @@ SimplifiedModel* Question::tables(double work) {
   const bool fits = needed <= work && context.runtime.capacity({}, {needed / kWorkPerByte, 0}) >= 1;
   return fits && context.monitor.attempt(kShareOfTime, [&] { sums.tables(); }) ? &sums.tables()
                                                                                : nullptr;
-}
-
-bool can_sketch(const Model& model) {
-  // A sweep reads a factor once for each value of each of its variables, and a large domain slowly.
-  constexpr double kMostReads = 1e5, kMostVectorValues = 64, kSlowRead = 16;
-  double reads = model.is_graph() ? model.variables() : 0;
-  for (const Factor& factor :
-       model.is_graph() ? std::span<const Factor>() : model.factors->factors()) {
-    const auto items = model.factors->items(factor);
-    for (const uint32_t item : items) {
-      const double values = factor.kind == Factor::Kind::kTable ? model.domain(item) : 2;
-      reads += values > kMostVectorValues ? kSlowRead * values
-                                          : values * static_cast<double>(items.size()) / 2;
-    }
-  }
-  return reads <= kMostReads;
 }
 
 void warn_of_shortfall(Context& context, const Goal& goal, bool is_stated, std::string_view what,
@@ -133,20 +134,15 @@ void Contest::explore(size_t index, double work) {
       question_.target.context.within_time(work, index == kExact ? kShareForExact : kShareOfTime)));
 }
 
-bool Contest::try_exact() {
-  explore(kExact,
-          question_.method == "exact" ? 3 * kMostExploring : kPromptEffort * kWorkOfUnitEffort);
-  if (leader("exact")) return winner_ = kExact, true;
-  if (question_.method == "exact")
-    reject(
-        "{} is beyond the budget of exact sums; use --method auto, or 'orbitmc exact' with more "
-        "--effort",
-        question_.target.model.name);
-  return false;
+bool Contest::try_exact(double work) {
+  explore(kExact, work);
+  if (!leader("exact")) return false;
+  winner_ = kExact;
+  return true;
 }
 
-Estimator& Contest::sketch() {
-  if (can_sketch(question_.target.model)) estimators_[kAnneal]->explore(kGlanceWork / 4);
+Estimator& Contest::anneal_briefly() {
+  if (has_cheap_sweeps(question_.target.model)) estimators_[kAnneal]->explore(kGlanceWork / 4);
   return *estimators_[kAnneal];
 }
 
@@ -226,13 +222,20 @@ void Contest::run() {
   Context& context = question_.target.context;
   const std::string_view method = question_.method;
   const bool must_resume = inherited_winner(context.checkpoint, question_.name).has_value();
-  if ((method == "auto" || method == "exact") && !must_resume && try_exact()) return;
+  if (method == "auto" && !must_resume && try_exact()) return;
+  if (method == "exact") {
+    if (try_exact(3 * kMostExploring)) return;
+    reject(
+        "{} is beyond the budget of exact sums; use --method auto, or 'orbitmc exact' with more "
+        "--effort",
+        question_.target.model.name);
+  }
   // This refuses a model that has no state.
   if (question_.target.model.factors) question_.target.feasible_state();
   if (method == "anneal") {
     estimators_[kAnneal]->explore(0);
   } else {
-    if (method != "auto") sketch();
+    if (method != "auto") anneal_briefly();
     climb(method);
   }
   // The checks come before the long runs, which a time limit lets take all that is left.

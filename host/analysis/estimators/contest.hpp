@@ -14,8 +14,8 @@ class Contest {
   /// The question must outlive this.
   explicit Contest(Question& question);
 
-  /// Tries exact sums for about a second, and says whether they have answered.
-  bool try_exact();
+  /// Tries exact sums, usually for about a second, and says whether they have answered.
+  bool try_exact(double work = kPromptEffort * kWorkOfUnitEffort);
   /// Tries the method that was named, with a brief check by the others, or else all of them. Then
   /// it takes the leader to its goal. Throws InputError if exact sums were named and are out of
   /// reach.
@@ -23,7 +23,7 @@ class Contest {
   /// Tries all the estimators that have not yet answered, and takes a new leader to its goal.
   void reopen();
   /// Has annealing make a brief run, unless the model would make even that slow.
-  Estimator& sketch();
+  Estimator& anneal_briefly();
 
   [[nodiscard]] Estimator& winner() const { return *estimators_[winner_]; }
   [[nodiscard]] size_t winner_index() const { return winner_; }
@@ -47,9 +47,6 @@ class Contest {
   std::vector<std::unique_ptr<Estimator>> estimators_;
   size_t winner_ = 0, choices_ = 0;
 };
-
-/// Whether a brief run of chains is cheap. It is not on a huge model, nor with a very long formula.
-bool can_sketch(const Model& model);
 
 /// Warns of a run that time cut short, or that missed the error asked for. `what` names its error,
 /// and a time limit that sized the run is no fault unless that is `rough`.

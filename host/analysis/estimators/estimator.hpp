@@ -33,9 +33,9 @@ struct Question {
   SimplifiedModel* tables(double work);
 };
 
-/// The size of the run behind a finding.
+/// The size of the run behind a finding. An exact sum has none, and particles take no steps.
 struct RunSize {
-  uint64_t chains = 0, replicas = 0, steps = 0;
+  std::optional<uint64_t> chains = {}, replicas = {}, steps = {};
   bool cut_short = false;  ///< The time limit ended the work.
 
   static RunSize of(const TunedAnnealing& tuned) {
@@ -64,8 +64,6 @@ class Estimator {
   virtual std::vector<PathPoint> curve() { return {}; }
   /// The mean of Model::invariant, if it can be had at little cost.
   virtual std::optional<Estimate> mean_invariant() { return {}; }
-  /// A brief run of annealed chains, whose diagnostics go with the marginals of other methods.
-  virtual std::optional<MarginalsResult> brief_chains() { return {}; }
 
   /// An estimator whose finding says that it can answer must give whichever of these is wanted.
   /// With `rough`, the marginals are only a second opinion, and need not be given.

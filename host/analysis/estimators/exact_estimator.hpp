@@ -29,12 +29,11 @@ class ExactEstimator final : public Estimator {
   }
 
   [[nodiscard]] Finding finding() const override {
-    constexpr double kRounding = 1e-12;  // of a sum of doubles, relative to its size
     if (!result_) return {"an exact sum"};
     const double ln_z = result_->ln_z;
     return {
         .source = "an exact sum",
-        .ln_z = Estimate{ln_z, kRounding * (1 + std::abs(ln_z))},
+        .ln_z = Estimate{ln_z, 0},
         .ln_lower = ln_z,
         .ln_upper = ln_z,
         .work_to_answer = is_done() && question_.wants != Question::Wants::kStarts ? 0 : INFINITY};
@@ -73,11 +72,13 @@ class ExactEstimator final : public Estimator {
   }
 
   std::optional<MarginalsResult> marginals(const MarginalsOptions& /*options*/,
-                                           bool /*rough*/) override {
+                                           bool rough) override {
     if (!is_done()) return {};
     MarginalsResult exact;
     exact.orbits = symmetry::point_orbits({}, target_.model.points());
     for (const double chance : result_->marginals) exact.diagnosis.orbits.push_back({chance, 0});
+    if (const auto mean = rough ? std::nullopt : mean_invariant())
+      exact.diagnosis.invariant = *mean;
     return exact;
   }
 

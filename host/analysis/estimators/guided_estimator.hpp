@@ -60,13 +60,8 @@ class GuidedEstimator final : public Estimator {
 
   [[nodiscard]] RunSize size() const override {
     const TunedAnnealing& latest = tuners_[leader()].latest();
-    return {latest.plan.chains(), latest.plan.replicas, 0, latest.cut_short};
+    return {latest.plan.chains(), latest.plan.replicas, std::nullopt, latest.cut_short};
   }
-  std::optional<Estimate> mean_invariant() override {
-    return tuners_.empty() ? std::nullopt
-                           : guided_invariant(target_.model, *guides_, tuners_[leader()]);
-  }
-
   std::optional<MarginalsResult> marginals(const MarginalsOptions& options, bool rough) override {
     if (tuners_.empty()) return {};
     const ParticleTuner& tuner = tuners_[leader()];
@@ -75,6 +70,8 @@ class GuidedEstimator final : public Estimator {
     MarginalsResult result =
         guided_marginals(*guides_, tuner, target_.symmetries.orbits(), goal,
                          rough ? tuner.latest().plan.chains() : options.run.chains);
+    if (const auto mean = rough ? std::nullopt : guided_invariant(target_.model, *guides_, tuner))
+      result.diagnosis.invariant = *mean;
     for (const Notice& doubt : finding().doubts) {
       if (doubt.code == Code::kPhaseMissed) result.doubts.add(doubt.code, doubt.message);
     }
@@ -104,8 +101,15 @@ class GuidedEstimator final : public Estimator {
   [[nodiscard]] std::vector<Finding> findings() const {
     std::vector<Finding> all;
     for (const ParticleTuner& tuner : tuners_) {
-      all.push_back(tuner.finding("a run of guided particles"));
-      all.back().ln_upper = tuner.particles.guide.ln_upper;
+      Finding& found = all.emplace_back(tuner.finding("a run of guided particles"));
+      found.ln_upper = tuner.particles.guide.ln_upper;
+      if (!found.ln_z) continue;
+      // A particle sums its way down from the bound in floats, so their rounding grows with the
+      // gap.
+      constexpr double kRoundingOfGap = 4 * std::numeric_limits<float>::epsilon();
+      const double rounding = kRoundingOfGap * (found.ln_upper - found.ln_z->value);
+      found.ln_z->std_error = std::max(found.ln_z->std_error, rounding);
+      for (double& log : found.replicas) log -= rounding;
     }
     return all;
   }

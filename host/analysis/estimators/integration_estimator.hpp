@@ -71,7 +71,8 @@ class IntegrationEstimator final : public Estimator {
     near_.labels = Labels(model.variables(), 0);
     near_.graph = Graph::from_edges(model.variables(), edges);
     near_.fugacity = model.fugacity;
-    return near_target_.emplace(near_, context_, SymmetryOptions{}, question_.name + "/renumbered");
+    return near_target_.emplace(near_, context_, target_.symmetries.derived_options(),
+                                question_.name + "/renumbered");
   }
 
   Model near_;

@@ -40,6 +40,10 @@ class OrderEstimator final : public Estimator {
     Finding found = path_->finding("integration from the best state",
                                    best + std::log(static_cast<double>(phases_->count())));
     found.ln_lower = best;
+    // It is blind to a light rival that few chains fall into. So it leads only where a method that
+    // weighs every state would take more than some seconds.
+    constexpr double kWorthBlindSpot = 1e11;
+    found.work_to_answer = std::max(found.work_to_answer, kWorthBlindSpot);
     // Unless they attract every chain, these phases are only a part of Z.
     if (!attracts_ || profile_.escaped != 0) found.work_to_answer = INFINITY;
     found.invariant = {profile_.invariant, profile_.invariant_spread};

@@ -7,7 +7,7 @@ namespace orbitmc {
 namespace {
 
 /// Their quantities are reported in this order.
-constexpr std::array kObservables{kThermodynamics, kOrder};
+constexpr std::array kObservables{kThermodynamics, kOrder, kEnergy};
 
 /// The means without one replica, or with all if there is no such replica.
 Means means_without(const Waypoint& waypoint, const Waypoint::ProbeMoments* probe, size_t left_out,
@@ -95,13 +95,20 @@ std::optional<Estimate> invariant_at(const Waypoint& waypoint, bool weighted) {
              : std::optional(Estimate{means.invariant, std::sqrt(means.variance)});
 }
 
-PathPoint exact_point(const Model& model, double ln_z, double invariant) {
+PathPoint last_point(const Model& model, Estimate ln_z, Estimate invariant) {
   PathPoint point{
       model.is_graph() ? Place{model.fugacity, std::log(model.fugacity)} : Place{model.beta, 1},
-      {ln_z, 0},
+      ln_z,
       {}};
-  for (const Quantity& quantity : kThermodynamics.quantities(model, point.place))
-    point.readings.push_back(reading_of(quantity, {{ln_z, invariant, NAN, {}}}));
+  for (const Observable& observable : {kThermodynamics, kEnergy}) {
+    for (const Quantity& quantity : observable.quantities(model, point.place)) {
+      const double value = quantity.of({ln_z.value, invariant.value, NAN, {}});
+      const double shifted =
+          quantity.of({ln_z.value, invariant.value + invariant.std_error, NAN, {}});
+      Reading& reading = point.readings.emplace_back(Reading{quantity.names, {}});
+      if (std::isfinite(value)) reading.value = {value, std::abs(shifted - value)};
+    }
+  }
   return point;
 }
 

@@ -27,7 +27,8 @@ PathPoint point_at(Target& target, const Waypoint& waypoint, std::optional<doubl
 /// The mean of Model::invariant there, and in place of an error its standard deviation.
 std::optional<Estimate> invariant_at(const Waypoint& waypoint, bool weighted);
 
-/// The end of the path, where nothing is known but ln Z and the mean of Model::invariant.
-PathPoint exact_point(const Model& model, double ln_z, double invariant);
+/// The end of the path, where nothing is known but ln Z. If that is exact, the mean of
+/// Model::invariant may be known too, and is otherwise NaN.
+PathPoint last_point(const Model& model, Estimate ln_z, Estimate invariant);
 
 }  // namespace orbitmc

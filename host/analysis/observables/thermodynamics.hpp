@@ -15,24 +15,34 @@ inline std::vector<Quantity> thermodynamic_quantities(const Model& model, const 
   const Quantity entropy{{"entropy", "", "entropy"}, [=](const Means& means) {
                            return has_entropy ? means.ln_z - slope * means.invariant : NAN;
                          }};
-  const Quantity variance{{"variance", "", ""}, &Means::variance, true};
   if (model.is_graph()) {
     return {{{"density", "density", "density, E|X| / n"},
              [=](const Means& means) { return means.invariant / variables; }},
             entropy,
-            variance,
+            {{"variance", "", ""}, &Means::variance, true},
             {{"compressibility", "compressibility", "compressibility, Var|X| / n"},
              [=](const Means& means) { return means.variance / free; },
              true}};
   }
-  return {{{"mean_log_weight", "mean log-weight", "mean log-weight"}, &Means::invariant},
+  // The invariant is the log-weight at the end of the path, of which this place has a share.
+  return {{{"mean_log_weight", "mean log-weight", "mean log-weight"},
+           [=](const Means& means) { return slope * means.invariant; }},
           entropy,
-          variance,
+          {{"variance", "", ""},
+           [=](const Means& means) { return means.variance * slope * slope; },
+           slope != 0},
           {{"heat_capacity", "heat capacity", "heat capacity for each variable"},
            [=](const Means& means) { return means.variance * slope * slope / free; },
-           true}};
+           slope != 0}};
+}
+
+inline std::vector<Quantity> energy_quantities(const Model& model, const Place& /*place*/) {
+  if (model.is_graph()) return {};
+  return {{{"energy", "energy", "energy"},
+           [beta = model.beta](const Means& means) { return -means.invariant / beta; }}};
 }
 
 inline constexpr Observable kThermodynamics{"invariant", nullptr, thermodynamic_quantities};
+inline constexpr Observable kEnergy{"energy", nullptr, energy_quantities};
 
 }  // namespace orbitmc

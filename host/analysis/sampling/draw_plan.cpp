@@ -73,8 +73,11 @@ DrawPlan::DrawPlan(Target& target, const SampleOptions& options, bool stores_dra
   const RunOptions& given = options.run;
   if (options.draws && given.steps)
     reject("--draws and --steps both set the run's length; leave one out");
-  settings.start = given.start.value_or("empty");
-  if (!options.sampler) choose_way(options);
+  bool starts_stationary = !given.start && !given.burn_in;
+  target.context.checkpoint.pin("starts-stationary", starts_stationary);
+  const bool draws_starts = starts_stationary || !options.sampler || sampler.is_exact();
+  settings.start = given.start.value_or(std::string(draws_starts ? kPerfectStart : "empty"));
+  if (!options.sampler && has_perfect_draws(options)) sampler = kPerfect;
   target.check_sampler(sampler);
   if (!is_drawn_start(settings.start) && !sampler.is_exact())
     given_ = target.start_state(settings.start, true);
@@ -86,13 +89,22 @@ DrawPlan::DrawPlan(Target& target, const SampleOptions& options, bool stores_dra
     settings.thin = given.thin.value_or(stores_draws ? 1 : settings.steps);
     check_settings(settings, sampler.updates_per_step(target.model));
   }
-  if (settings.start == kAnnealedStart) annealed_.emplace(target, settings.chains);
+  if (draws_starts && !sampler.is_exact() && !(options.sampler && has_perfect_draws(options))) {
+    settings.start = kAnnealedStart;
+    add_distinct(
+        target.context.notes,
+        {"no perfect draws are within reach, so the chains begin from rightly weighted starts"});
+  }
+  if (settings.start == kAnnealedStart) {
+    annealed_.emplace(target, settings.chains);
+    scattering_ = target.context.fresh_streams("scattering");
+  }
   if (!given.steps) choose_length(options);
   target.context.checkpoint.pin("settings", settings);
   check_settings(settings, sampler.updates_per_step(target.model));
 }
 
-void DrawPlan::choose_way(const SampleOptions& options) {
+bool DrawPlan::has_perfect_draws(const SampleOptions& options) {
   // Chains need about so many sweeps anyway, to be annealed and measured.
   constexpr double kSweepsEach = 1024;
   Context& context = target_.context;
@@ -103,17 +115,11 @@ void DrawPlan::choose_way(const SampleOptions& options) {
   bool is_perfect =
       find_exact_draws(target_, {kUsualRunWork, context.within_time(each * fewest, 0.5) / fewest});
   context.checkpoint.pin("is-perfect", is_perfect);
-  if (!is_perfect) {
-    settings.start = kAnnealedStart;
-    add_distinct(
-        context.notes,
-        {"no perfect draws are within reach, so the chains begin from rightly weighted starts"});
-    return;
-  }
+  if (!is_perfect) return false;
   if (!target_.exact_draws)
     context.checkpoint.refuse("its perfect draws need more memory than is free here");
-  sampler = kPerfect;
   add_distinct(context.notes, {"perfect draws are " + target_.exact_draws->way});
+  return true;
 }
 
 void DrawPlan::choose_chains(const SampleOptions& options) {
@@ -211,7 +217,12 @@ void DrawPlan::measure_memory(uint64_t burn_in, bool may_change) {
 
 State DrawPlan::starts(const ChainRange& range) {
   if (sampler.is_exact()) return {};
-  if (annealed_) return annealed_->states(range.first, range.count);
+  if (annealed_) {
+    State states = annealed_->states(range.first, range.count);
+    // Annealing gives the images of a mode equal shares only on average over many runs.
+    if (!sampler.uses_group()) target_.symmetries.scatter(states, scattering_, range.first);
+    return states;
+  }
   return settings.start == kPerfectStart ? perfect_states(target_, range)
                                          : tiled(given_, target_.model.layout().words(), range);
 }

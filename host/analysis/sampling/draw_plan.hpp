@@ -36,7 +36,8 @@ class DrawPlan {
   RunSettings settings;
 
  private:
-  void choose_way(const SampleOptions& options);
+  /// Whether perfect draws cost no more than annealed starts would.
+  bool has_perfect_draws(const SampleOptions& options);
   void choose_chains(const SampleOptions& options);
   void choose_length(const SampleOptions& options);
   /// Measures the sampler's memory, and if `may_change` that of cluster moves too.
@@ -46,6 +47,7 @@ class DrawPlan {
   bool is_stated_;
   State given_;
   std::optional<Starts> annealed_;
+  kernels::StreamFamily scattering_;
   /// This is the slowest integrated time, in steps, if the chains were seen to forget.
   std::optional<double> memory_;
 };

@@ -75,8 +75,9 @@ RunLength measure_run_length(Target& target, const Sampler& sampler, const State
   const auto to_visit_all = static_cast<uint64_t>(std::ceil(std::log(static_cast<double>(pass))));
   const RunLength length{((settled ? 4 : 1) * passes + 2 * to_visit_all) * pass,
                          std::max<uint64_t>(1, passes / 2) * pass};
-  Notices problems;
+  Notices problems = unchecked_start(target);
   if (!settled) {
+    problems = {};
     problems.add(Code::kStartNotForgotten,
                  fmt::format("in a pilot run of {}, the mean {} did not settle",
                              counted(passes * pass, "step"), target.model.invariant_name()));
@@ -93,8 +94,6 @@ RunLength measure_run_length(Target& target, const Sampler& sampler, const State
       problems = check.problems(*occupancy, diagnose(target.model, *occupancy, orbits, orbits));
     }
   }
-  if (problems.empty() && variables > kMostCheckedVariables && target.may_lock())
-    problems.add(Code::kMayLock, std::string(kMayLock));
   target.context.warnings.add(
       problems, "", "; the draws may be biased, so try --start annealed, or a longer --burn-in");
   return length;

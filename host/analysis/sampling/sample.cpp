@@ -54,7 +54,12 @@ class Sampling {
         settings_.chains,
         target_.batch_unit(sampler_),
         [&](double chains) {
-          return target_.chains_footprint(sampler_, chains) + Footprint{24, 0} * chains;
+          const Footprint own =
+              target_.chains_footprint(sampler_, chains) + Footprint{24, 0} * chains;
+          if (settings_.start != kPerfectStart || sampler_.is_exact()) return own;
+          // The starts are drawn before the chains are made.
+          const Footprint starts = target_.population_footprint(kPerfect, chains, 0);
+          return Footprint{std::max(own.host, starts.host), std::max(own.device, starts.device)};
         }};
     finished =
         finished || for_each_batch(target_.context, batches, phase_, [&](const ChainRange& range) {
@@ -131,7 +136,8 @@ class Sampling {
     const uint64_t draws =
         (pacer.step() - std::min(pacer.step(), settings_.burn_in)) / settings_.thin;
     seconds_ += seconds + watch.seconds();
-    updates_ += pacer.step() * range.count * sampler_.updates_per_step(target_.model);
+    updates_ += (sampler_.is_exact() ? draws : pacer.step()) * range.count *
+                sampler_.updates_per_step(target_.model);
     if (draws == wanted || (range.first == 0 && draws != 0)) {
       sums = chains->invariant_sums();
       for (double& sum : sums) sizes_.add(sum /= static_cast<double>(draws));

@@ -158,16 +158,10 @@ void check_stationarity(Target& target, const RunOutcome& run) {
   if (const auto gap = reference ? widest_gap(target, run, *reference) : std::nullopt) {
     context.warnings.add(Code::kStartNotForgotten,
                          "the run is far from stationary: " + *gap +
-                             "; give a --burn-in, or leave out --sampler, --start and --steps");
+                             "; give a longer --burn-in, or leave out --start and --burn-in");
   } else if (!reference || !reference->is_stationary) {
-    context.notes.emplace_back(
-        "nothing has checked that this run is stationary; leave out --steps and --burn-in to have "
-        "that done");
-    if (target.may_lock())
-      context.warnings.add(
-          Code::kMayLock,
-          std::string(kMayLock) +
-              "; use --start annealed, or leave out --steps and --burn-in to have it checked");
+    context.warnings.add(unchecked_start(target), "",
+                         "; leave out --start and --burn-in, and the chains start stationary");
   }
 }
 

@@ -15,7 +15,7 @@ struct RunOutcome {
   double work;
 };
 
-/// Warns if the run is far from stationary, and notes if that could not be checked.
+/// Warns if the run is far from stationary, or if that could not be checked.
 void check_stationarity(Target& target, const RunOutcome& run);
 
 }  // namespace orbitmc

@@ -61,6 +61,7 @@ Throughput time_workload(Station& station, const Workload& workload, double seco
   if (sampler.is_exact()) require_exact_draws(target);
   target.check_sampler(sampler);
   const uint64_t count = workload.chains != 0 ? workload.chains : filling_chains(target, {sampler});
+  target.expect({sampler, static_cast<double>(count)});
   Throughput row{sampler, station.runtime.backend(), station.runtime.description(), count,
                  station.runtime.threads()};
   const auto chains = station.start(sampler, count);
@@ -68,16 +69,20 @@ Throughput time_workload(Station& station, const Workload& workload, double seco
               INFINITY);
   phase.ignore_deadline();
   Pacer pacer(target, *chains, sampler, count, phase);
+  // Perfect draws count only when they are kept.
+  const std::optional<uint64_t> thin =
+      sampler.is_exact() ? workload.thin.value_or(1) : workload.thin;
   Timing timing(
       [&](uint64_t amount) {
-        const uint64_t steps = amount * workload.thin.value_or(1);
-        if (workload.thin || sampler.moves_draws()) {
-          pacer.keep_to(pacer.step() + steps, workload.thin.value_or(steps),
-                        [&](uint32_t draws, uint32_t thin) { chains->draw(draws, thin, {}); });
+        const uint64_t before = station.context.updates;
+        const uint64_t steps = amount * thin.value_or(1);
+        if (thin || sampler.moves_draws()) {
+          pacer.keep_to(pacer.step() + steps, thin.value_or(steps),
+                        [&](uint32_t draws, uint32_t each) { chains->draw(draws, each, {}); });
         } else {
           pacer.advance_to(pacer.step() + steps);
         }
-        return static_cast<double>(steps * count * sampler.updates_per_step(target.model));
+        return static_cast<double>(station.context.updates - before);
       },
       seconds);
   TextbookChain chain;

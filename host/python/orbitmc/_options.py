@@ -68,6 +68,10 @@ class _With_seed_for_converge(TypedDict, total=False):
     memory: int | str
 
 
+class _With_search_nodes_for_converge(TypedDict, total=False):
+    search_nodes: int
+
+
 class _With_site_order_for_converge(TypedDict, total=False):
     site_order: str
 
@@ -79,7 +83,6 @@ class _With_sampler_for_converge(TypedDict, total=False):
 class _With_symmetry_for_converge(TypedDict, total=False):
     symmetry: str
     generators: File | Iterable[str]
-    search_nodes: int
 
 
 class _With_orbit_draw_for_converge(TypedDict, total=False):
@@ -116,6 +119,7 @@ class Converge(
     _With_as__for_converge,
     _With_backend_for_converge,
     _With_seed_for_converge,
+    _With_search_nodes_for_converge,
     _With_site_order_for_converge,
     _With_sampler_for_converge,
     _With_symmetry_for_converge,
@@ -141,6 +145,7 @@ class Autocorr(
     _With_as__for_converge,
     _With_backend_for_converge,
     _With_seed_for_converge,
+    _With_search_nodes_for_converge,
     _With_site_order_for_converge,
     _With_sampler_for_converge,
     _With_symmetry_for_converge,
@@ -155,6 +160,7 @@ class Sample(
     _With_as__for_converge,
     _With_backend_for_converge,
     _With_seed_for_converge,
+    _With_search_nodes_for_converge,
     _With_site_order_for_converge,
     _With_sampler_for_converge,
     _With_symmetry_for_converge,
@@ -178,6 +184,7 @@ class Logz(
     _With_as__for_converge,
     _With_backend_for_converge,
     _With_seed_for_converge,
+    _With_search_nodes_for_converge,
     _With_steps_for_converge,
     _With_method_for_logz,
     total=False,
@@ -194,6 +201,7 @@ class Marginals(
     _With_as__for_converge,
     _With_backend_for_converge,
     _With_seed_for_converge,
+    _With_search_nodes_for_converge,
     _With_site_order_for_converge,
     _With_sampler_for_converge,
     _With_symmetry_for_converge,
@@ -240,6 +248,7 @@ class Mixing(
     _With_as__for_converge,
     _With_backend_for_converge,
     _With_seed_for_converge,
+    _With_search_nodes_for_converge,
     _With_sampler_for_converge,
     _With_symmetry_for_converge,
     _With_method_for_logz,
@@ -251,6 +260,7 @@ class Mixing(
 
 class Symmetry(
     _With_as__for_converge,
+    _With_search_nodes_for_converge,
     _With_symmetry_for_converge,
     _With_fugacity_for_sample,
     total=False,
@@ -263,6 +273,7 @@ class Bench(
     _With_plot_for_converge,
     _With_as__for_converge,
     _With_seed_for_converge,
+    _With_search_nodes_for_converge,
     _With_sampler_for_converge,
     _With_symmetry_for_converge,
     _With_orbit_draw_for_converge,

@@ -174,15 +174,15 @@ class RunResult(Result):
     updates: int
     partial: bool
     resumed_from_step: int | None
-    chains: int
-    steps: int
+    chains: int | None
+    steps: int | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ChainResult(RunResult):
-    burn_in: int
-    thin: int
-    start: str
+    burn_in: int | None
+    thin: int | None
+    start: str | None
     group_order: int | None
     orbit_draw: str | None
     site_order: str | None
@@ -191,7 +191,7 @@ class ChainResult(RunResult):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MeanResult(ChainResult):
-    sampler: str
+    sampler: str | None
     mean_size: float | None
     mean_size_std_error: float | None
     mean_log_weight: float | None
@@ -237,8 +237,9 @@ class LogzResult(RunResult):
     method: str
     ln_z_lower: float
     ln_z_upper: float | None
-    replicas: int
-    path: list[dict[str, float]]
+    replicas: int | None
+    """This and the other sizes are None for an exact sum."""
+    path: list[dict[str, Any]]
 
     def _rows(self) -> Sequence[Mapping[str, Any]]:
         return self.path
@@ -282,11 +283,13 @@ class MarginalsResult(MeanResult):
     joints: list[Joint] | None
     correlations: list[Correlation] | None
     method: str
-    rhat: float
-    ess: float
-    replicas: int
-    annealing_steps: int
-    variable_orbits: int
+    rhat: float | None
+    """This and the other fields of chains are None where another method answered."""
+    ess: float | None
+    replicas: int | None
+    annealing_steps: int | None
+    variable_orbits: int | None
+    """None for an exact sum, which needs no group."""
 
     def _rows(self) -> Sequence[Mapping[str, Any]]:
         return [asdict(item) for item in self.correlations or ()] or super()._rows()
@@ -384,8 +387,9 @@ class SampleResult(MeanResult):
 
     def nested_rhat(self, superchains: int) -> NDArray[np.float64]:
         """For each variable, as `marginals` computes it. Consecutive chains make a superchain."""
-        if superchains < 2 or self.chains % superchains != 0:
-            raise ValueError(f"give 2 or more superchains that divide the {self.chains} chains")
+        chains = len(self._draws())
+        if superchains < 2 or chains % superchains != 0:
+            raise ValueError(f"give 2 or more superchains that divide the {chains} chains")
         groups = self._draws().reshape(superchains, -1, self.variables).astype(float)
         moments = zip(groups.mean(axis=1).T, (groups**2).mean(axis=1).T, strict=True)
         size = groups.shape[1]

@@ -293,7 +293,7 @@ class ValueByPlace(OrbitmcWarning):
     pass
 
 
-class HelperVariables(Doubt):
+class HelperVariables(OrbitmcWarning):
     pass
 
 

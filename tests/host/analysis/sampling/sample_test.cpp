@@ -25,7 +25,7 @@ TEST(Sample, ChoosesABurnInThatReachesTheStationaryLaw) {
 
 TEST(Sample, WarnsOfModesThatItsChainsCannotWeighAndAnnealsThemOnRequest) {
   Rig stuck(lopsided(3));
-  sample(stuck.target, {{}, sampler_named("sweep")}, nullptr);
+  sample(stuck.target, {{.start = "empty"}, sampler_named("sweep")}, nullptr);
   EXPECT_THAT(stuck.target.context.warnings.messages(), Contains(HasSubstr("--start annealed")));
 
   std::vector<double> shares;
