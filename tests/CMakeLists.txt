@@ -53,7 +53,8 @@ foreach(path ${command_line_tests})
   endif()
 endforeach()
 
-foreach(name checkpoints checkpoints2 evidence_checkpoint interface results resuming)
+foreach(name checkpoint_version_1 checkpoint_version_2 evidence_checkpoint interface results
+    resuming)
   orbitmc_test(released.${name} released-heavy ${pytest} released/test_${name}.py)
 endforeach()
 orbitmc_test(zoo zoo-heavy ${pytest} zoo)

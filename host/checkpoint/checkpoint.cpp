@@ -40,8 +40,6 @@ Checkpoint::Checkpoint(Setup setup, std::string_view saved, const Model& model)
     resumed_from_ = heading_.step;
   }
   stamp_revisions(records_);
-  is_inherited_ = !saved.empty();
-  pin("/inherited", is_inherited_);
 }
 
 void Checkpoint::refuse(std::string_view why) const {

@@ -40,9 +40,6 @@ class Checkpoint {
   [[nodiscard]] uint64_t seed() const { return heading_.seed; }
   [[nodiscard]] uint32_t epoch() const { return heading_.epoch; }
   [[nodiscard]] std::optional<uint64_t> resumed_from_step() const { return resumed_from_; }
-  /// Whether a release that chose its estimators by other rules began this run. Whatever runs that
-  /// one stored are then taken up, even where today's rules would not have made them.
-  [[nodiscard]] bool is_inherited() const { return is_inherited_; }
   void set_step(uint64_t step) { heading_.step = step; }
 
   /// These counters are saved with every stage and frame, since any of them may change them.
@@ -101,16 +98,6 @@ class Checkpoint {
   /// Whether a frame of that name will be restored.
   [[nodiscard]] bool has(const std::string& name) const { return records_.contains(path_of(name)); }
 
-  /// One field of a stored record, if it is there.
-  template <class Value>
-  [[nodiscard]] std::optional<Value> peek(const std::string& name, const std::string& field) const {
-    const auto record = records_.find(path_of(name));
-    if (record == records_.end() || !record->second.contains(field)) return std::nullopt;
-    Value value{};
-    load(record->second, [&](Archive& archive) { archive(field, value); });
-    return value;
-  }
-
   /// Saves if the interval has passed, or if this is the `last` chance: after it the run will be
   /// cut short, and nothing more is saved.
   void offer(const void* owner, double seconds, bool last);
@@ -138,7 +125,7 @@ class Checkpoint {
   Records records_;
   std::optional<uint64_t> resumed_from_;
   double saved_at_ = 0;
-  bool frozen_ = false, is_inherited_ = false;
+  bool frozen_ = false;
   std::string scope_;
   std::set<std::string> claimed_;
   std::vector<Loop> loops_;

@@ -3,78 +3,10 @@
 #include <algorithm>
 
 #include "host/checkpoint/bytes.hpp"
+#include "host/checkpoint/upgrades.hpp"
 
 namespace orbitmc {
 namespace {
-
-/// For a change in which random word decides what, or in how generators are laid out. The chains
-/// keep their states, and go on with the streams of a new epoch. No stored state depends on those,
-/// so the law is right.
-void renew_streams(Records& records, uint32_t /*from*/) {
-  for (auto& record : records)
-    std::erase_if(record.second,
-                  [](const auto& field) { return field.first.ends_with("_streams"); });
-  Heading heading = Heading::of(records);
-  ++heading.epoch;
-  heading.put_into(records);
-}
-
-bool mentions(std::string_view text, std::string_view part) {
-  return text.find(part) != std::string_view::npos;
-}
-
-constexpr const char* kUpdates = "engine/updates";
-
-uint64_t updates_in(const Fields& fields) {
-  return fields.contains(kUpdates) ? ByteReader(fields.at(kUpdates)).number() : 0;
-}
-
-/// Revision 1 raised small weights without accounting for it, so its runs of guided particles may
-/// be far too high. They are made again, from the same guides.
-void drop_guided_runs(Records& records, uint32_t /*from*/) {
-  constexpr std::string_view kNumbered = "/entrants/";
-  const auto is_guided = [&](const std::string& name) {
-    if (const size_t at = name.find(kNumbered); at != std::string::npos) {
-      // Numbered runs are of particles or of annealing, which begins with more than 16 replicas.
-      const auto first =
-          records.find(name.substr(0, name.find('/', at + kNumbered.size())) + "/0/plan");
-      return first != records.end() && first->second["next/replicas"] == bytes_of(uint32_t{16});
-    }
-    return (mentions(name, "/guides/") && mentions(name, "/runs/")) ||
-           name.starts_with("particles/") || mentions(name, "contest/phases/");
-  };
-  Records kept;
-  uint64_t updates = 0;
-  for (auto& [name, fields] : records) {
-    const bool is_guided_point =
-        name.starts_with("points/") && mentions(fields["result"], R"("method": "guided")");
-    if (is_guided(name)) updates = std::max(updates, updates_in(fields));
-    if (!is_guided(name) && !is_guided_point) kept[name] = fields;
-  }
-  // The run's count of updates includes the work that was set aside, as it does that of pilots.
-  for (auto& [name, fields] : kept) {
-    if (fields.contains(kUpdates))
-      fields[kUpdates] = bytes_of(std::max(updates, updates_in(fields)));
-  }
-  records = std::move(kept);
-}
-
-/// Revision 1 stored the refusal of a point as if it were its result.
-void drop_refused_points(Records& records, uint32_t /*from*/) {
-  for (auto at = records.begin(); at != records.end();) {
-    const bool is_refusal =
-        at->first.starts_with("points/") && mentions(at->second["result"], R"("error":)");
-    at = is_refusal ? records.erase(at) : std::next(at);
-  }
-}
-
-void keep_weights_soft(Records& records, uint32_t /*from*/) {
-  records["hardens"]["plan"] = bytes_of(uint8_t{0});
-}
-
-void keep_empty_starts(Records& records, uint32_t /*from*/) {
-  records["starts-stationary"]["plan"] = bytes_of(uint8_t{0});
-}
 
 struct Algorithm {
   const char* name;
@@ -84,6 +16,8 @@ struct Algorithm {
 };
 
 constexpr std::array kAlgorithms{
+    // The names of decisions and runs. This comes first, so that the other upgrades find them.
+    Algorithm{"decisions", 2, pin_implied_decisions},
     // The use of random words by steps, and by orbit moves.
     Algorithm{"word-chains", 1, renew_streams},
     Algorithm{"sliced-chains", 1, renew_streams},
@@ -104,7 +38,7 @@ constexpr std::array kAlgorithms{
     // Where the chains of `sample` begin, if the user has not said.
     Algorithm{"starts", 2, keep_empty_starts},
     // Which outcomes of a study's points are kept.
-    Algorithm{"studies", 2, drop_refused_points},
+    Algorithm{"studies", 2, drop_unsound_points},
 };
 
 static_assert(std::ranges::all_of(kAlgorithms,

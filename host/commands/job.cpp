@@ -61,7 +61,7 @@ Target& Job::start_target(const std::vector<std::string>& traits) {
   Graph graph = model_.factors ? std::exchange(model_.graph, {}) : Graph{};
   const uint64_t seed = prepare_checkpoint(traits);
   if (graph.nodes() != 0) {
-    bool keeps_graph = !monitor_.checkpoint.resumed_from_step();
+    bool keeps_graph = true;
     monitor_.checkpoint.pin("/keeps-graph", keeps_graph);
     if (keeps_graph) model_.graph = std::move(graph);
   }
@@ -86,10 +86,8 @@ std::string Job::method() {
       reject("{} belongs to annealing, and --method is {}; leave one out", row.flag(), method);
     method = "anneal";
   }
-  Checkpoint& checkpoint = monitor_.checkpoint;
-  predates_methods_ = checkpoint.resumed_from_step().has_value();
-  checkpoint.pin("/predates-methods", predates_methods_);
-  return predates_methods_ ? "anneal" : method;
+  monitor_.checkpoint.pin("/method", method);
+  return method;
 }
 
 RunOptions Job::run_options(const std::vector<Load>& loads) {
@@ -136,9 +134,8 @@ std::vector<Sampler> Job::samplers(std::vector<Sampler> usual, bool prefers_shar
   if (scan == chosen.end()) return chosen;
   // The chains that were asked for are never changed unasked, and so must make enough whole groups.
   const uint64_t chains = request_.count(option::kChains).value_or(0);
-  bool shared =
-      order == "shared" || (order == "auto" && prefers_shared && !checkpoint.resumed_from_step() &&
-                            chains % target_->fewest_chains(scan->in_order(true)) == 0);
+  bool shared = order == "shared" || (order == "auto" && prefers_shared &&
+                                      chains % target_->fewest_chains(scan->in_order(true)) == 0);
   checkpoint.pin("/shares-order", shared);
   for (Sampler& sampler : chosen) sampler = sampler.in_order(shared);
   return chosen;

@@ -53,8 +53,6 @@ class Job {
 
   /// The one asked for, or that the options imply, or that of the stored run.
   std::string method();
-  /// Whether a release that knew only annealing began this run.
-  [[nodiscard]] bool predates_methods() const { return predates_methods_; }
   /// Resolves --chains fill, as the most that any of the loads needs.
   RunOptions run_options(const std::vector<Load>& loads);
 
@@ -69,7 +67,6 @@ class Job {
   Caller caller_;
   Outputs outputs_;
   RuntimeOptions runtime_options_;
-  bool predates_methods_ = false;
   Model model_;
   GroupOptions group_;
   std::optional<Runtime> runtime_;

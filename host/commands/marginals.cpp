@@ -101,8 +101,7 @@ void run_marginals(Job& job) {
                                            .draws = 1,
                                            .anneals = true,
                                            .thread_each = method == "guided"}});
-  const MarginalsOptions options{run, sampler, request.real(option::kError),
-                                 !job.predates_methods()};
+  const MarginalsOptions options{run, sampler, request.real(option::kError)};
   const CheckedMarginals found = checked_marginals(target, options, method);
   const JointAnswers answers =
       questions.empty() ? JointAnswers{}

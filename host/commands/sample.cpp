@@ -47,7 +47,7 @@ Report report_on(Target& target, const SampleResult& result) {
         "  mean {:<14} {}\n", target.model.invariant_name(),
         result.mean_size_error
             ? text_of(report, {result.mean_size, *result.mean_size_error})
-            : fmt::format("{:.4g} (an error needs independent chains)", result.mean_size));
+            : fmt::format("{:.7g} (an error needs independent chains)", result.mean_size));
   }
   report.text += fmt::format("  updates per second  {:.3g}\n", result.updates_per_second);
   return report;
@@ -73,7 +73,7 @@ void run_sample(Job& job) {
   const bool chooses = request.samplers().empty() && !shares && !request.is_given(option::kStart) &&
                        !request.is_given(option::kSteps) &&
                        request.choice(option::kOrbitDraw) == 0 &&
-                       !target.context.checkpoint.is_inherited();
+                       !target.context.checkpoint.has("/samplers");
   std::optional<Sampler> sampler;
   if (!chooses)
     sampler =
@@ -103,7 +103,7 @@ Command sample_command() {
                kDraws, kBurnIn, kThin,
                kStart.saying(
                    "empty, annealed, perfect, POINT,POINT,... or @FILE, which if .npy has a state "
-                   "for each chain. The default is perfect or annealed, or with --burn-in empty"),
+                   "for each chain. The default is perfect or annealed, or for chains with a --burn-in, empty"),
                kValueNames, kOut.saying("Write the draws to a file", ".npy .csv")},
               kGroup, kRunning),
           .runs_chains = true,

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-FOLDER = Path(__file__).parent / "untidy2"
+FOLDER = Path(__file__).parent / "untidy-conventions"
 ROWS = list(csv.DictReader((FOLDER / "expected.tsv").read_text().splitlines(), delimiter="\t"))
 SETTLED_BY = {
     "minimised.sparse": "--format biqmac",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-FOLDER = Path(__file__).parent / "checkpoints"
+FOLDER = Path(__file__).parent / "checkpoint-version-1"
 MODEL = "torus:4 --evidence 0=1 --lambda 2"
 STORED_DRAWS, DIGEST = 1, "49c74847f9c80d62"
 

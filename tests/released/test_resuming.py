@@ -148,16 +148,26 @@ def test_a_stored_refusal_is_tried_again(orbitmc):
     assert [run.get("error") for run in result["runs"]] == [None] * 3
 
 
-def test_a_guided_estimate_that_may_be_biased_is_made_again(orbitmc):
+@pytest.mark.parametrize("name", ["guided-too-high", "guided-chosen"])
+def test_a_guided_estimate_that_may_be_biased_is_made_again(orbitmc, name):
     """The stored one is 212 above the truth, which is from a sum over all states."""
-    unpack(orbitmc, "guided-too-high")
-    result = resume(orbitmc, "guided-too-high")
+    unpack(orbitmc, name)
+    result = resume(orbitmc, name)
     assert result["ln_z_lower"] <= 2426.006761
     assert result["ln_z"] < 2426.006761 + 1
+
+
+def test_draws_from_guided_starts_are_kept_and_doubted(orbitmc):
+    """Their mean is 42 below the law's."""
+    unpack(orbitmc, "guided-starts")
+    for _ in range(2):
+        result = resume(orbitmc, "guided-starts")
+        assert result["mean_log_weight"] == 2384
+        assert "unconfirmed" in result["warning_codes"]
 
 
 def test_chains_with_rounded_weights_go_on_as_they_began_and_in_doubt(orbitmc):
     result = resume_marked(orbitmc, "rounded-weights")
     assert result["updates"] > MARK
-    assert "weights-rounded" in result["warning_codes"]
+    assert result["warning_codes"].count("weights-rounded") == 1
     assert result["ln_z_lower"] < -33.85

@@ -53,12 +53,7 @@ void Waypoint::add(std::span<const double> record, const Watch& watch) {
 void Waypoint::transfer(Archive& archive) {
   archive("position", position, "ln_z", ln_z, "invariant", invariant);
   if (archive.has("variance")) archive("variance", variance);
-  if (archive.has("probes")) {
-    archive("probes", probes);
-  } else if (archive.has("order")) {  // A release that had only this probe stored it by its name.
-    auto& moments = (probes = {{"order"}})[0].moments;
-    archive("order", moments[0], "order_squared", moments[1], "order_fourth", moments[2]);
-  }
+  if (archive.has("probes")) archive("probes", probes);
 }
 
 Notices AnnealRun::problems() const {

@@ -95,10 +95,8 @@ bool Tuner::run(double most_work) {
     const bool is_stored = checkpoint.has(plan_name);
     // The run is sized when it begins, from the time that is left then.
     Escalation trial = escalation_;
-    if (const auto plan = planned(trial); runs_ != 0 && plan &&
-                                          path_.work_of(plan->load()) > most_work &&
-                                          !(is_stored && checkpoint.is_inherited()))
-      return false;
+    const std::optional<AnnealPlan> likely = planned(trial);
+    if (runs_ != 0 && likely && path_.work_of(likely->load()) > most_work) return false;
     std::optional<AnnealPlan> plan = planned(escalation_);
     if (plan && !is_stored) refine(*plan);
     escalation_.pin(plan_name, plan);

@@ -49,9 +49,8 @@ class WatchedChains {
     transfer_chains(archive, *chains, range_);
   }
 
-  /// Brings these chains up to the step of `other`, for a pair that an earlier release stored
-  /// apart. Since an upgrade may have renewed their streams there, `other` then gets these
-  /// generators.
+  /// Brings these chains up to the step of `other`, for a pair that was stored apart. Since an
+  /// upgrade may have renewed their streams there, `other` then gets these generators.
   bool realign(WatchedChains& other) {
     if (!pacer.advance_to(other.pacer.step())) return false;
     Fields arrays = save_chains(*other.chains);
@@ -262,10 +261,7 @@ class BoundStudy {
       }
     }
     const uint64_t count = std::max<uint64_t>(settings.chains, kPilotPairs);
-    // Stored pairs of an earlier release go on with the annealed states that they began with.
-    annealed_ = target.context.checkpoint.is_inherited()
-                    ? AnnealedStart(target, count).states(0, count)
-                    : stationary_states(target, count, "stationary");
+    annealed_ = stationary_states(target, count, "stationary");
   }
 
   /// The steps that pairs from the start and from annealed states take to meet. It sets the lag;
@@ -353,13 +349,7 @@ class BoundStudy {
   const StateOrbits* cheap_orbits(const Sampler& sampler) {
     // In nanoseconds. Naming an orbit at every look must not cost more than the steps between.
     constexpr double kCheap = 2000;
-    constexpr double kCheapBefore =
-        20'000;  // Stored pairs of an earlier release have met by this rule.
-    return lumps(sampler) && orbits_ &&
-                   orbits_->cost() <=
-                       (target_.context.checkpoint.is_inherited() ? kCheapBefore : kCheap)
-               ? &*orbits_
-               : nullptr;
+    return lumps(sampler) && orbits_ && orbits_->cost() <= kCheap ? &*orbits_ : nullptr;
   }
 
   Coupling coupling(const Sampler& sampler) {

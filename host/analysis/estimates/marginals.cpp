@@ -47,7 +47,7 @@ class Sizing {
     } else if (start != kAnnealedStart) {
       plan_.start = target.start_state(start);
     } else {
-      plan_starts(target, options.may_shorten_starts, needs_weights);
+      plan_starts(target, needs_weights);
     }
     apply();
   }
@@ -93,13 +93,13 @@ class Sizing {
   }
 
  private:
-  void plan_starts(Target& target, bool may_shorten, bool needs_weights) {
+  void plan_starts(Target& target, bool needs_weights) {
     // A third of a second. Twice the longest meeting squares the small chance that a chain
     // remembers.
     constexpr double kBriefWork = 3e9;
     constexpr uint64_t kBurnInPerMeeting = 2;
     AnnealTuner tuner(target, "tuning", {kGoalOfStarts, options_.chains});
-    if (!tuner.run(may_shorten ? kBriefWork : INFINITY)) {
+    if (!tuner.run(kBriefWork)) {
       const auto sweeps = !sampler_.updates_all()
                               ? std::nullopt
                               : target.context.checkpoint.stage("forgetting", [&] {
@@ -162,7 +162,7 @@ void refine_ess(Target& target, const std::string& name, const State& last_state
   constexpr double kLargestGain = 4;
   Context& context = target.context;
   if (last_states.empty() || !result.diagnosis.problems.empty() || context.monitor.has_deadline() ||
-      context.monitor.out_of_time() || context.checkpoint.is_inherited())
+      context.monitor.out_of_time())
     return;
   const RunSettings& run = result.settings;
   const CorrelationGoal goal{kError, std::min(kSmallWork, 2 * work) + kShareOfLarge * work, 1,

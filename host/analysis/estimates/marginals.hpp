@@ -13,8 +13,6 @@ struct MarginalsOptions {
   /// the plain one.
   Sampler sampler = kSweep;
   std::optional<double> error;  ///< The run goes on until every standard error is at most this.
-  /// This is false for a run that an earlier release began, which annealed its starts in full.
-  bool may_shorten_starts = true;
   /// Unless this is empty, the chains begin here, and are meant to stay in its phase.
   State phase = {};
   /// Unless this is empty, it is shown each run, and returns the largest error of what else is

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "host/analysis/estimators/estimator.hpp"
-#include "host/analysis/estimators/inherited.hpp"
 
 namespace orbitmc {
 
@@ -97,7 +96,6 @@ class CoreEstimator final : public Estimator {
     if (tables == nullptr) return;
     VertexOrder variables = tables->core.order(false);
     double ln_rest = tables->core.ln_z();
-    const auto inherited = inherited_core(context_.checkpoint, question_.name);
     context_.checkpoint.pin_fields(name + "/plan", [&](Archive& archive) {
       archive("variables", variables, "ln_rest", ln_rest);
     });
@@ -109,8 +107,7 @@ class CoreEstimator final : public Estimator {
     core_.labels = Labels(variables.size(), 0);
     tuner_.emplace(
         core_target_.emplace(core_, context_, target_.symmetries.derived_options(), name),
-        inherited ? stored_run_name(question_.name, *inherited) : name + "/runs",
-        TuningOptions{question_.tuning.goal});
+        name + "/runs", TuningOptions{question_.tuning.goal});
   }
 
   Model core_;

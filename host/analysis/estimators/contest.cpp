@@ -187,19 +187,15 @@ void Contest::choose(std::string_view method) {
   const auto best = leader(method);
   if (!best) question_.target.context.monitor.give_up();
   std::string key(kKinds[*best].key);
-  const auto number = inherited_winner(checkpoint, question_.name);
-  if (number && (method != "anneal") &&
-      (choices_ == 0 || question_.wants == Question::Wants::kStarts))
-    key = *number == 0                                           ? "anneal"
-          : number == inherited_core(checkpoint, question_.name) ? "core"
-                                                                 : "guided";
   checkpoint.pin(fmt::format("{}/choices/{}", question_.name, choices_++), key);
   winner_ = index_of(key);
-  // An earlier release may have chosen an estimator that today's rules had no need to try.
-  if (winner_ < kKinds.size() && winner().finding().work_to_answer == INFINITY)
-    winner().explore(kGlanceWork);
-  if (winner_ == kKinds.size() || winner().finding().work_to_answer == INFINITY)
-    checkpoint.refuse("it chose a method that was not tried here");
+  // A stored choice stands, though it may need a larger pilot than it has had here.
+  for (double work = kGlanceWork;
+       winner_ == kKinds.size() || winner().finding().work_to_answer == INFINITY; work *= 10) {
+    if (winner_ == kKinds.size() || work > kMostExploring)
+      checkpoint.refuse("it chose a method that gives no answer here");
+    winner().explore(work);
+  }
   // Where a phase is added, the rest of Z needs more work only if its part of the error shows.
   if (const auto phase = judge(findings(), winner_, false).phase) {
     estimators_[phase->finding]->finish();
@@ -219,10 +215,8 @@ void Contest::choose(std::string_view method) {
 }
 
 void Contest::run() {
-  Context& context = question_.target.context;
   const std::string_view method = question_.method;
-  const bool must_resume = inherited_winner(context.checkpoint, question_.name).has_value();
-  if (method == "auto" && !must_resume && try_exact()) return;
+  if (method == "auto" && try_exact()) return;
   if (method == "exact") {
     if (try_exact(3 * kMostExploring)) return;
     reject(
@@ -241,10 +235,7 @@ void Contest::run() {
   // The checks come before the long runs, which a time limit lets take all that is left.
   for (size_t index = 0;
        method != "auto" && index < kKinds.size() && !estimators_[kExact]->finding().ln_z; ++index) {
-    // A run of a release that made no such search goes on as it began.
-    const bool is_new_check = index == index_of("order") && context.checkpoint.is_inherited();
-    if (kKinds[index].method != method && index != kAnneal && !is_new_check)
-      explore(index, kGlanceWork);
+    if (kKinds[index].method != method && index != kAnneal) explore(index, kGlanceWork);
   }
   choose(method);
   if (method == "auto" && !judge(findings(), winner_, false).doubts.empty()) reopen();

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "host/analysis/estimators/estimator.hpp"
-#include "host/analysis/estimators/inherited.hpp"
 #include "host/analysis/guided/guided_marginals.hpp"
 #include "host/analysis/guided/rival_phase.hpp"
 
@@ -16,25 +15,19 @@ class GuidedEstimator final : public Estimator {
   void explore(double work) override {
     // A pilot only has to tell the guides apart.
     constexpr double kMostPilotWork = 3e9;
-    const bool is_stored = context_.checkpoint.has(question_.name + "/guides/0/plan");
     if (!guides_) {
-      SimplifiedModel* const tables = question_.tables(
-          is_named() || (is_stored && context_.checkpoint.is_inherited()) ? INFINITY : work);
+      SimplifiedModel* const tables = question_.tables(is_named() ? INFINITY : work);
       if (tables == nullptr) return;
       guides_.emplace(target_, *tables, question_.name, question_.wants_states());
     }
     if (work <= std::exchange(tried_, std::max(tried_, work)) || chosen_) return;
     pilot_work_ = fixed_chains() ? 0 : is_named() ? kMostPilotWork : std::min(work, kMostPilotWork);
-    if (!inherit()) climb(work);
+    climb(work);
   }
 
   void finish() override {
     if (chosen_) return;
     std::string name = names_[leader()];
-    if (const auto number = inherited_winner(context_.checkpoint, question_.name)) {
-      const std::string stored = stored_run_name(question_.name, *number);
-      if (std::ranges::count(names_, stored) != 0) name = stored;
-    }
     context_.checkpoint.pin(question_.name + "/guide", name);
     chosen_ = std::ranges::find(names_, name) - names_.begin();
     if (chosen_ == names_.size())
@@ -124,10 +117,8 @@ class GuidedEstimator final : public Estimator {
 
   /// Makes the next guide and its pilot runs, unless it would be no better than the last.
   void add_guide(double work, bool looks_ahead) {
-    Checkpoint& checkpoint = context_.checkpoint;
-    std::string name = guides_->next_name();
-    const bool is_numbered = next_is_numbered();
-    if (!is_numbered) checkpoint.pin(name + "/looks_ahead", looks_ahead);
+    const std::string name = guides_->next_name();
+    context_.checkpoint.pin(name + "/looks_ahead", looks_ahead);
     Particles* particles = nullptr;
     const auto make = [&] { particles = guides_->make(work, looks_ahead); };
     if (tuners_.empty() && is_named()) {
@@ -136,17 +127,11 @@ class GuidedEstimator final : public Estimator {
       context_.monitor.attempt(kShareOfTime / 2, make);
     }
     if (particles == nullptr) return;
-    name += "/runs";
-    if (is_numbered) {
-      // A check of chains that were asked for by name had no annealing in its contest.
-      if (number_ == 0 && !checkpoint.has(stored_run_name(question_.name, 0) + "/0/plan"))
-        ++number_;
-      if (number_ == inherited_core(checkpoint, question_.name)) ++number_;
-      name = stored_run_name(question_.name, number_++);
-    }
     Goal goal = question_.tuning.goal;
     goal.time_share *= kShareOfTime;
-    tuners_.emplace_back(*particles, names_.emplace_back(name), TuningOptions{goal, fixed_chains()})
+    tuners_
+        .emplace_back(*particles, names_.emplace_back(name + "/runs"),
+                      TuningOptions{goal, fixed_chains()})
         .run(pilot_work_);
   }
 
@@ -155,25 +140,8 @@ class GuidedEstimator final : public Estimator {
   void climb(double work) {
     add_guide(work, looks_ahead_);
     if (looks_ahead_ || tuners_.empty() || tuners_.back().latest().run.extinct == 0) return;
-    if (was_numbered_ && !next_is_numbered()) return;
     add_guide(work, true);
     looks_ahead_ = tuners_[leader()].particles.guide.looks_ahead || !findings().back().ln_z;
-  }
-
-  [[nodiscard]] bool next_is_numbered() const {
-    return context_.checkpoint.has(guides_->next_name() + "/plan") &&
-           !context_.checkpoint.has(guides_->next_name() + "/looks_ahead");
-  }
-
-  /// Makes again the guides of an earlier release, which did not store whether they look ahead. Its
-  /// rule was that of `climb`, except that it decided afresh after the first.
-  bool inherit() {
-    was_numbered_ = next_is_numbered();
-    for (bool is_first = true; next_is_numbered(); is_first = false) {
-      climb(0);
-      if (is_first && !is_named()) looks_ahead_ = false;
-    }
-    return std::exchange(was_numbered_, false);
   }
 
   void check_phases() {
@@ -181,13 +149,10 @@ class GuidedEstimator final : public Estimator {
     constexpr double kShare = 0.1;
     const Finding found = findings()[*chosen_];
     if (!has_blind_spot(found)) return;
-    // An earlier release that had not yet chosen may have been in the midst of this search.
-    const bool resumes = context_.checkpoint.is_inherited() &&
-                         !inherited_winner(context_.checkpoint, question_.name);
     const double work =
         std::clamp(kShare * found.work_to_answer, 3 * kGlanceWork, 100 * kGlanceWork);
-    misses_a_phase_ = misses_a_phase(*guides_, resumes ? question_.name : names_[*chosen_],
-                                     tuners_[*chosen_], context_.within_time(work, kShare),
+    misses_a_phase_ = misses_a_phase(*guides_, names_[*chosen_], tuners_[*chosen_],
+                                     context_.within_time(work, kShare),
                                      context_.within_time(10 * kGlanceWork, kShare));
   }
 
@@ -198,8 +163,7 @@ class GuidedEstimator final : public Estimator {
   std::optional<size_t> chosen_;
   std::optional<bool> misses_a_phase_;  ///< This is absent until the search has been made.
   double tried_ = 0, pilot_work_ = 0;
-  uint64_t number_ = 0;
-  bool looks_ahead_ = false, was_numbered_ = false;
+  bool looks_ahead_ = false;
 };
 
 }  // namespace orbitmc

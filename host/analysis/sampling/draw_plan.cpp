@@ -181,9 +181,7 @@ void DrawPlan::measure_memory(uint64_t burn_in, bool may_change) {
   const ChainRange range{{}, 0, kernels::kTileChains};
   const double steps = static_cast<double>(burn_in) +
                        kLeastPasses * static_cast<double>(own.steps_per_pass(target_.model));
-  if (context.checkpoint.is_inherited() ||
-      target_.work_of({own, kernels::kTileChains, steps}) > kMostWork)
-    return;
+  if (target_.work_of({own, kernels::kTileChains, steps}) > kMostWork) return;
   const Memory found = context.checkpoint.stage("memory", [&] {
     // A pilot must not cost the run its memory or its time.
     constexpr double kCopies = 3;

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from version2 import Version2, number
 
-FOLDER = Path(__file__).parent / "checkpoints2"
+FOLDER = Path(__file__).parent / "checkpoint-version-2"
 INDEX = json.loads((FOLDER / "index.json").read_text())
 SIGMAS = 4.5
 MARK = 10**15
@@ -59,11 +59,30 @@ def test_it_resumes_with_its_work_and_the_same_answer(orbitmc, name):
         assert result["log_weight"] == stored["log_weight"]
 
 
-@pytest.mark.parametrize(("number_stored", "method"), [(0, "anneal"), (1, "guided")])
-def test_the_number_of_the_winner_means_what_it_meant(orbitmc, number_stored, method):
-    path = unpack(orbitmc, "logz-auto-chosen")
+def test_the_number_of_the_winner_means_what_it_meant(orbitmc):
+    """Annealing had 0. A choice of a guide is made again, and then goes to integration."""
+    line = f"{INDEX['logz-auto-chosen']['command']} --checkpoint run.ck --max-seconds 2"
+    for stored, method in (0, "anneal"), (1, "integrate"):
+        path = unpack(orbitmc, "logz-auto-chosen")
+        old = Version2(path.read_bytes())
+        old.records["contest/winner"]["plan"] = number(stored)
+        path.write_bytes(old.content())
+        assert orbitmc.json(line)["method"] == method
+
+
+def test_a_stored_order_parameter_enters_the_path(orbitmc):
+    unpack(orbitmc, "logz-anneal")
+    result = orbitmc.json(INDEX["logz-anneal"]["command"], "--checkpoint", "run.ck")
+    assert None not in [point["order_parameter"] for point in result["path"]]
+
+
+def test_the_annealing_of_a_core_is_taken_up(orbitmc):
+    path = unpack(orbitmc, "logz-core")
     old = Version2(path.read_bytes())
-    old.records["contest/winner"]["plan"] = number(number_stored)
+    old.records["contest/winner"] = {"plan": number(2)}
     path.write_bytes(old.content())
-    line = INDEX["logz-auto-chosen"]["command"]
-    assert orbitmc.json(f"{line} --checkpoint run.ck --max-seconds 2")["method"] == method
+    stored = INDEX["logz-core"]
+    result = orbitmc.json("logz core.wcnf --error 0.01 --checkpoint run.ck --max-seconds 3")
+    assert result["method"] == "anneal"
+    assert "contest/core/runs/0/run" in Version2(path.read_bytes()).records
+    assert result["ln_z_lower"] < stored["ln_z"] < result["ln_z_upper"]
