@@ -91,7 +91,11 @@ Model finish_model(Model model, const ModelOptions& options) {
   }
   const bool has_evidence = !options.evidence.empty() && model.format != "mln";
   if (!model.factors && (has_evidence || !model.vertex_weights.empty())) add_factors(model);
-  if (has_evidence) read_evidence(evidence_source(options.evidence, model.warnings), model);
+  if (has_evidence) {
+    const size_t own = model.factors->factors().size();
+    read_evidence(evidence_source(options.evidence, model.warnings), model);
+    model.has_soft_evidence = !model.is_graph() && model.factors->factors().size() != own;
+  }
   if (model.factors && model.is_graph()) settle_graph(model);
   return model;
 }

@@ -12,6 +12,8 @@ namespace {
 bool is_control(utf8proc_int32_t letter) {
   constexpr std::array kActing{UTF8PROC_CATEGORY_CC, UTF8PROC_CATEGORY_CF, UTF8PROC_CATEGORY_ZL,
                                UTF8PROC_CATEGORY_ZP};
+  // These two only shape the letters around them, as Persian and emoji need.
+  if (letter == 0x200C || letter == 0x200D) return false;
   const bool is_barred_from_xml = letter == 0xFFFE || letter == 0xFFFF;
   return is_barred_from_xml || std::ranges::count(kActing, utf8proc_category(letter)) != 0;
 }

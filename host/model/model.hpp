@@ -45,10 +45,11 @@ struct Model {
   std::vector<uint32_t> colours;  ///< Symmetries must keep these. The list may be empty.
 
   std::optional<FactorGraph> factors;
-  double beta = 1;            ///< The factors have already been scaled by this.
-  bool has_spins = false;     ///< Value 0 is spin -1, and value 1 is spin +1.
-  bool has_energy = false;    ///< A log-weight is -β times the energy that its file defines.
-  bool is_maximised = false;  ///< The energy is the negative of the file's objective.
+  double beta = 1;                 ///< The factors have already been scaled by this.
+  bool has_soft_evidence = false;  ///< Its tables came after that, and are no part of the energy.
+  bool has_spins = false;          ///< Value 0 is spin -1, and value 1 is spin +1.
+  bool has_energy = false;         ///< A log-weight is -β times the energy that its file defines.
+  bool is_maximised = false;       ///< The energy is the negative of the file's objective.
   uint32_t helpers = 0;       ///< So many of the last variables only stand in for a large table.
   std::string contradiction;  ///< This says where the evidence contradicts itself, if it does.
 

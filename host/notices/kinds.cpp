@@ -85,9 +85,10 @@ constexpr NoticeKind kKinds[] = {
     {kWeightsRounded, "weights-rounded", kDoubt,
      "the log-weights span too wide a range for the samplers' 31 bits: rounding may change the "
      "log-odds of a variable by 0.02",
-     "Small log-weights are rounded beside very large ones, which cannot be taken for hard "
-     "constraints since no state was found that meets them all.",
-     "Lower the largest weights, or use --method exact or guided."},
+     "Small log-weights are rounded beside very large ones. Those could not be taken for hard "
+     "constraints, since they conflict, or cancel as in a QUBO's penalty.",
+     "Lower the largest weights or make them hard. For ln Z and marginals, --method exact and "
+     "guided do not round."},
     {kNoiseFloor, "noise-floor", kDoubt,
      "there are too few draws for so many states: even exact ones would give a TV of 0.98, so the "
      "curves say little about mixing",
@@ -277,7 +278,7 @@ constexpr NoticeKind kKinds[] = {
     {kHelperVariables, "helper-variables", kShortfall,
      "the path has ln Z alone, since the 29 helper variables of noisy-MAX nodes change all else",
      "Helper variables keep Z and the marginals at β = 1, but not the weights of states.",
-     "Give a list to --beta, which takes the whole tables where they fit."},
+     "Nothing is needed for ln Z, which is right."},
 };
 
 static_assert(std::ranges::all_of(kKinds,

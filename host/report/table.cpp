@@ -71,7 +71,7 @@ std::string aligned(const Table& table) {
 }
 
 std::string with_error(double value, double error) {
-  if (!(error > 1e-12 * std::abs(value)) || error < 1e-9)
+  if (!(error > 1e-15 * std::abs(value)) || error < 1e-9)
     return fmt::format("{:.10g} ± {:.2g}", value, error);
   const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(error))));
   return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error, decimals);

@@ -137,7 +137,8 @@ const CompiledFactors& Target::compiled() {
     context.warnings.add(
         Code::kWeightsRounded,
         fmt::format("the log-weights span too wide a range for the samplers' 31 bits: rounding may "
-                    "change the log-odds of a variable by {:.2g}",
+                    "change the log-odds of a variable by {:.2g}; make the largest weights hard "
+                    "constraints",
                     compiled_->local_rounding));
   }
   return *compiled_;
@@ -210,9 +211,8 @@ State Target::start_state(const std::string& text, bool may_differ) {
   const std::optional<State> found =
       start.given.empty() ? feasible : solve(start.state, start.given);
   if (!found)
-    reject(
-        "--start breaks a hard constraint, whatever the other variables are; give fewer points, or "
-        "other ones");
+    reject("--start breaks {}, whatever the other variables are; give fewer points, or other ones",
+           hardened_ ? "a hard constraint or an overwhelming weight" : "a hard constraint");
   if (found != start.state)
     context.notes.emplace_back(
         "the start broke a hard constraint, so a SAT solver chose the values that were not given");

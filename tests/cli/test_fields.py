@@ -91,3 +91,11 @@ def test_logz_takes_the_option_that_it_advises(orbitmc):
     line = "logz torus:8 --lambda 30 --method integrate --error 0.1 --seed 1"
     assert "subgroup" in orbitmc.json(line, "--search-nodes", 1)["warning_codes"]
     assert "subgroup" not in orbitmc.json(line, "--search-nodes", 1000)["warning_codes"]
+
+
+def test_no_row_of_a_path_has_tempered_evidence(orbitmc):
+    model = "ising:3 --evidence 1=0.01:0.99"
+    assert "softens its evidence" in orbitmc.refusal(f"logz {model} --beta 0.2,1")
+    [row] = orbitmc.json(f"logz {model} --beta 0.4 --method anneal --seed 1")["path"]
+    assert row["beta"] == 0.4
+    assert row["energy"] is None

@@ -107,3 +107,34 @@ def test_huge_weights_that_conflict_are_doubted_only_where_chains_answer(orbitmc
     by_default = orbitmc.json(f"logz {model} --seed 1")
     assert by_default["trusted"]
     assert by_default["ln_z"] == pytest.approx(ln_z, abs=1e-4)
+
+
+def write_one_hot(orbitmc, groups, penalty):
+    """A QUBO whose penalty leaves one bit of each group set. Returns ln Z and the mean log-weight."""
+    size = 4 * groups
+    costs = np.triu(np.random.default_rng(groups).normal(size=(size, size)).round(2) / 2)
+    states = np.array(list(itertools.product(np.eye(4), repeat=groups))).reshape(-1, size)
+    logs = -np.einsum("si,ij,sj->s", states, costs, states)
+    ln_z = np.logaddexp.reduce(logs)
+    costs += penalty * np.kron(np.eye(groups), 2 * np.triu(np.ones((4, 4)), 1) - np.eye(4))
+    rows = (f"{i} {j} {costs[i, j]:.3f}\n" for i, j in zip(*np.triu_indices(size), strict=True))
+    orbitmc.write("q.coo", "# vartype=BINARY\n" + "".join(rows))
+    return groups * penalty + ln_z, groups * penalty + np.exp(logs - ln_z) @ logs
+
+
+@pytest.mark.parametrize("penalty", [300, 10**4])
+def test_integration_sees_a_penalty_take_hold_before_its_first_node(orbitmc, penalty):
+    ln_z, _ = write_one_hot(orbitmc, 5, penalty)
+    result = orbitmc.json("logz q.coo --method integrate --error 1 --seed 1")
+    assert result["ln_z"] == pytest.approx(ln_z, abs=SIGMAS * result["std_error"])
+
+
+@pytest.mark.parametrize("penalty", [1, 10**5, 10**9])
+def test_an_exact_mean_states_the_rounding_of_weights_that_cancel(orbitmc, penalty):
+    rows = f"0 0 {penalty + 0.375}\n1 1 {penalty}\n0 1 {-2 * penalty}\n2 2 -0.7\n1 2 0.3\n"
+    orbitmc.write("q.coo", f"# vartype=BINARY\n{rows}")
+    states = itertools.product([0, 1], repeat=3)
+    logs = np.array([-penalty * (a - b) ** 2 - 0.375 * a + 0.7 * c - 0.3 * b * c for a, b, c in states])
+    mean = np.exp(logs - np.logaddexp.reduce(logs)) @ logs
+    result = orbitmc.json("marginals q.coo")
+    assert result["mean_log_weight"] == pytest.approx(mean, abs=result["mean_log_weight_std_error"])

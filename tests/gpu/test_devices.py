@@ -40,13 +40,13 @@ def test_ranks_take_all_the_gpus_that_they_see(orbitmc, second_sees, each):
     ("line", "opened"),
     [
         ("sample grid:3 --start empty --steps 9 --chains 64", "ptxrun"),
-        ("sample grid:3 --start empty --steps 9 --chains 4000", "2 × "),
+        ("sample grid:3 --start empty --steps 9 --chains 2000", "2 × "),
         ("sample grid:3 --start empty --steps 9 --chains fill", "3 × "),
-        ("marginals ising:3 --sampler gibbs --chains 4096 --steps 36", "2 × "),
+        ("marginals ising:3 --sampler gibbs --chains 2048 --steps 36", "2 × "),
     ],
 )
 def test_a_job_opens_only_the_gpus_that_it_can_use(orbitmc, line, opened):
-    three = {"PTXRUN_DEVICES": "3", "PTXRUN_SMS": "1"}  # Each has 2,048 threads.
+    three = {"PTXRUN_DEVICES": "3", "PTXRUN_SMS": "1"}  # Each has 1,024 threads.
     result = orbitmc.json(f"{line} --backend cuda --seed 1", env=three)
     assert result["device"].startswith(opened)
     on_cpu = orbitmc.json(f"{line} --backend cpu --seed 1 --chains", result["chains"])

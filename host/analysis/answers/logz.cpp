@@ -22,11 +22,12 @@ Stops stops_for(Target& target, const LogzOptions& options) {
         "a list of points is served by one path, which --method {} does not follow; use auto, "
         "integrate or anneal",
         options.method);
-  if (!target.is_soft())
+  if (!target.is_soft() || target.model.has_soft_evidence)
     reject(
-        "the path of {} softens its hard constraints, and so passes through no other β; give one "
-        "--beta at a time",
-        target.model.name);
+        "the path of {} softens its {}, and so passes through no other β; give one --beta at a "
+        "time",
+        target.model.name,
+        target.is_soft() ? "evidence" : "hard constraints and overwhelming weights");
   for (const double point : options.points) stops.positions.push_back(target.position_of(point));
   return stops;
 }
@@ -69,10 +70,11 @@ std::vector<PathPoint> curve_of(Target& target, Contest& contest, const Verdict&
   std::vector<PathPoint> path;
   if (is_whole || is_listed) path = contest.winner().curve();
   if (is_whole && path.empty()) path = borrowed_curve(target, contest, verdict.ln_z);
+  // The path brings soft evidence in by degrees, so its earlier points are of no β.
+  if (model.has_soft_evidence && !path.empty()) path = {path.back()};
   if (path.empty()) {
-    target.context.notes.push_back(
-        fmt::format("the path has only its last point; a list for {} asks for more",
-                    model.is_graph() ? "--lambda" : "--beta"));
+    target.context.notes.emplace_back(
+        "the path has only its last point, since the method that answered follows none");
     return {last_point(model, verdict.ln_z,
                        contest.winner().mean_invariant().value_or(Estimate{NAN, NAN}))};
   }

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "host/analysis/estimators/estimator.hpp"
+#include "host/analysis/optimum/max_product.hpp"
 
 namespace orbitmc {
 
@@ -67,8 +68,13 @@ class ExactEstimator final : public Estimator {
                   .sum({false, 2 * tried_ / kWorkOfUnitEffort}, false);
     });
     if (!there) return {};
+    // Large weights that cancel leave their rounding in both sums.
+    constexpr double kRoundingOfSlope = 8 * std::numeric_limits<double>::epsilon() / kStep;
+    const double cancelled =
+        model.factors ? std::abs(sum_of_maxima(*model.factors) - result_->ln_z) : 0;
     return Estimate{(there->ln_z - result_->ln_z) / kStep,
-                    kRelativeError * (model.variables() + std::abs(result_->ln_z))};
+                    kRelativeError * (model.variables() + std::abs(result_->ln_z)) +
+                        kRoundingOfSlope * cancelled};
   }
 
   std::optional<MarginalsResult> marginals(const MarginalsOptions& /*options*/,

@@ -17,8 +17,8 @@ class IntegrationEstimator final : public Estimator {
     if (!FromDisorder::serves(target_) || target_.place_at(1).parameter == 0) {
       if (is_named)
         reject(
-            "--method integrate needs a graph, or soft factors and a β other than 0; use --method "
-            "auto");
+            "--method integrate needs a β other than 0, and no hard constraint or overwhelming "
+            "weight; use --method auto");
       return;
     }
     if (!path_) {

@@ -29,6 +29,15 @@ double known_part(Target& target, double position) {
                                   (target.place_at(position).slope - std::log(model.fugacity));
 }
 
+/// No variable's log-odds change faster than this along the path.
+double steepness(Target& target) {
+  if (!target.model.is_graph()) return target.compiled().widest_conditional;
+  uint32_t degree = 0;
+  for (uint32_t vertex = 0; vertex < target.model.variables(); ++vertex)
+    degree = std::max(degree, target.model.graph.degree(vertex));
+  return degree;
+}
+
 std::vector<double> first_edges(Target& target, const std::vector<double>& stops) {
   std::vector<double> edges{0};
   for (const double position : stops) edges.push_back(x_at(target, position));
@@ -37,6 +46,12 @@ std::vector<double> first_edges(Target& target, const std::vector<double>& stops
   edges.erase(std::remove_if(edges.begin() + 1, edges.end() - 1,
                              [&](double x) { return x < kNegligible * edges.back(); }),
               edges.end() - 1);
+  // Large weights do all their work at the very start. A bend before the first node would show in
+  // no measure of the error, so the panels shrink until no log-odds can have moved far by then.
+  constexpr double kShrinking = 8;
+  const double steepest = steepness(target);
+  while (nodes_between(edges)[0].x * steepest > 1)
+    edges.insert(edges.begin() + 1, edges[1] / kShrinking);
   return edges;
 }
 

@@ -196,9 +196,8 @@ Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
     verdict.doubts.add(Code::kUnconfirmed, "no independent run or bound confirms this result");
     reach = 1;
   }
-  if (may_yield) ln_z.value = std::min(ln_z.value, verdict.ln_upper);
+  if (may_yield) ln_z.value = std::min(std::max(ln_z.value, verdict.ln_lower), verdict.ln_upper);
   if (verdict.doubts.empty()) return verdict;
-  if (may_yield) ln_z.value = std::max(ln_z.value, verdict.ln_lower);
   ln_z.std_error =
       std::max(ln_z.std_error,
                (verdict.ln_upper < INFINITY ? std::abs(verdict.ln_upper - ln_z.value) : reach) / 2);

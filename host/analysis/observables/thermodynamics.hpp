@@ -32,14 +32,17 @@ inline std::vector<Quantity> thermodynamic_quantities(const Model& model, const 
            [=](const Means& means) { return means.variance * slope * slope; },
            slope != 0},
           {{"heat_capacity", "heat capacity", "heat capacity for each variable"},
-           [=](const Means& means) { return means.variance * slope * slope / free; },
+           [=, is_known = !model.has_soft_evidence](const Means& means) {
+             return is_known ? means.variance * slope * slope / free : NAN;
+           },
            slope != 0}};
 }
 
 inline std::vector<Quantity> energy_quantities(const Model& model, const Place& /*place*/) {
   if (model.is_graph()) return {};
+  const double beta = model.has_soft_evidence ? NAN : model.beta;
   return {{{"energy", "energy", "energy"},
-           [beta = model.beta](const Means& means) { return -means.invariant / beta; }}};
+           [beta](const Means& means) { return -means.invariant / beta; }}};
 }
 
 inline constexpr Observable kThermodynamics{"invariant", nullptr, thermodynamic_quantities};
