@@ -80,3 +80,16 @@ def test_published_cuts(orbitmc, name, cut):
     if not CORPUS.is_dir():
         pytest.skip(f"there is no corpus at {CORPUS}")
     assert orbitmc.json("map --steps 2000 --seed 1", CORPUS / name)["cut"] == cut
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_elimination_finds_the_best_state_where_its_tables_are_made_twice(orbitmc, seed):
+    """Tables this wide are not all kept. A cold Z is its best state's weight, times at most 2^n."""
+    rng, side = random.Random(seed), 14
+    pairs = [(v, v + 1) for v in range(side**2) if (v + 1) % side]
+    pairs += [(v, v + side) for v in range(side**2 - side)]
+    rows = "".join(f"{u} {v} {rng.randint(-9, 9)}\n" for u, v in pairs)
+    orbitmc.write("glass.coo", f"# vartype=SPIN\n{rows}")
+    best = orbitmc.json("map glass.coo --beta 200")
+    assert (best["proved"], best["chains"]) == (True, 0)
+    assert 0 <= orbitmc.json("exact glass.coo --beta 200")["ln_z"] - best["log_weight"] < 200

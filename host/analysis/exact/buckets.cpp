@@ -35,6 +35,11 @@ struct LogNumbers {
   static bool failed() { return false; }
 };
 
+/// With the larger of two logarithms for their sum, elimination finds the best state.
+struct LargestLogs : LogNumbers {
+  static void add(Value& a, Value b) { a = std::max(a, b); }
+};
+
 struct WholeNumbers {
   using Value = mpz_class;
   static Value from_log(double log) { return log == kImpossible ? 0 : 1; }
@@ -75,7 +80,7 @@ class Buckets {
     }
   }
 
-  /// Sums every variable out. If `keep`, leaves enough messages for `marginals`: the small ones,
+  /// Sums every variable out. If `keep`, leaves enough messages for the way back: the small ones,
   /// and of the large ones so many that about as much again is remade at a time.
   Potential sum_all(bool keep) {
     const double stretch = std::sqrt(plan_.entries * plan_.largest) / 2;
@@ -120,6 +125,26 @@ class Buckets {
       }
     }
     return chances;
+  }
+
+  /// Goes back through the order, and gives each variable its best value beside the later ones.
+  std::vector<uint32_t> best_values() {
+    std::vector<uint32_t> values(graph_.variables());
+    for (uint32_t place = plan_.order.size(); place-- != 0;) {
+      for (const uint32_t child : buckets_[place].children) restore(child);
+      std::vector<Value> weights(domains({place})[0], Numbers::from_log(0));
+      for (const Potential* part : parts_of(place)) {
+        const std::vector<uint32_t> strides = strides_of(domains(part->scope));
+        size_t entry = 0;
+        for (size_t at = 1; at < strides.size(); ++at)
+          entry += size_t{strides[at]} * values[plan_.order[part->scope[at]]];
+        for (size_t value = 0; value < weights.size(); ++value)
+          Numbers::multiply(weights[value], part->values[entry + value * strides[0]]);
+      }
+      values[plan_.order[place]] = std::ranges::max_element(weights) - weights.begin();
+      for (const uint32_t child : buckets_[place].children) buckets_[child].message = {};
+    }
+    return values;
   }
 
  private:
@@ -331,6 +356,13 @@ BucketResult sum_buckets(const FactorGraph& tables, const OrderPlan& plan, bool 
   BucketResult result = sum_in<PlainNumbers>(tables, plan, marginals, threads, poll);
   return PlainNumbers::failed() ? sum_in<LogNumbers>(tables, plan, marginals, threads, poll)
                                 : std::move(result);
+}
+
+std::vector<uint32_t> maximise_buckets(const FactorGraph& tables, const OrderPlan& plan,
+                                       unsigned threads, const std::function<void()>& poll) {
+  Buckets<LargestLogs> buckets(tables, plan, threads, poll);
+  buckets.sum_all(true);
+  return buckets.best_values();
 }
 
 mpz_class count_buckets(const FactorGraph& tables, const OrderPlan& plan,

@@ -17,6 +17,10 @@ struct BucketResult {
 BucketResult sum_buckets(const FactorGraph& tables, const OrderPlan& plan, bool marginals,
                          unsigned threads, const std::function<void()>& poll);
 
+/// The value of each variable in a state of the greatest weight.
+std::vector<uint32_t> maximise_buckets(const FactorGraph& tables, const OrderPlan& plan,
+                                       unsigned threads, const std::function<void()>& poll);
+
 /// The number of states of positive weight.
 mpz_class count_buckets(const FactorGraph& tables, const OrderPlan& plan,
                         const std::function<void()>& poll);

@@ -216,7 +216,8 @@ std::optional<State> proved_best(Target& target, double effort) {
                            ? compile_independent_sets(model.graph, effort * kPromptEffort, monitor)
                            : std::nullopt;
   if (!circuit)
-    return best_by_elimination(objective_of(model), effort * kProofWork, !counts, monitor.poller());
+    return best_by_elimination(objective_of(model), effort * kProofWork, !counts,
+                               target.context.runtime.threads(), monitor.poller());
   std::vector<double> logs = log_fugacities(model);
   if (std::ranges::count(logs, 0) == model.variables()) std::ranges::fill(logs, 1);
   State state = model.empty_state();

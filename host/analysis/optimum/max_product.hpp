@@ -1,4 +1,4 @@
-// The best state by elimination: each variable in turn is maximised out, and remembers its choice.
+// The best state by an exact method.
 #pragma once
 
 #include <functional>
@@ -12,7 +12,7 @@ namespace orbitmc {
 /// constraints that leave few states are searched too. The factors must have a state of positive
 /// weight.
 std::optional<State> best_by_elimination(const FactorGraph& factors, double work, bool may_search,
-                                         const std::function<void()>& poll);
+                                         unsigned threads, const std::function<void()>& poll);
 
 /// What the log-weight would be if every factor were at its best.
 double sum_of_maxima(const FactorGraph& factors);
