@@ -199,13 +199,13 @@ void run_autocorr(Job& job) {
   job.deliver(report_on(target, all));
 }
 
-std::optional<Mark> time_mark(const Json& row) {
+std::vector<Mark> time_marks(const Json& row) {
   const double pass = row["steps_per_sweep"];
   const bool is_bound = row["at_least"];
   const double error = is_bound ? 0 : row["tau_int_std_error"].get<double>() / pass;
-  return Mark{fmt::format("τ_int of {}, in sweeps", row["observable"].get<std::string>()),
-              row["sampler"].get<std::string>() + (is_bound ? ", at least" : ""),
-              row["tau_int"].get<double>() / pass, error, error};
+  return {{fmt::format("τ_int of {}, in sweeps", row["observable"].get<std::string>()),
+           row["sampler"].get<std::string>() + (is_bound ? ", at least" : ""),
+           row["tau_int"].get<double>() / pass, error, error}};
 }
 
 /// Fits the time in sweeps to a power of the side, or where the models have none, of their size.
@@ -215,12 +215,12 @@ void add_exponents(Report& report, const Json& rows) {
                                                                                       : "variables";
   std::vector<std::pair<Json, std::vector<SizedValue>>> series;
   for (const Json& row : rows) {
-    const auto mark = time_mark(row);
-    if (!mark || mark->above == 0) continue;
+    const Mark mark = time_marks(row).front();
+    if (mark.above == 0) continue;
     const Json key = picked(row, {"lambda", "beta", "sampler", "observable"});
     auto own = std::ranges::find_if(series, [&](const auto& one) { return one.first == key; });
     if (own == series.end()) own = series.emplace(own, key, std::vector<SizedValue>{});
-    own->second.push_back({row[size], {mark->y, mark->above}});
+    own->second.push_back({row[size], {mark.y, mark.above}});
   }
   Json exponents = Json::array();
   for (const auto& [key, points] : series) {
@@ -254,7 +254,7 @@ Command autocorr_command() {
               kGroup, kRunning)),
           .runs_chains = true,
           .run = run_autocorr,
-          .study = {autocorr_rows, time_mark, true, add_exponents}};
+          .study = {autocorr_rows, time_marks, true, add_exponents}};
 }
 
 }  // namespace orbitmc

@@ -19,7 +19,7 @@ struct StudyForm {
   /// The rows that one result, as its JSON has it, adds to the table. A command without it makes no
   /// study.
   Json (*rows)(const Json& result) = nullptr;
-  std::optional<Mark> (*mark)(const Json& row) = nullptr;
+  std::vector<Mark> (*marks)(const Json& row) = nullptr;
   bool logarithmic = false;
   /// Adds what follows from all the rows together.
   void (*conclude)(Report& report, const Json& rows) = nullptr;

@@ -269,14 +269,10 @@ Json converge_rows(const Json& result) {
   return rows;
 }
 
-std::optional<Mark> distance_mark(const Json& row) {
+std::vector<Mark> distance_marks(const Json& row) {
   const double y = row.value("tv", row.value("tv_upper", 1.0));
-  return Mark{"total variation, or the band between its bounds",
-              row["sampler"],
-              y,
-              std::max(0.0, y - row.value("tv_lower", y)),
-              0,
-              row["step"].get<double>()};
+  return {{"total variation, or the band between its bounds", row["sampler"], y,
+           std::max(0.0, y - row.value("tv_lower", y)), 0, row["step"].get<double>()}};
 }
 
 void run_converge(Job& job) {
@@ -306,7 +302,7 @@ Command converge_command() {
                                       kGroup, kRunning)),
           .runs_chains = true,
           .run = run_converge,
-          .study = {converge_rows, distance_mark}};
+          .study = {converge_rows, distance_marks}};
 }
 
 }  // namespace orbitmc

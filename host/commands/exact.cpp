@@ -69,7 +69,7 @@ Command exact_command() {
                                 kCheckpoint.saying("Keeps the points of a study that are done")})),
           .runs_chains = false,
           .run = run_exact,
-          .study = {exact_rows, ln_z_mark}};
+          .study = {exact_rows, quantity_marks}};
 }
 
 }  // namespace orbitmc

@@ -89,7 +89,13 @@ void add_runs(Report& report, const Model& model, const std::vector<double>& giv
 }
 
 Json logz_rows(const Json& result) {
-  return Json::array({picked(result, {"method", "ln_z", "std_error", "ln_z_per_variable"})});
+  Json row = picked(result, {"method", "ln_z", "std_error", "ln_z_per_variable"});
+  const Json& point = result["path"].back();
+  for (const auto& [field, value] : point.items()) {
+    const std::string error = field + "_std_error";
+    if (point.contains(error)) row.update({{field, value}, {error, point[error]}});
+  }
+  return Json::array({row});
 }
 
 void run_logz(Job& job) {
@@ -130,7 +136,7 @@ Command logz_command() {
               kRunning)),
           .runs_chains = true,
           .run = run_logz,
-          .study = {.rows = logz_rows, .mark = ln_z_mark, .follows_list = true}};
+          .study = {.rows = logz_rows, .marks = quantity_marks, .follows_list = true}};
 }
 
 }  // namespace orbitmc

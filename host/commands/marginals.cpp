@@ -78,16 +78,6 @@ Json marginals_rows(const Json& result) {
                            : picked(result, {"mean_log_weight", "mean_log_weight_std_error"}));
 }
 
-std::optional<Mark> mean_mark(const Json& row) {
-  const std::string key = row.contains("mean_size") ? "mean_size" : "mean_log_weight";
-  if (row[key].is_null()) return std::nullopt;
-  const double variables = row["variables"];
-  const double error =
-      row[key + "_std_error"].is_null() ? 0 : row[key + "_std_error"].get<double>() / variables;
-  return Mark{key == "mean_size" ? "density" : "mean log-weight for each variable", "",
-              row[key].get<double>() / variables, error, error};
-}
-
 void run_marginals(Job& job) {
   const Request& request = job.request();
   const JointQuestions questions =
@@ -132,7 +122,7 @@ Command marginals_command() {
               kGroup, kRunning)),
           .runs_chains = true,
           .run = run_marginals,
-          .study = {marginals_rows, mean_mark}};
+          .study = {marginals_rows, quantity_marks}};
 }
 
 }  // namespace orbitmc

@@ -156,12 +156,12 @@ Json mixing_rows(const Json& result) {
   return rows;
 }
 
-std::optional<Mark> mixing_mark(const Json& row) {
+std::vector<Mark> mixing_marks(const Json& row) {
   const double lower = row["mixing_time_lower"];
   const bool is_open = row["mixing_time_upper"].is_null();
-  return Mark{"mixing time in steps, from its lower to its upper end",
-              row["sampler"].get<std::string>() + (is_open ? ", at least" : ""), lower, 0,
-              is_open ? 0 : row["mixing_time_upper"].get<double>() - lower};
+  return {{"mixing time in steps, from its lower to its upper end",
+           row["sampler"].get<std::string>() + (is_open ? ", at least" : ""), lower, 0,
+           is_open ? 0 : row["mixing_time_upper"].get<double>() - lower}};
 }
 
 void run_mixing(Job& job) {
@@ -189,7 +189,7 @@ Command mixing_command() {
                     kGroup, kRunning)),
           .runs_chains = true,
           .run = run_mixing,
-          .study = {mixing_rows, mixing_mark, true}};
+          .study = {mixing_rows, mixing_marks, true}};
 }
 
 }  // namespace orbitmc

@@ -26,6 +26,13 @@ bool varies(const Json& rows, const char* key) {
       rows, [&](const Json& row) { return row.value(key, Json()) != rows[0].value(key, Json()); });
 }
 
+/// Returns the item of that name, which `fresh` becomes if there is none yet.
+template <class Item, class Name>
+Item& entry_for(std::vector<Item>& items, Item fresh, const Name& name_of) {
+  const auto found = std::ranges::find(items, name_of(fresh), name_of);
+  return found != items.end() ? *found : items.emplace_back(std::move(fresh));
+}
+
 /// The x axis has the parameter if that varies, and else the size of the model.
 Figure study_figure(const Command& command, const Json& rows) {
   const char* const parameter = parameter_of(rows[0]);
@@ -39,24 +46,21 @@ Figure study_figure(const Command& command, const Json& rows) {
       joined(has_models ? "" : rows[0]["model"], by_parameter ? "" : parameter_text_of(rows[0])),
       {}};
   for (const Json& row : rows) {
-    const std::optional<Mark> mark = command.study.mark(row);
-    if (!mark || !row.contains(x_key)) continue;
-    auto panel =
-        std::ranges::find(figure.panels, mark->panel, [](const Panel& one) { return one.y.label; });
-    if (panel == figure.panels.end()) {
-      const Axis x = mark->step ? Axis{"steps per chain", true} : Axis{x_key, !by_parameter};
-      panel = figure.panels.insert(panel, {x, {mark->panel, command.study.logarithmic}, {}});
+    if (!row.contains(x_key)) continue;
+    for (const Mark& mark : command.study.marks(row)) {
+      const Axis axis = mark.step ? Axis{"steps per chain", true} : Axis{x_key, !by_parameter};
+      Panel& panel = entry_for(figure.panels, {axis, {mark.panel, command.study.logarithmic}, {}},
+                               [](const Panel& one) { return one.y.label; });
+      std::string name = joined(has_models && (by_parameter || mark.step) ? row["model"] : "",
+                                by_parameter && mark.step ? parameter_text_of(row) : "");
+      name = joined(name, mark.series);
+      if (name.empty()) name = "with one standard error";
+      Series& series = entry_for(panel.series, {.name = name, .points = {}, .has_bars = !mark.step},
+                                 [](const Series& one) { return one.name; });
+      const double x = mark.step.value_or(row[x_key].get<double>());
+      if (series.points.empty() || series.points.back().x != x)
+        series.points.push_back({x, mark.y, mark.below, mark.above});
     }
-    std::string name = joined(has_models && (by_parameter || mark->step) ? row["model"] : "",
-                              by_parameter && mark->step ? parameter_text_of(row) : "");
-    name = joined(name, mark->series);
-    if (name.empty()) name = "with one standard error";
-    auto series = std::ranges::find(panel->series, name, &Series::name);
-    if (series == panel->series.end())
-      series = panel->series.insert(series, {name, {}, false, !mark->step});
-    const double x = mark->step.value_or(row[x_key].get<double>());
-    if (series->points.empty() || series->points.back().x != x)
-      series->points.push_back({x, mark->y, mark->below, mark->above});
   }
   for (Panel& panel : figure.panels) {
     for (Series& series : panel.series) std::ranges::stable_sort(series.points, {}, &PlotPoint::x);
@@ -78,12 +82,17 @@ void add_notices(Report& report, const Json& run) {
 
 std::string with_errors(Json rows) {
   for (Json& row : rows) {
-    for (const char* key : {"variables", "side"}) row.erase(key);
+    // A terminal has no room for these, which the other forms keep.
+    for (const char* key :
+         {"variables", "side", "entropy", "variance", "order_parameter", "susceptibility"})
+      row.erase(key);
     const Json given = row;
     std::string before;
     for (const auto& [key, value] : given.items()) {
       if (key.ends_with("std_error")) {
-        if (value.is_number() && value != 0 && given[before].is_number())
+        const bool is_shown =
+            (key == "std_error" || key == before + "_std_error") && given[before].is_number();
+        if (value.is_number() && value != 0 && is_shown)
           row[before] = with_error(given[before], value);
         row.erase(key);
       } else if (value.is_number_float()) {
@@ -105,11 +114,29 @@ Json picked(const Json& object, std::initializer_list<const char*> keys) {
   return found;
 }
 
-std::optional<Mark> ln_z_mark(const Json& row) {
-  if (row["ln_z"].is_null()) return std::nullopt;
-  const double variables = row["variables"];
-  const double error = row.contains("p") ? 0 : row.value("std_error", 0.0) / variables;
-  return Mark{"ln Z for each variable", "", row["ln_z"].get<double>() / variables, error, error};
+std::vector<Mark> quantity_marks(const Json& row) {
+  constexpr std::array kExtensive{"ln_z",    "mean_size", "mean_log_weight",
+                                  "entropy", "energy"};
+  std::vector<Mark> marks;
+  for (const auto& [field, value] : row.items()) {
+    const bool is_ln_z = field == "ln_z";
+    if (!value.is_number() || (!is_ln_z && !row.contains(field + "_std_error"))) continue;
+    if (field == "variance") continue;  // The heat capacity or the compressibility shows it.
+    // In a row of marginals, `std_error` is that of the chance.
+    const Json stated = is_ln_z && row.contains("p")
+                            ? Json()
+                            : row.value(is_ln_z ? "std_error" : field + "_std_error", Json());
+    const bool is_extensive = std::ranges::count(kExtensive, field) != 0;
+    const double unit = is_extensive ? row["variables"].get<double>() : 1;
+    const double error = stated.is_null() ? 0 : stated.get<double>() / unit;
+    marks.push_back(
+        {.panel = (is_ln_z ? "ln Z" : field) + (is_extensive ? " for each variable" : ""),
+         .series = "",
+         .y = value.get<double>() / unit,
+         .below = error,
+         .above = error});
+  }
+  return marks;
 }
 
 Json marginal_rows(const Json& result, const Json& common) {

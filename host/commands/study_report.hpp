@@ -17,8 +17,9 @@ std::string with_errors(Json rows);
 /// Returns those of the keys that the object has, with their values.
 Json picked(const Json& object, std::initializer_list<const char*> keys);
 
-/// The mark of a row that has ln Z, which is drawn for each variable so that sizes compare.
-std::optional<Mark> ln_z_mark(const Json& row);
+/// A mark for ln Z and each quantity of a path that the row has. Those that grow with the model are
+/// drawn for each variable, so that sizes compare.
+std::vector<Mark> quantity_marks(const Json& row);
 
 /// The rows of a result with marginals, each with the fields in `common` first.
 Json marginal_rows(const Json& result, const Json& common);

@@ -109,3 +109,17 @@ def test_other_models_on_a_graph(orbitmc):
     assert "--as" in orbitmc.json("exact torus:4 --beta 0.4")["warnings"][0]
     assert "factor model" in orbitmc.refusal("exact ising:4 --as ising")
     assert "potts:Q" in orbitmc.refusal("exact torus:4 --as potts")
+
+
+def test_a_study_over_sizes_has_every_quantity_of_the_path(orbitmc):
+    line = "logz ising:3 ising:4 --beta 0.3,0.5 --method anneal --seed 1 --plot study.svg"
+    table = orbitmc.json(line)["table"]
+    for row in table:
+        below, above = (
+            orbitmc.json(f"exact {row['model']} --beta {row['beta'] + step}")["ln_z"]
+            for step in (-1e-5, 1e-5)
+        )
+        energy = (below - above) / 2e-5
+        assert row["energy"] == pytest.approx(energy, abs=4.5 * row["energy_std_error"])
+    assert len(table) == 4
+    assert "binder_cumulant" in (orbitmc.folder / "study.svg").read_text()

@@ -88,9 +88,9 @@ STUDIED = [
     ("mixing_time_lower", None, True),
     ("tv_upper", None, False),
     ("tv", None, True),
+    ("ln_z", "std_error", False),
     ("mean_size", "mean_size_std_error", False),
     ("mean_log_weight", "mean_log_weight_std_error", False),
-    ("ln_z", "std_error", False),
 ]
 
 
