@@ -53,8 +53,8 @@ foreach(path ${command_line_tests})
   endif()
 endforeach()
 
-foreach(name checkpoint_version_1 checkpoint_version_2 evidence_checkpoint interface results
-    resuming)
+foreach(name checkpoint_version_1 checkpoint_version_2 draws_of_stated_runs evidence_checkpoint
+    interface resuming)
   orbitmc_test(released.${name} released-heavy ${pytest} released/test_${name}.py)
 endforeach()
 orbitmc_test(zoo zoo-heavy ${pytest} zoo)

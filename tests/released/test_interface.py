@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from pinned import FOLDER, HASHES, run
+from pinned import COMMANDS, FOLDER, run
 
 RELEASED = json.loads((FOLDER / "interface.json").read_text())
 
@@ -27,12 +27,12 @@ def test_every_flag_and_choice_is_still_taken(orbitmc, command):
 
 @pytest.mark.parametrize("command", RELEASED["fields"])
 def test_every_field_is_still_given(orbitmc, command):
-    lines = [line for line in HASHES if line.startswith(command)]
-    found = set().union(*(fields_of(run(orbitmc, line)[0]) for line in lines))
+    lines = [line for line in COMMANDS if line.startswith(command)]
+    found = set().union(*(fields_of(run(orbitmc, line)) for line in lines))
     # A run need not have any note.
     assert set(RELEASED["fields"][command]) - found <= {"notes: string"}
 
 
 @pytest.mark.parametrize("line", RELEASED["runs"])
 def test_a_run_still_has_its_fields(orbitmc, line):
-    assert set(RELEASED["runs"][line].split(", ")) - fields_of(run(orbitmc, line)[0]) == set()
+    assert set(RELEASED["runs"][line].split(", ")) - fields_of(run(orbitmc, line)) == set()
