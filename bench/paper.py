@@ -97,7 +97,10 @@ def orbit_moves() -> None:
     }
     rows = []
     for model in ["grid:6", "cliques:5", "complete:25"]:
-        runs = [["sample", model, "--start", "empty", "--threads", "1", *way.split()] for way in ways.values()]
+        runs = [
+            ["sample", model, "--start", "empty", "--threads", "1", *way.split()]
+            for way in ways.values()
+        ]
         rates = [max(orbitmc(*run)["updates_per_second"] for _ in range(3)) for run in runs]
         rows.append([f"`{model}`", *(f"{1e9 / rate:.2f}" for rate in rates)])
     print(measured(table(["ns per step", *ways], rows)))

@@ -103,7 +103,8 @@ Command sample_command() {
                kDraws, kBurnIn, kThin,
                kStart.saying(
                    "empty, annealed, perfect, POINT,POINT,... or @FILE, which if .npy has a state "
-                   "for each chain. The default is perfect or annealed, or for chains with a --burn-in, empty"),
+                   "for each chain. The default is perfect or annealed, or for chains with a "
+                   "--burn-in, empty"),
                kValueNames, kOut.saying("Write the draws to a file", ".npy .csv")},
               kGroup, kRunning),
           .runs_chains = true,

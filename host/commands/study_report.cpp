@@ -115,8 +115,7 @@ Json picked(const Json& object, std::initializer_list<const char*> keys) {
 }
 
 std::vector<Mark> quantity_marks(const Json& row) {
-  constexpr std::array kExtensive{"ln_z",    "mean_size", "mean_log_weight",
-                                  "entropy", "energy"};
+  constexpr std::array kExtensive{"ln_z", "mean_size", "mean_log_weight", "entropy", "energy"};
   std::vector<Mark> marks;
   for (const auto& [field, value] : row.items()) {
     const bool is_ln_z = field == "ln_z";

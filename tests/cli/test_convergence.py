@@ -153,7 +153,9 @@ def test_lifted_mh_is_exact_under_a_false_symmetry(orbitmc):
         assert abs(found["p"][1] - expected["p"][1]) < SIGMAS * found["std_error"][1]
     assert 0.5 < result["acceptance_rate"] < 1
     assert result["warnings"] == []
-    orbitmc.json("sample m --start empty --sampler gibbs --chains 1 --steps 1600 --seed 1 --out d.npy")
+    orbitmc.json(
+        "sample m --start empty --sampler gibbs --chains 1 --steps 1600 --seed 1 --out d.npy"
+    )
     assert np.load(orbitmc.folder / "d.npy").mean(axis=2).max() < 0.5
 
 

@@ -82,7 +82,9 @@ def test_only_perfect_draws_that_are_made_count_as_updates(orbitmc):
     result = orbitmc.json("sample grid:4 --sampler perfect --chains 32 --steps 1000 --thin 100")
     assert result["updates"] == 32 * 10 * 16
     for thin in ([], ["--thin", 1000000]):
-        [row] = orbitmc.json("bench torus:8 --sampler perfect --threads 1 --max-seconds 0.5", *thin)["rows"]
+        [row] = orbitmc.json(
+            "bench torus:8 --sampler perfect --threads 1 --max-seconds 0.5", *thin
+        )["rows"]
         # A thread writes at most 512 bits a cycle, at under 10 GHz.
         assert 0 < row["updates_per_second"] < 512e10 / 64
 

@@ -96,7 +96,9 @@ def test_labels_cannot_drive_the_terminal(orbitmc):
     label = "a\x1b[2J\x9b\u202e\u200cb"
     orbitmc.write("g.csv", f"{label},b\nb,c\n")
     for more in ([], ["--json"]):
-        run = orbitmc.run("marginals g.csv --header no --joint", f"{label},c", "--correlations", label, *more)
+        run = orbitmc.run(
+            "marginals g.csv --header no --joint", f"{label},c", "--correlations", label, *more
+        )
         assert run.returncode == 0, run.stderr
         assert not set("\x1b\x9b\u202e") & set(run.stdout + run.stderr)
         assert more or "\u200cb" in run.stdout, "a joiner of Persian is part of the word"

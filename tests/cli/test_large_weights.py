@@ -34,7 +34,9 @@ def test_the_default_is_right_and_trusted(orbitmc, row):
     ids=lambda row: f"{row['command']} {row['file']}",
 )
 def test_guided_particles_are_never_too_high(orbitmc, row):
-    result = orbitmc.json(f"{row['command']} --method guided --chains 4096 --seed 1", FOLDER / row["file"])
+    result = orbitmc.json(
+        f"{row['command']} --method guided --chains 4096 --seed 1", FOLDER / row["file"]
+    )
     most = float(row["value"]) + float(row["tolerance"])
     assert result["ln_z_lower"] <= most
     # By Markov's inequality, an unbiased estimate is e^12 too high once in 160,000 runs.
@@ -44,7 +46,10 @@ def test_guided_particles_are_never_too_high(orbitmc, row):
 def light_clauses(seed):
     rng = random.Random(seed)
     return [
-        (round(rng.uniform(0.1, 2), 3), [v * rng.choice([-1, 1]) for v in rng.sample(range(1, 13), 3)])
+        (
+            round(rng.uniform(0.1, 2), 3),
+            [v * rng.choice([-1, 1]) for v in rng.sample(range(1, 13), 3)],
+        )
         for _ in range(30)
     ]
 
@@ -134,7 +139,9 @@ def test_an_exact_mean_states_the_rounding_of_weights_that_cancel(orbitmc, penal
     rows = f"0 0 {penalty + 0.375}\n1 1 {penalty}\n0 1 {-2 * penalty}\n2 2 -0.7\n1 2 0.3\n"
     orbitmc.write("q.coo", f"# vartype=BINARY\n{rows}")
     states = itertools.product([0, 1], repeat=3)
-    logs = np.array([-penalty * (a - b) ** 2 - 0.375 * a + 0.7 * c - 0.3 * b * c for a, b, c in states])
+    logs = np.array(
+        [-penalty * (a - b) ** 2 - 0.375 * a + 0.7 * c - 0.3 * b * c for a, b, c in states]
+    )
     mean = np.exp(logs - np.logaddexp.reduce(logs)) @ logs
     result = orbitmc.json("marginals q.coo")
     assert result["mean_log_weight"] == pytest.approx(mean, abs=result["mean_log_weight_std_error"])

@@ -48,7 +48,9 @@ def test_a_binding_that_leaves_processors_idle_is_noted(orbitmc):
 
 
 @pytest.mark.skipif(not MPIEXEC, reason="this build was made without MPI")
-@pytest.mark.parametrize("rank", [{"PALS_RANKID": "1"}, {"PALS_RANKID": "0", "PALS_LOCAL_SIZE": "2"}])
+@pytest.mark.parametrize(
+    "rank", [{"PALS_RANKID": "1"}, {"PALS_RANKID": "0", "PALS_LOCAL_SIZE": "2"}]
+)
 def test_ranks_of_pals_do_not_each_make_the_whole_run(orbitmc, rank):
     result = orbitmc.run(LINE, env={**rank, "OMPI_MCA_btl": "self", "OMPI_MCA_pml": "ob1"})
     assert (result.returncode, "2 ranks were started" in result.stderr) == (2, True)

@@ -25,4 +25,9 @@ def test_memory_is_flat_in_the_steps(orbitmc):
 
 def test_a_million_nodes_of_smokers(orbitmc):
     assert peak_megabytes(orbitmc, "symmetry smokers:500", runs=False) < 400
-    assert peak_megabytes(orbitmc, "sample smokers:500 --chains 64 --start empty --steps 2 --out d.npy") < 2000
+    assert (
+        peak_megabytes(
+            orbitmc, "sample smokers:500 --chains 64 --start empty --steps 2 --out d.npy"
+        )
+        < 2000
+    )

@@ -9,7 +9,9 @@ SIGMAS = 4.5
 HARD_SQUARES = 0.2265708  # the density at λ = 1 (Baxter)
 
 
-@pytest.mark.parametrize("options", ["--steps 1000", "--sampler gibbs --steps 10", "--sampler sweep --draws 1024"])
+@pytest.mark.parametrize(
+    "options", ["--steps 1000", "--sampler gibbs --steps 10", "--sampler sweep --draws 1024"]
+)
 def test_with_no_start_and_no_burn_in_they_are_stationary(orbitmc, options):
     result = orbitmc.json(f"sample torus:64 {options} --seed 1")
     assert result["start"] == "perfect"

@@ -71,7 +71,9 @@ def test_autocorr_waits_for_whole_rounds_alone(orbitmc):
 
 def test_a_warp_shares_a_hub(orbitmc):
     found = lanes(
-        step_launches(orbitmc, "sample smokers:30 --sampler gibbs --chains 64 --start empty --steps 500")
+        step_launches(
+            orbitmc, "sample smokers:30 --sampler gibbs --chains 64 --start empty --steps 500"
+        )
     )
     print(f"smokers:30: {found:.1f} lanes")
     assert found >= 16

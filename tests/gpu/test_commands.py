@@ -9,7 +9,9 @@ def test_cuda_gives_the_results_of_the_reference(orbitmc, seeded_command):
 
 def test_auto_takes_the_device_once_the_work_repays_it(orbitmc):
     assert (
-        orbitmc.json("sample grid:3 --start empty --steps 1e12 --max-seconds 0.1 --chains 32")["backend"]
+        orbitmc.json("sample grid:3 --start empty --steps 1e12 --max-seconds 0.1 --chains 32")[
+            "backend"
+        ]
         == "cuda"
     )
 
