@@ -172,7 +172,8 @@ def process_rate(line: str) -> float:
 def print_processes(unit: float) -> None:
     lines = ["converge grid:5 --sampler orbital --steps 200000"]
     lines += [
-        f"{command} torus:64 --lambda {fugacity} --sampler sweep --chains 512 {start}--steps {steps}"
+        f"{command} torus:64 --lambda {fugacity} --sampler sweep"
+        f" --chains 512 {start}--steps {steps}"
         for fugacity, steps in [(1, 50000), (2.3, 10000)]
         for command, start in [("sample", "--start empty "), ("marginals", "")]
     ]

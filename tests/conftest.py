@@ -119,14 +119,17 @@ def orbitmc(tmp_path):
         "map ising:5 --beta -1 --chains 256 --steps 8",
         "map torus:5 --evidence 0=1 --chains 256 --steps 8",
         "sample cliques:3 --chains 40 --start empty --steps 40 --thin 10",
-        "sample torus:5 --evidence 0=1,7=1:3 --chains 40 --start empty --steps 60 --sampler orbital-drag",
+        "sample torus:5 --evidence 0=1,7=1:3 --chains 40 --start empty"
+        " --steps 60 --sampler orbital-drag",
         "sample torus:4 --lambda 3 --chains 40 --start empty --steps 6 --sampler cluster",
         "sample colourings:3,4 --chains 40 --start empty --steps 4 --sampler cluster",
         "marginals ising:3 --beta 0.4 --chains 512 --steps 4 --sampler cluster",
         "marginals grid:4 --evidence 0=1,7=1:3,9=2:1 --chains 1024 --steps 10",
         "marginals smokers:2 --error 0.01 --method anneal",
-        "sample torus:9 --chains 1100 --start empty --steps 90 --thin 45 --sampler drag --site-order shared",
-        "sample potts:5,3 --chains 100 --start empty --steps 60 --sampler orbital --site-order shared",
+        "sample torus:9 --chains 1100 --start empty --steps 90 --thin 45"
+        " --sampler drag --site-order shared",
+        "sample potts:5,3 --chains 100 --start empty --steps 60"
+        " --sampler orbital --site-order shared",
         "marginals potts:3,3 --beta 0.2 --steps 36 --site-order shared --start empty",
         "autocorr grid:3 --sampler sweep,orbital --site-order own --chains 512 --error 0.2",
         "marginals smokers:5 --method guided --chains 1024",

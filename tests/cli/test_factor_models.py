@@ -77,7 +77,8 @@ def test_smokers_marginals(orbitmc):
 @pytest.mark.parametrize(("sampler", "share"), [("orbital", 0.5), ("gibbs", 0)])
 def test_one_cold_ising_chain(orbitmc, sampler, share):
     orbitmc.json(
-        f"sample ising:8 --sampler {sampler} --chains 1 --start empty --steps 10000 --seed 1 --out d.npy"
+        f"sample ising:8 --sampler {sampler} --chains 1 --start empty"
+        " --steps 10000 --seed 1 --out d.npy"
     )
     up = (np.load(orbitmc.folder / "d.npy")[0].mean(axis=1) > 0.5).mean()
     assert abs(up - share) <= SIGMAS * (share * (1 - share) / 10000) ** 0.5

@@ -115,7 +115,7 @@ def test_huge_weights_that_conflict_are_doubted_only_where_chains_answer(orbitmc
 
 
 def write_one_hot(orbitmc, groups, penalty):
-    """A QUBO whose penalty leaves one bit of each group set. Returns ln Z and the mean log-weight."""
+    """A QUBO whose penalty leaves one bit of each group set. Returns ln Z."""
     size = 4 * groups
     costs = np.triu(np.random.default_rng(groups).normal(size=(size, size)).round(2) / 2)
     states = np.array(list(itertools.product(np.eye(4), repeat=groups))).reshape(-1, size)
@@ -124,12 +124,12 @@ def write_one_hot(orbitmc, groups, penalty):
     costs += penalty * np.kron(np.eye(groups), 2 * np.triu(np.ones((4, 4)), 1) - np.eye(4))
     rows = (f"{i} {j} {costs[i, j]:.3f}\n" for i, j in zip(*np.triu_indices(size), strict=True))
     orbitmc.write("q.coo", "# vartype=BINARY\n" + "".join(rows))
-    return groups * penalty + ln_z, groups * penalty + np.exp(logs - ln_z) @ logs
+    return groups * penalty + ln_z
 
 
 @pytest.mark.parametrize("penalty", [300, 10**4])
 def test_integration_sees_a_penalty_take_hold_before_its_first_node(orbitmc, penalty):
-    ln_z, _ = write_one_hot(orbitmc, 5, penalty)
+    ln_z = write_one_hot(orbitmc, 5, penalty)
     result = orbitmc.json("logz q.coo --method integrate --error 1 --seed 1")
     assert result["ln_z"] == pytest.approx(ln_z, abs=SIGMAS * result["std_error"])
 

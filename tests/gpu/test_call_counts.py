@@ -36,7 +36,8 @@ def lanes(launches):
     [
         "logz grid:9 --chains 512 --steps",
         "logz ising:4 --chains 512 --steps",
-        "sample torus:10 --sampler orbital-sweep --thin 1 --chains 64 --out d.npy --start empty --steps",
+        "sample torus:10 --sampler orbital-sweep --thin 1 --chains 64"
+        " --out d.npy --start empty --steps",
         "sample ising:4 --sampler lifted-mh --thin 1 --chains 64 --out d.npy --start empty --steps",
         "converge ising:3 --sampler orbital --steps",
         "marginals grid:9 --chains 512 --steps",

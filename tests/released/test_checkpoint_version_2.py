@@ -34,11 +34,8 @@ def test_it_resumes_with_its_work_and_the_same_answer(orbitmc, name):
     stored = INDEX[name]
     path = unpack(orbitmc, name)
     old = Version2(path.read_bytes())
-    # Only the work that was stored last has the mark, which no other way could reach the result.
     updates = old.updates()
-    for record, count in updates.items():
-        if count == max(updates.values()):
-            old.records[record]["engine/updates"] = number(count + MARK)
+    old.mark_last_work(MARK)
     path.write_bytes(old.content())
     out = ["--out", "d.npy"] if stored["command"].startswith("sample") else []
     result = orbitmc.json(stored["command"], *out, "--checkpoint", "run.ck")

@@ -35,14 +35,10 @@ def resume(orbitmc, name):
 
 
 def resume_marked(orbitmc, name, file="run.ck"):
-    """The work that was stored last gets a mark, which can reach the result in no other way."""
     unpack(orbitmc, name)
     path = orbitmc.folder / file
     old = Version2(path.read_bytes())
-    updates = old.updates()
-    for record, count in updates.items():
-        if count == max(updates.values()):
-            old.records[record]["engine/updates"] = number(count + MARK)
+    old.mark_last_work(MARK)
     path.write_bytes(old.content())
     return resume(orbitmc, name)
 

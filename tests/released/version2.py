@@ -35,6 +35,13 @@ class Version2:
             if "engine/updates" in fields
         }
 
+    def mark_last_work(self, mark):
+        """Only the work that was stored last gets the mark, so it shows whether that was used."""
+        updates = self.updates()
+        for record, count in updates.items():
+            if count == max(updates.values()):
+                self.records[record]["engine/updates"] = number(count + mark)
+
     def content(self):
         def text(data):
             return number(len(data)) + data
