@@ -12,7 +12,7 @@ struct Algorithm {
   const char* name;
   uint32_t revision;
   /// Takes records from any earlier revision to this one.
-  void (*upgrade)(Records& records, uint32_t from);
+  std::optional<void (*)(Records& records, uint32_t from)> upgrade = {};
 };
 
 constexpr std::array kAlgorithms{
@@ -24,17 +24,17 @@ constexpr std::array kAlgorithms{
     Algorithm{"factor-chains", 1, renew_streams},
     Algorithm{"orbit-moves", 1, renew_streams},
     // The number, order and meaning of product replacement's permutations.
-    Algorithm{"product-replacement", 1, nullptr},
+    Algorithm{"product-replacement", 1},
     // The model at each position of the path, and the weights.
     Algorithm{"annealing", 2, keep_weights_soft},
     // How a model is simplified, and its buckets are cut up, which gives particles their sites.
     Algorithm{"guides", 2, drop_guided_runs},
     // The numbering of the classes of points, and what is summed for each.
-    Algorithm{"tallies", 1, nullptr},
+    Algorithm{"tallies", 1},
     // What counts as a meeting of a pair.
-    Algorithm{"coupling", 1, nullptr},
+    Algorithm{"coupling", 1},
     // The packing of a state, in chains, histograms and the file of draws.
-    Algorithm{"states", 1, nullptr},
+    Algorithm{"states", 1},
     // Where the chains of `sample` begin, if the user has not said.
     Algorithm{"starts", 2, keep_empty_starts},
     // Which outcomes of a study's points are kept.
@@ -43,7 +43,7 @@ constexpr std::array kAlgorithms{
 
 static_assert(std::ranges::all_of(kAlgorithms,
                                   [](const Algorithm& algorithm) {
-                                    return algorithm.revision == 1 || algorithm.upgrade != nullptr;
+                                    return algorithm.revision == 1 || algorithm.upgrade.has_value();
                                   }),
               "a new revision needs an upgrade for the checkpoints that users hold");
 
@@ -62,8 +62,8 @@ std::optional<std::string> upgrade_records(Records& records) {
     const uint32_t revision = entry.empty() ? 1 : ByteReader(entry.mapped()).number<uint32_t>();
     if (revision > algorithm.revision) return algorithm.name;
     if (revision == algorithm.revision) continue;
-    Archive::expect(algorithm.upgrade != nullptr);
-    algorithm.upgrade(records, revision);
+    Archive::expect(algorithm.upgrade.has_value());
+    algorithm.upgrade.value()(records, revision);
   }
   return stored.empty() ? std::nullopt : std::optional(stored.begin()->first);
 }
