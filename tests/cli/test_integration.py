@@ -44,7 +44,7 @@ def test_a_large_shuffled_graph(orbitmc):
 
 def test_it_refuses_hard_constraints(orbitmc):
     orbitmc.write("f.cnf", "p cnf 3 1\n1 2 3 0\n")
-    assert "soft factors" in orbitmc.refusal("logz f.cnf --method integrate")
+    assert "no hard constraint" in orbitmc.refusal("logz f.cnf --method integrate")
 
 
 @pytest.mark.parametrize("method", ["auto", "integrate", "anneal"])
