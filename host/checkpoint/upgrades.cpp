@@ -31,13 +31,12 @@ void pin(Records& records, const std::string& name, Value plan) {
   if (!records.contains(name)) Archive::into(records[name])("plan", plan);
 }
 
-template <class Map>
-void rename_prefix(Map& map, const std::string& from, const std::string& to) {
-  for (auto at = map.lower_bound(from); at != map.end() && at->first.starts_with(from);
-       at = map.lower_bound(from)) {
-    auto node = map.extract(at);
+void rename_prefix(Records& records, const std::string& from, const std::string& to) {
+  for (auto at = records.lower_bound(from); at != records.end() && at->first.starts_with(from);
+       at = records.lower_bound(from)) {
+    auto node = records.extract(at);
     node.key().replace(0, from.size(), to);
-    map.insert(std::move(node));
+    records.insert(std::move(node));
   }
 }
 
@@ -58,7 +57,7 @@ void name_entrants(Records& records, const std::string& contest) {
 /// A waypoint had one probe, the order parameter, and stored its moments by name.
 void list_probes(Fields& fields) {
   constexpr std::string_view kLast = "/order_fourth";
-  for (const auto& [name, bytes] : Fields(fields)) {
+  for (const auto& [name, bytes] : fields) {
     if (!name.ends_with(kLast)) continue;
     const std::string waypoint = name.substr(0, name.size() - kLast.size());
     fields[waypoint + "/probes"] = bytes_of(uint64_t{1});
@@ -147,22 +146,21 @@ void pin_implied_decisions(Records& records, uint32_t /*from*/) {
 }
 
 void drop_guided_runs(Records& records, uint32_t /*from*/) {
-  Records kept;
-  uint64_t updates = 0;
-  for (const auto& [name, fields] : records) {
-    if (is_guided(records, name)) {
-      updates = std::max(updates, updates_in(fields));
-    } else {
-      kept[name] = fields;
-    }
+  std::vector<std::string> guided;
+  for (const auto& record : records) {
+    if (is_guided(records, record.first)) guided.push_back(record.first);
   }
-  for (auto& [name, fields] : kept) {
+  uint64_t updates = 0;
+  for (const std::string& name : guided) {
+    updates = std::max(updates, updates_in(records[name]));
+    records.erase(name);
+  }
+  for (auto& [name, fields] : records) {
     if (!fields.contains(kUpdates)) continue;
     // The run's count of updates includes the work that was set aside, as it does that of pilots.
     fields[kUpdates] = bytes_of(std::max(updates, updates_in(fields)));
     doubt_guided_starts(fields);
   }
-  records = std::move(kept);
   forget_spare_starts(records);
 }
 

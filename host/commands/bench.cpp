@@ -50,11 +50,11 @@ Panel rate_panel(const ThroughputResult& result, bool by_threads) {
   for (const Throughput& row : result.rows) {
     const std::string name =
         label_of(row.sampler) + " on " + (by_threads ? row.backend : row.device);
-    auto series = std::ranges::find(panel.series, name, &Series::name);
-    if (series == panel.series.end()) series = panel.series.insert(series, {name, {}, false, true});
+    Series& series =
+        entry_for(panel.series, {.name = name, .points = {}, .has_bars = true}, &Series::name);
     const auto x = static_cast<double>(by_threads ? row.threads : row.chains);
     const double rate = row.rates.median();
-    series->points.push_back(
+    series.points.push_back(
         {x, rate, rate - row.rates.quantile(0.25), row.rates.quantile(0.75) - rate});
     for (const double reach : {0.5, 2.0})
       unit.points.push_back({reach * x, result.textbook.median()});

@@ -21,7 +21,7 @@ constexpr Option kCorrelations{
     .python_type = "Any"};
 
 /// Says how the result was made. A field that its method does not have is null.
-void add_method(Report& report, const CheckedMarginals& found, bool has_chains) {
+void add_method(Report& report, const CheckedMarginals& found) {
   const MarginalsResult& result = found.result;
   for (const char* field : {"sampler", "chains", "steps", "burn_in", "thin", "start", "replicas",
                             "annealing_steps", "rhat", "ess"})
@@ -38,7 +38,7 @@ void add_method(Report& report, const CheckedMarginals& found, bool has_chains) 
   } else {
     report.text += fmt::format("--method {} --chains {}\n", found.method, result.settings.chains);
   }
-  if (has_chains) {
+  if (answers_by_chains(found.method)) {
     Report chains;
     add_sampler(chains, result.sampler);
     add_settings(chains, result.settings);
@@ -46,9 +46,12 @@ void add_method(Report& report, const CheckedMarginals& found, bool has_chains) 
     report.fields.update({{"annealing_steps", result.annealing_steps},
                           {"rhat", result.diagnosis.rhat},
                           {"ess", result.diagnosis.ess}});
-    // Chains in a phase begin at the best state, which no options can repeat.
-    if (found.method == "anneal") report.text += chains.text;
-    if (found.method != "anneal") report.fields["start"] = nullptr;
+    if (found.method == "anneal") {
+      report.text += chains.text;
+    } else {
+      // Chains in a phase begin at the best state, which no options can repeat.
+      report.fields["start"] = nullptr;
+    }
   }
   report.text += fmt::format("{} independent replicas, averaged over {}\n", result.replicas,
                              counted(found.variable_orbits.value_or(0), "variable orbit"));
@@ -56,16 +59,15 @@ void add_method(Report& report, const CheckedMarginals& found, bool has_chains) 
 
 Report report_on(Target& target, const CheckedMarginals& found) {
   const Diagnosis& diagnosis = found.result.diagnosis;
-  const bool has_chains = found.method != "exact" && found.method != "guided";
   Report report = run_report(target);
-  add_method(report, found, has_chains);
+  add_method(report, found);
   add_marginals(report, target.model,
                 [&found](uint32_t point) { return found.result.occupied(point); });
   report.text += '\n';
   if (add_mean(report, target.model, diagnosis.invariant.value, diagnosis.invariant.std_error))
     report.text += fmt::format("mean {} = {}\n", target.model.invariant_name(),
                                text_of(report, diagnosis.invariant));
-  if (has_chains)
+  if (answers_by_chains(found.method))
     report.text += fmt::format("worst nested R-hat {:.4f}, least effective sample size {:.3g}\n",
                                diagnosis.rhat, diagnosis.ess);
   return report;

@@ -26,13 +26,6 @@ bool varies(const Json& rows, const char* key) {
       rows, [&](const Json& row) { return row.value(key, Json()) != rows[0].value(key, Json()); });
 }
 
-/// Returns the item of that name, which `fresh` becomes if there is none yet.
-template <class Item, class Name>
-Item& entry_for(std::vector<Item>& items, Item fresh, const Name& name_of) {
-  const auto found = std::ranges::find(items, name_of(fresh), name_of);
-  return found != items.end() ? *found : items.emplace_back(std::move(fresh));
-}
-
 /// The x axis has the parameter if that varies, and else the size of the model.
 Figure study_figure(const Command& command, const Json& rows) {
   const char* const parameter = parameter_of(rows[0]);
@@ -56,7 +49,7 @@ Figure study_figure(const Command& command, const Json& rows) {
       name = joined(name, mark.series);
       if (name.empty()) name = "with one standard error";
       Series& series = entry_for(panel.series, {.name = name, .points = {}, .has_bars = !mark.step},
-                                 [](const Series& one) { return one.name; });
+                                 &Series::name);
       const double x = mark.step.value_or(row[x_key].get<double>());
       if (series.points.empty() || series.points.back().x != x)
         series.points.push_back({x, mark.y, mark.below, mark.above});

@@ -107,6 +107,13 @@ std::string factor_name(const Model& model, uint32_t index) {
   return factor.outcomes.hard() ? text + "." : fmt::format("{:g} {}", factor.outcomes.gap(), text);
 }
 
+uint32_t largest_degree(const Graph& graph) {
+  uint32_t degree = 0;
+  for (uint32_t vertex = 0; vertex < graph.nodes(); ++vertex)
+    degree = std::max(degree, graph.degree(vertex));
+  return degree;
+}
+
 void add_factors(Model& model) {
   FactorGraph& factors = model.factors.emplace();
   factors.add_variables(model.variables(), 2);

@@ -100,6 +100,8 @@ struct Model {
 /// lists.
 std::string factor_name(const Model& model, uint32_t index);
 
+uint32_t largest_degree(const Graph& graph);
+
 /// Writes a graph's hard-core model as factors too, which can take evidence.
 void add_factors(Model& model);
 

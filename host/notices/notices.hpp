@@ -45,9 +45,8 @@ class Notices {
     for (const Notice& notice : more) add(notice.code, before + notice.message + after);
   }
 
-  /// Returns whether there was any of that kind.
-  bool remove(Code code) {
-    return std::erase_if(all_, [code](const Notice& one) { return one.code == code; }) != 0;
+  void remove(Code code) {
+    std::erase_if(all_, [code](const Notice& one) { return one.code == code; });
   }
 
   [[nodiscard]] bool empty() const { return all_.empty(); }

@@ -1,6 +1,8 @@
 // A figure is plain data, which is then drawn as SVG.
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -33,6 +35,13 @@ struct Figure {
   std::string title, subtitle;
   std::vector<Panel> panels;
 };
+
+/// Returns the panel or series of that name, which `fresh` becomes if there is none yet.
+template <class Item, class Name>
+Item& entry_for(std::vector<Item>& items, Item fresh, const Name& name_of) {
+  const auto found = std::ranges::find(items, std::invoke(name_of, fresh), name_of);
+  return found != items.end() ? *found : items.emplace_back(std::move(fresh));
+}
 
 std::string to_svg(const Figure& figure);
 

@@ -119,8 +119,7 @@ CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& optio
     found.result = judged(target, contest, options);
   }
   MarginalsResult& result = found.result;
-  if (found.method == "exact" || found.method == "guided")
-    target.context.warnings.remove(Code::kWeightsRounded);  // Only pilots have used the chains.
+  if (!answers_by_chains(found.method)) target.context.warnings.remove(Code::kWeightsRounded);
   target.context.warnings.add(result.doubts);
   warn_of_shortfall(target.context, {error, 0, options.error.has_value()},
                     options.error || options.run.steps, "largest standard error",

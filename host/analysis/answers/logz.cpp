@@ -138,8 +138,7 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
             .std_error,
         cut_short || (phase && contest.estimators()[phase->finding]->size().cut_short));
   result.path = curve_of(target, contest, result.verdict, !options.points.empty());
-  if (result.method == "exact" || result.method == "guided")
-    context.warnings.remove(Code::kWeightsRounded);  // Only pilots have used the chains.
+  if (!answers_by_chains(result.method)) context.warnings.remove(Code::kWeightsRounded);
   for (size_t at = 0; at < options.points.size(); ++at)
     result.path.at(at).place.parameter = options.points[at];
   return result;

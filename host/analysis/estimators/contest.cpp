@@ -189,11 +189,11 @@ void Contest::choose(std::string_view method) {
   std::string key(kKinds[*best].key);
   checkpoint.pin(fmt::format("{}/choices/{}", question_.name, choices_++), key);
   winner_ = index_of(key);
+  constexpr std::string_view kNoAnswer = "it chose a method that gives no answer here";
+  if (winner_ == kKinds.size()) checkpoint.refuse(kNoAnswer);
   // A stored choice stands, though it may need a larger pilot than it has had here.
-  for (double work = kGlanceWork;
-       winner_ == kKinds.size() || winner().finding().work_to_answer == INFINITY; work *= 10) {
-    if (winner_ == kKinds.size() || work > kMostExploring)
-      checkpoint.refuse("it chose a method that gives no answer here");
+  for (double work = kGlanceWork; winner().finding().work_to_answer == INFINITY; work *= 10) {
+    if (work > kMostExploring) checkpoint.refuse(kNoAnswer);
     winner().explore(work);
   }
   // Where a phase is added, the rest of Z needs more work only if its part of the error shows.

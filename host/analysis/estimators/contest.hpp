@@ -48,6 +48,11 @@ class Contest {
   size_t winner_ = 0, choices_ = 0;
 };
 
+/// Whether chains make that method's answer. Otherwise only pilots have used them.
+inline bool answers_by_chains(std::string_view method) {
+  return method != "exact" && method != "guided";
+}
+
 /// Warns of a run that time cut short, or that missed the error asked for. `what` names its error,
 /// and a time limit that sized the run is no fault unless that is `rough`.
 void warn_of_shortfall(Context& context, const Goal& goal, bool is_stated, std::string_view what,

@@ -31,11 +31,8 @@ double known_part(Target& target, double position) {
 
 /// No variable's log-odds change faster than this along the path.
 double steepness(Target& target) {
-  if (!target.model.is_graph()) return target.compiled().widest_conditional;
-  uint32_t degree = 0;
-  for (uint32_t vertex = 0; vertex < target.model.variables(); ++vertex)
-    degree = std::max(degree, target.model.graph.degree(vertex));
-  return degree;
+  return target.model.is_graph() ? largest_degree(target.model.graph)
+                                 : target.compiled().widest_conditional;
 }
 
 std::vector<double> first_edges(Target& target, const std::vector<double>& stops) {

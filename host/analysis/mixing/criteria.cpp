@@ -86,8 +86,7 @@ Criteria paper_criteria(Target& target, const StateSpace* space, const StateOrbi
                         double epsilon) {
   const Model& model = target.model;
   Criteria result;
-  for (uint32_t vertex = 0; vertex < model.variables(); ++vertex)
-    result.max_degree = std::max(result.max_degree, model.graph.degree(vertex));
+  result.max_degree = largest_degree(model.graph);
   const double degree = result.max_degree;
   const auto inverse = [](double value) { return value > 0 ? 1 / value : INFINITY; };
   if (degree > 0) {

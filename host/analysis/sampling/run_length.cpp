@@ -75,13 +75,14 @@ RunLength measure_run_length(Target& target, const Sampler& sampler, const State
   const auto to_visit_all = static_cast<uint64_t>(std::ceil(std::log(static_cast<double>(pass))));
   const RunLength length{((settled ? 4 : 1) * passes + 2 * to_visit_all) * pass,
                          std::max<uint64_t>(1, passes / 2) * pass};
-  Notices problems = unchecked_start(target);
+  Notices problems;
   if (!settled) {
-    problems = {};
     problems.add(Code::kStartNotForgotten,
                  fmt::format("in a pilot run of {}, the mean {} did not settle",
                              counted(passes * pass, "step"), target.model.invariant_name()));
-  } else if (variables <= kMostCheckedVariables) {
+  } else if (variables > kMostCheckedVariables) {
+    problems = unchecked_start(target);
+  } else {
     const symmetry::Orbits orbits =
         symmetry::point_orbits(sampler.moves_draws() ? target.symmetries.group().generators()
                                                      : std::vector<symmetry::SparsePermutation>{},
@@ -90,9 +91,10 @@ RunLength measure_run_length(Target& target, const Sampler& sampler, const State
     OccupancyPlan plan{
         {shape_replicas(kPilotChains), length.burn_in, 2, length.thin}, start, sampler.plain()};
     target.context.checkpoint.pin("pilot/plan", plan);
-    if (const auto occupancy = tally_occupancy(target, "pilot/run", plan, orbits, false)) {
-      problems = check.problems(*occupancy, diagnose(target.model, *occupancy, orbits, orbits));
-    }
+    const auto occupancy = tally_occupancy(target, "pilot/run", plan, orbits, false);
+    problems = occupancy
+                   ? check.problems(*occupancy, diagnose(target.model, *occupancy, orbits, orbits))
+                   : unchecked_start(target);
   }
   target.context.warnings.add(
       problems, "", "; the draws may be biased, so try --start annealed, or a longer --burn-in");
