@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(orbitmc VERSION 0.2.0 LANGUAGES CXX DESCRIPTION "Many-chain MCMC that exploits symmetry")
+project(orbitmc VERSION 0.3.0 LANGUAGES CXX DESCRIPTION "Many-chain MCMC that exploits symmetry")
 
 option(ORBITMC_CUDA "Build the CUDA back end where nvcc is found" ON)
 option(ORBITMC_MPI "Build the MPI module where MPI is found" ON)
@@ -47,12 +47,12 @@ add_library(orbitmc_library STATIC $<TARGET_OBJECTS:orbitmc_upper>)
 include(kernels/Sources.cmake)
 orbitmc_add_folders(orbitmc_library symmetry host/notices+host/model host/model/simplify
   host/formats+host/formats/common+host/formats/graphs host/formats/factors+host/formats/mln
-  host/checkpoint+host/checkpoint/version1+host/runtime+host/samplers+host/target
-  host/chains+host/chains/word+host/chains/sliced+host/chains/factor+host/chains/guided+host/chains/cluster+host/chains/spins
-  host/analysis/common+host/analysis/annealing+host/analysis/estimates+host/analysis/sampling
-  host/analysis/convergence+host/analysis/orbits+host/analysis/autocorrelation+host/analysis/perfect host/analysis/exact host/analysis/mixing
-  host/analysis/guided+host/analysis/throughput+host/analysis/judge+host/analysis/observables
-  host/analysis/answers+host/analysis/estimators host/analysis/joints host/analysis/integration+host/analysis/optimum)
+  host/checkpoint+host/checkpoint/migration+host/runtime+host/samplers+host/target
+  host/chains+host/chains/*+host/recorders host/statistics+host/policy+host/run
+  host/methods/exact+host/methods/orbits host/methods/annealing+host/methods/tallying+host/methods/guided
+  host/methods/integration+host/methods/optimum+host/methods/observables+host/methods/perfect+host/methods/autocorrelation
+  host/answers/common+host/answers/estimators+host/answers/checked+host/answers/joints
+  host/answers/sampling+host/answers/convergence+host/answers/throughput host/answers/mixing)
 # nauty's macros must not reach other files.
 set_source_files_properties(symmetry/nauty_search.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(orbitmc_library SYSTEM PRIVATE
@@ -83,7 +83,7 @@ if(ORBITMC_MPI)
   find_package(MPI QUIET COMPONENTS CXX)
 endif()
 if(MPI_FOUND)
-  add_library(orbitmc_mpi MODULE host/cli/entry/mpi_team.cpp)
+  add_library(orbitmc_mpi MODULE host/cli/entry/mpi_world.cpp)
   set_target_properties(orbitmc_mpi PROPERTIES PREFIX "")
   target_include_directories(orbitmc_mpi PRIVATE .)
   target_link_libraries(orbitmc_mpi PRIVATE MPI::MPI_CXX)

@@ -2,7 +2,7 @@
 // bounds: the rate of the random generator alone, and then that of memory alone.
 #include <fmt/format.h>
 
-#include "host/analysis/throughput/throughput.hpp"
+#include "host/answers/throughput/throughput.hpp"
 #include "kernels/device/jobs.hpp"
 
 namespace orbitmc {

@@ -207,7 +207,7 @@ struct Runner {
     Monitor& monitor = controlled;
     Result result;
     result.fields_ = std::make_shared<Result::Fields>();
-    const auto show = [&](const Job::Outcome& outcome) {
+    const auto show = [&](const Task::Outcome& outcome) {
       const Report& report = outcome.report;
       Writer json(-1, "");
       write_json(json, report, monitor.wall_seconds());

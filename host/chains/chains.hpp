@@ -1,163 +1,121 @@
-// What analyses see of chains, of any kind and on any back end: many independent Markov chains that
-// take their steps together.
+// Many independent Markov chains that take their steps together, on all the devices of all ranks. A
+// chain's random numbers follow from its number alone, so it makes no difference where it runs.
 #pragma once
 
-#include <cmath>
-
-#include "host/chains/replica.hpp"
-#include "host/chains/snapshot.hpp"
-#include "host/model/state.hpp"
-#include "host/runtime/runtime.hpp"
-#include "kernels/core/streams.hpp"
-#include "kernels/sliced/slices.hpp"
-#include "symmetry/orbits.hpp"
+#include "host/archive/bytes.hpp"
+#include "host/chains/moved_chains.hpp"
+#include "kernels/util/parallel.hpp"
 
 namespace orbitmc {
 
-/// Chains are numbered across a whole run, so dividing them into batches changes none of them.
-struct ChainRange {
-  kernels::StreamFamily streams;
-  uint64_t first = 0;  ///< This is a multiple of 32.
-  uint32_t count = 0;
-  /// Whether other chains have the same streams, and must stay equal to these once they are.
-  bool coupled = false;
-  /// A unit of this many chains is never divided among devices.
-  uint32_t unit = kernels::kColumnChains;
-  uint32_t device = 0;  ///< This is an index among the devices of this process.
-
-  [[nodiscard]] size_t columns() const {
-    return (count + kernels::kColumnChains - 1) / kernels::kColumnChains;
-  }
-};
-
-/// Runs independent chains in lockstep, from the empty state. Each call is one short piece of work,
-/// and has finished when it returns. How steps are divided among calls changes nothing.
+/// They begin at the empty state. Each call is one short piece of work, and has finished when it
+/// returns. How steps are divided among calls changes nothing.
 class Chains {
  public:
-  virtual ~Chains() = default;
+  using MakePart = std::function<std::unique_ptr<DeviceChains>(const ChainRange& part)>;
+
+  /// `words` is the size of a state.
+  Chains(const Runtime& runtime, const ChainRange& range, size_t words, const MakePart& make);
 
   /// One state for all the chains, or one for each.
-  virtual void start_at(std::span<const uint64_t> states) = 0;
-  virtual void advance(uint32_t steps) = 0;
-
-  /// Saves or restores all but tallies.
-  virtual void transfer(Snapshot& snapshot) = 0;
-
+  void start_at(std::span<const uint64_t> states);
+  void advance(uint32_t steps);
   /// Counts the Metropolis moves that were accepted since the last call.
-  virtual uint64_t take_accepted_moves() { return 0; }
+  uint64_t take_accepted_moves();
+  void transfer(Archive& archive);
 
   /// The most draws that one call of `draw` or `count` takes.
-  [[nodiscard]] virtual uint32_t max_draws() const = 0;
+  [[nodiscard]] uint32_t max_draws() const { return max_draws_; }
   /// Keeps a draw after every `thin` steps. Unless it is empty, `states` receives
-  /// [draw][chain][word].
-  void draw(uint32_t draws, uint32_t thin, std::span<uint64_t> states) {
-    draw_while(draws, thin, states, [] {});
-  }
-  /// The same, calling `meanwhile` once while the device is at work.
-  virtual void draw_while(uint32_t draws, uint32_t thin, std::span<uint64_t> states,
-                          const std::function<void()>& meanwhile) = 0;
-
+  /// [draw][chain][word]. `meanwhile` is called once while the devices are at work.
+  void draw(
+      uint32_t draws, uint32_t thin, std::span<uint64_t> states,
+      const std::function<void()>& meanwhile = [] {});
   /// From now on, `draw` adds the Model::invariant of each state to its chain's sum.
-  virtual void sum_invariants(std::span<const double> so_far) = 0;
-  virtual std::vector<double> invariant_sums() = 0;
-
+  void sum_invariants(std::span<const double> so_far);
+  std::vector<double> invariant_sums();
   /// Has both keep draws. Returns for each chain the first at which it equals its partner, or else
   /// `draws`. The partners must have been made for the same range and sampler.
-  virtual std::vector<uint32_t> first_meetings(Chains& partners, uint32_t draws, uint32_t thin) = 0;
-
-  virtual std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) = 0;
+  std::vector<uint32_t> first_meetings(Chains& partners, uint32_t draws, uint32_t thin);
+  std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes);
   /// Draws as `draw` does, but into a histogram that these chains made.
-  virtual void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) = 0;
-};
+  void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram);
 
-inline Fields save_chains(Chains& chains) {
-  Snapshot saved;
-  chains.transfer(saved);
-  return std::move(saved.arrays);
-}
+  // Chains of one word have none of what follows.
+  /// The current states, without an orbit move.
+  State read();
+  /// The Model::invariant of each chain.
+  std::vector<double> invariants();
+  /// These two are those of BitChains.
+  void open_bounds();
+  std::vector<double> undecided();
 
-inline void restore_chains(Chains& chains, const ChainRange& range, const Fields& arrays) {
-  Snapshot restored(arrays, 0, range.columns(), range.columns());
-  chains.transfer(restored);
-}
-
-/// Saves or restores the chains of a range.
-inline void transfer_chains(Archive& archive, Chains& chains, const ChainRange& range) {
-  Fields arrays = archive.loading() ? Fields{} : save_chains(chains);
-  archive("chains", arrays);
-  if (archive.loading()) restore_chains(chains, range, arrays);
-}
-
-/// Rises from 0 to `end` as the position goes from 0 to 1. The scale is linear up to about 1 and
-/// doubly logarithmic beyond, so that however large the end is, the first steps of a path are
-/// small.
-inline long double eased(double position, long double end) {
-  return std::expm1(std::expm1(position * std::log1p(std::log1p(end))));
-}
-
-/// Sums over the chains of one replica and the draws tallied.
-struct Tally {
-  std::vector<double> occupied;  ///< Each class of points has its count.
-  // Wide, so that sums of whole numbers stay exact, however they are grouped.
-  long double invariant = 0;  ///< This is the sum of Model::invariant.
-  long double invariant_squared = 0;
-  /// A factor model has the same two sums for each tile, as the device has rounded them so far.
-  std::vector<double> by_tile = {};
-  std::vector<double> events = {};  ///< Each event of the watch is summed over its images.
-
-  void transfer(Archive& archive) {
-    archive("occupied", occupied, "invariant", invariant, "invariant_squared", invariant_squared);
-    archive.has("by_tile") ? archive("by_tile", by_tile) : by_tile.clear();
-    archive.has("events") ? archive("events", events) : events.clear();
+  /// The chains of one device of this process.
+  [[nodiscard]] MovedChains& part(size_t index) const {
+    return dynamic_cast<MovedChains&>(*parts_[index]);
   }
+  [[nodiscard]] size_t part_count() const { return parts_.size(); }
+  /// Those of the items that go with a part's chains, where all the chains have equal shares.
+  template <class T>
+  [[nodiscard]] std::span<const T> share_of(size_t index, std::span<const T> items) const {
+    const ChainRange& own = parts_[index]->range;
+    return items.subspan((own.first - range.first) * items.size() / range.count,
+                         own.count * items.size() / range.count);
+  }
+
+  /// Calls `work(index)` for each part, with a thread for each so that the devices work at once.
+  template <class Work>
+  void each(const Work& work) const {
+    kernels::parallel_for(parts_.size(), parts_.size(), work);
+  }
+  /// The vectors that `work` gives for each part of each rank, end to end.
+  template <class Work, class Items = std::invoke_result_t<Work, size_t>>
+  Items gather(const Work& work) const {
+    if (is_whole()) return work(0);
+    std::vector<Fields> own(parts_.size());
+    each([&](size_t index) {
+      Items items = work(index);
+      Archive::into(own[index])("items", items);
+    });
+    Items all;
+    for (const Fields& fields : of_all_ranks(own)) {
+      Items some;
+      Archive::from(fields)("items", some);
+      std::ranges::move(some, std::back_inserter(all));
+    }
+    return all;
+  }
+  /// The same where each part gives so many rows, which are joined side by side.
+  template <class Work, class Items = std::invoke_result_t<Work, size_t>>
+  Items gather_rows(size_t rows, const Work& work) const {
+    Items by_part = gather(work);
+    if (is_whole()) return by_part;
+    Items joined(by_part.size());
+    const size_t width = joined.size() / rows;
+    const auto* from = by_part.data();
+    for (size_t device = 0; device + 1 < boundaries_.size(); ++device) {
+      const size_t first = boundaries_[device] * width / range.count;
+      const size_t size = boundaries_[device + 1] * width / range.count - first;
+      for (size_t row = 0; row < rows; ++row, from += size)
+        std::copy_n(from, size, joined.data() + row * width + first);
+    }
+    return joined;
+  }
+
+  const ChainRange range;
+
+ private:
+  [[nodiscard]] bool is_whole() const { return runtime_.all_devices() == 1; }
+  [[nodiscard]] std::vector<Fields> of_all_ranks(const std::vector<Fields>& own) const;
+
+  const Runtime& runtime_;
+  size_t words_;
+  std::vector<std::unique_ptr<DeviceChains>> parts_;
+  std::vector<size_t> boundaries_;  ///< Each device of each rank begins at one of these chains.
+  uint32_t max_draws_ = 0;
 };
 
-/// What is read off the states for their autocorrelations, besides the invariant.
-struct Gauge {
-  /// Unless this is empty, the order parameter is the distance from it, less the offset.
-  State pattern;
-  double offset = 0;
-  /// Unless this is null, each variable is replaced by its average over these orbits of points.
-  const symmetry::Orbits* orbits = nullptr;
-};
-
-/// Chains that can also be annealed, copied and tallied where they lie.
-class Population : public virtual Chains {
- public:
-  /// The chains are those of the replicas, one replica after another.
-  virtual void begin_annealing(std::span<const Replica> replicas) = 0;
-  /// Takes at most most_annealing_steps, and resamples where it must. Returns
-  /// [step][replica][kernels::StepField].
-  virtual std::vector<double> anneal(std::span<const AnnealStep> steps) = 0;
-  virtual std::vector<Replica> replicas() = 0;
-
-  /// The current states, without an orbit move; or of chains that keep their best, those.
-  virtual void read(std::span<uint64_t> states) = 0;
-  /// Returns the Model::invariant of each chain.
-  virtual std::vector<double> invariants() = 0;
-
-  /// Prepares tallies for replicas of `replica_chains` consecutive chains, a multiple of 32.
-  /// `classes` must outlive them.
-  virtual void begin_tallies(const symmetry::Orbits& classes, uint32_t replica_chains) = 0;
-  /// Adds the states after every `thin` steps to the tallies.
-  virtual void tally(uint32_t draws, uint32_t thin) = 0;
-  /// Returns each replica's tally, and starts them again from zero.
-  virtual std::vector<Tally> take_tallies() = 0;
-  /// Undoes take_tallies.
-  virtual void resume_tallies(std::vector<Tally> tallies) = 0;
-
-  /// Takes a first look, and starts the sums of kernels/draws/lags.hpp from zero. The chains must
-  /// fill whole columns, and the gauge must be the same at every call.
-  virtual void begin_looks(const Gauge& gauge) = 0;
-  /// Takes a look after every `thin` steps.
-  virtual void look(uint32_t looks, uint32_t thin) = 0;
-  /// These are [column][series][sum], over the segments that have ended.
-  virtual std::vector<double> lag_sums() = 0;
-
-  /// Makes the bounding chains, if the sampler has them, forget all but the evidence.
-  virtual void open_bounds() {}
-  /// Counts, for each chain, the variables that its bounding chain does not yet know.
-  virtual std::vector<double> undecided() { return {}; }
-};
+/// The distinct states, each followed by its visits.
+std::vector<uint64_t> entries_of(const kernels::Histogram& histogram, size_t words);
 
 }  // namespace orbitmc

@@ -48,8 +48,8 @@ void DeviceChains::finish() {
   device.wait();
 }
 
-void DeviceChains::draw_while(uint32_t draws, uint32_t thin, std::span<uint64_t> states,
-                              const std::function<void()>& meanwhile) {
+void DeviceChains::draw(uint32_t draws, uint32_t thin, std::span<uint64_t> states,
+                        const std::function<void()>& meanwhile) {
   reserve_kept(draws);
   const auto each = static_cast<uint32_t>(
       states.empty() ? draws : std::max<size_t>(1, kWordsPerCopy / batch_words));
@@ -71,9 +71,8 @@ void DeviceChains::sum_invariants(std::span<const double> so_far) {
   forget_addresses();
 }
 
-std::vector<uint32_t> DeviceChains::first_meetings(Chains& partners, uint32_t draws,
+std::vector<uint32_t> DeviceChains::first_meetings(DeviceChains& others, uint32_t draws,
                                                    uint32_t thin) {
-  auto& others = dynamic_cast<DeviceChains&>(partners);
   if (meetings_.size() == 0) meetings_ = {device, range.count};
   for (DeviceChains* chains : {this, &others}) {
     chains->reserve_kept(draws);

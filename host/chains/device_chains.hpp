@@ -2,24 +2,39 @@
 // summed or compared, and they leave it only if they are asked for, many at a time.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include "host/chains/chain_range.hpp"
+#include "host/chains/snapshot.hpp"
 #include "host/model/model.hpp"
+#include "host/runtime/runtime.hpp"
 #include "kernels/device/jobs.hpp"
 
 namespace orbitmc {
 
-class DeviceChains : public virtual Chains {
+/// Chains, which divides a batch among devices, says what each call does.
+class DeviceChains {
  public:
-  [[nodiscard]] uint32_t max_draws() const final { return max_draws_; }
-  void draw_while(uint32_t draws, uint32_t thin, std::span<uint64_t> states,
-                  const std::function<void()>& meanwhile) final;
-  void sum_invariants(std::span<const double> so_far) final;
-  std::vector<double> invariant_sums() final { return sums.to_host(); }
-  std::vector<uint32_t> first_meetings(Chains& partners, uint32_t draws, uint32_t thin) final;
-  std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes) final;
-  void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram) override;
+  virtual ~DeviceChains() = default;
+
+  virtual void start_at(std::span<const uint64_t> states) = 0;
+  virtual void advance(uint32_t steps) = 0;
+  virtual void transfer(Snapshot& snapshot) = 0;
+  virtual uint64_t take_accepted_moves() { return 0; }
+
+  [[nodiscard]] uint32_t max_draws() const { return max_draws_; }
+  void draw(uint32_t draws, uint32_t thin, std::span<uint64_t> states,
+            const std::function<void()>& meanwhile);
+  void sum_invariants(std::span<const double> so_far);
+  std::vector<double> invariant_sums() { return sums.to_host(); }
+  std::vector<uint32_t> first_meetings(DeviceChains& others, uint32_t draws, uint32_t thin);
+  std::unique_ptr<kernels::Histogram> make_histogram(size_t max_bytes);
+  virtual void count(uint32_t draws, uint32_t thin, kernels::Histogram& histogram);
 
   static Footprint footprint(const Runtime& runtime, const Model& model, double chains);
+
+  const Runtime& runtime;
+  kernels::Device& device;
+  const Model& model;
+  const ChainRange range;
 
  protected:
   /// The runtime and the model must outlive this.
@@ -40,10 +55,6 @@ class DeviceChains : public virtual Chains {
   /// result is empty.
   [[nodiscard]] State neighbour_sets() const;
 
-  const Runtime& runtime;
-  kernels::Device& device;
-  const Model& model;
-  const ChainRange range;
   const size_t batch_words;  ///< One state for each chain takes this many words.
   kernels::Buffer<uint64_t> kept;
   /// Empty unless invariants are summed. A factor model's are left to `keep`.

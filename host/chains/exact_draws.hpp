@@ -1,8 +1,12 @@
 // A source of independent states from exactly a model's law. Chains ask it for each of their steps.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include <functional>
+#include <string>
+
+#include "host/chains/chain_range.hpp"
 #include "host/model/hashing.hpp"
+#include "host/model/state.hpp"
 
 namespace orbitmc {
 

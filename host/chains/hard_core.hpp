@@ -2,7 +2,7 @@
 // fugacity. These turn λ into the integers that kernels compare random words with.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include "host/chains/law.hpp"
 #include "host/samplers/samplers.hpp"
 #include "kernels/sliced/column_scan.hpp"
 #include "kernels/sliced/hard_core_rule.hpp"

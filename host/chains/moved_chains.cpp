@@ -16,22 +16,10 @@ MovedChains::MovedChains(const Runtime& given_runtime, const Model& given_model,
     : DeviceChains(given_runtime, given_model, given_range),
       sampler(given_sampler),
       exact_(sampler.is_exact() ? moves.exact->open(range) : nullptr),
-      events_(moves.watch != nullptr ? moves.watch->events : nullptr),
       draw_cursor_(device, 1),
+      path_cursor_(device, 1),
       staged_(device, range.columns() * kernels::kColumnChains * model.layout().words()),
-      accepted_(device, sampler.proposes() ? 1 : 0),
-      probes_(moves.watch != nullptr ? moves.watch->probes : std::vector<Probe>{}),
-      readings_(device, probes_.size() * range.count) {
-  for (const Probe& probe : probes_) {
-    patterns_.emplace_back(device, probe.pattern);
-    masks_.emplace_back(device, probe.mask);
-  }
-  if (moves.watch != nullptr && !moves.watch->incumbent.empty()) {
-    best_states_ = {device, staged_.size()};
-    best_states_.fill_with(moves.watch->incumbent);
-    best_scores_ = {device, range.columns() * kernels::kColumnChains};
-    best_scores_.fill_with(std::array{INT64_MIN});
-  }
+      accepted_(device, sampler.proposes() ? 1 : 0) {
   if (moves.plan != nullptr && (sampler.proposes() || moves.plan->group->order() != 1))
     mover_.emplace(model, moves, range, runtime);
   if (moves.clusters != nullptr && !moves.clusters->turns.empty())
@@ -48,19 +36,39 @@ kernels::Buffer<uint32_t>& MovedChains::step_streams() {
 
 void MovedChains::start_at(std::span<const uint64_t> states) {
   states.size() == batch_words ? staged_.upload(states) : staged_.fill_with(states);
-  device.run(unpacking(packed_in(staged_.data())));
+  device.run(unpacking(staged()));
   scored_ = false;
 }
 
-void MovedChains::read(std::span<uint64_t> states) {
-  if (best_states_.size() != 0) return best_states_.download(states);
-  device.run(packing(packed_in(staged_.data())));
+State MovedChains::read() {
+  State states(batch_words);
+  device.run(packing(staged()));
   staged_.download(states);
+  return states;
+}
+
+std::vector<double> MovedChains::invariants() {
+  std::vector<double> found(range.count);
+  const kernels::Scores own = scores();
+  if (own.energies == nullptr) {
+    const State states = read();
+    const size_t words = model.layout().words();
+    for (size_t chain = 0; chain < found.size(); ++chain)
+      found[chain] = static_cast<double>(member_count({&states[chain * words], words}));
+    return found;
+  }
+  keep_scores();
+  std::vector<int64_t> energies(2 * found.size());
+  device.download_later(energies.data(), own.energies, energies.size() * sizeof(int64_t));
+  device.wait();
+  for (size_t chain = 0; chain < found.size(); ++chain)
+    found[chain] = own.scale.log_weight(energies[2 * chain]);
+  return found;
 }
 
 // Whole columns, since the chains of a bit-sliced column share their random words.
 void MovedChains::transfer_states(Snapshot& snapshot) {
-  kernels::PackedStates columns = packed_in(staged_.data());
+  kernels::PackedStates columns = staged();
   columns.chains = range.columns() * kernels::kColumnChains;
   if (!snapshot.loading()) device.run(packing(columns));
   snapshot.transfer("states", staged_, range.columns());
@@ -80,16 +88,15 @@ void MovedChains::transfer(Snapshot& snapshot) {
   if (order) order->transfer(snapshot);
   if (mover_) mover_->transfer(snapshot);
   if (clusters_) clusters_->transfer(snapshot);
-  if (best_states_.size() == 0) return;
-  snapshot.transfer("best_states", best_states_, range.columns());
-  snapshot.transfer("best_scores", best_scores_, range.columns());
 }
 
-Script& MovedChains::script_for(Use use, uint32_t variant,
-                                const std::function<void(Script&)>& write) {
-  const auto [entry, is_new] = scripts_.try_emplace({use, variant}, device);
-  if (is_new) write(entry->second);
-  return entry->second;
+void MovedChains::add_scan(Script& /*script*/, uint32_t /*count*/, bool /*drag*/) {
+  refuse_sampler(sampler, "on this kind of chain");
+}
+
+void MovedChains::add_acceptance(Script& /*script*/, const kernels::PackedStates& /*proposed*/,
+                                 uint32_t* /*streams*/, double* /*accepted*/) {
+  refuse_sampler(sampler, "on this kind of chain");
 }
 
 void MovedChains::add_pass(Script& script, Pass pass, uint32_t count) {
@@ -106,7 +113,7 @@ void MovedChains::add_pass(Script& script, Pass pass, uint32_t count) {
       for (; clusters_ && count != 0; --count) clusters_->add_move(script, packing({}));
       return;
     case Pass::kProposeImage:
-      for (const kernels::PackedStates proposed = packed_in(staged_.data()); count != 0; --count) {
+      for (const kernels::PackedStates proposed = staged(); count != 0; --count) {
         script.add(packing(proposed));
         mover_->add_move(script, proposed);
         add_acceptance(script, proposed, mover_->streams(), accepted_.data());
@@ -132,17 +139,16 @@ void MovedChains::take_steps(uint32_t steps) {
     return script.run();
   }
   for (const uint32_t each : {kScriptSteps, 1U}) {
-    script_for(Use::kSteps, each, [&](Script& script) {
-      add_steps(script, each);
-    }).repeat(steps / each);
+    stepping_.find(device, each, [&](Script& script) { add_steps(script, each); })
+        .repeat(steps / each);
     steps %= each;
   }
 }
 
-void MovedChains::repeat_after_steps(Use use, uint32_t draws, uint32_t thin,
+void MovedChains::repeat_after_steps(Scripts& scripts, uint32_t draws, uint32_t thin,
                                      const std::function<void(Script&, uint32_t)>& write) {
   const uint32_t written = thin <= kScriptSteps ? thin : 0;
-  Script& script = script_for(use, written, [&](Script& fresh) { write(fresh, written); });
+  Script& script = scripts.find(device, written, [&](Script& fresh) { write(fresh, written); });
   if (written == thin) return script.repeat(draws);
   for (; draws != 0; --draws) {
     take_steps(thin);
@@ -160,10 +166,14 @@ void MovedChains::keep(uint32_t first, uint32_t draws, uint32_t thin) {
   enter_model();
   scored_ = false;
   if (first == 0) draw_cursor_.zero();
-  repeat_after_steps(Use::kKeeping, draws, thin, [this](Script& script, uint32_t steps) {
+  repeat_after_steps(keeping_, draws, thin, [this](Script& script, uint32_t steps) {
     const kernels::PackedStates states = packed_in(kept.data(), draw_cursor_.data());
     add_steps(script, steps);
-    if (sums.size() != 0) add_invariant_sums(script);
+    if (sums.size() != 0 && !model.is_graph()) {
+      add_scoring(script);
+      script.add(
+          kernels::EnergySumJob{scores().energies, scores().scale, sums.data(), range.count});
+    }
     script.add(packing(states));
     if (mover_ && sampler.moves_draws()) {
       mover_->add_move(script, states);
@@ -188,110 +198,50 @@ void MovedChains::keep_scores() {
   script.run();
 }
 
-void MovedChains::begin_tallies(const symmetry::Orbits& classes, uint32_t replica_chains) {
-  tallies_ = make_tallies(classes, replica_chains);
-  if (events_ != nullptr)
-    event_counts_.emplace(device, *events_, packed_in(staged_.data()), replica_chains);
-  forget_addresses();
-}
-
-std::vector<Tally> MovedChains::take_tallies() {
-  std::vector<Tally> taken = tallies_->take();
-  if (event_counts_) event_counts_->take(taken);
-  return taken;
-}
-
-void MovedChains::resume_tallies(std::vector<Tally> tallies) {
-  if (event_counts_) event_counts_->resume(tallies);
-  tallies_->resume(std::move(tallies));
-}
-
-void MovedChains::tally(uint32_t draws, uint32_t thin) {
+void MovedChains::record(Recorder& recorder, uint32_t readings, uint32_t thin) {
   enter_model();
   keep_scores();
-  for (uint32_t count = 0; draws != 0; draws -= count) {
-    count = tallies_->make_room(draws);
-    repeat_after_steps(Use::kTallying, count, thin, [this](Script& script, uint32_t steps) {
-      add_scored_steps(script, steps);
-      tallies_->add_jobs(script);
-      if (!event_counts_) return;
-      script.add(packing(packed_in(staged_.data())));
-      event_counts_->add_jobs(script);
+  for (uint32_t count = 0; readings != 0; readings -= count) {
+    count = recorder.make_room(readings);
+    repeat_after_steps(recorder.scripts, count, thin, [&](Script& script, uint32_t steps) {
+      steps == 0 ? add_scoring(script) : add_scored_steps(script, steps);
+      recorder.add_jobs(script);
     });
   }
   scored_ = true;
   finish();
 }
 
-void MovedChains::begin_looks(const Gauge& gauge) {
-  if (!lag_sums_)
-    lag_sums_ =
-        std::make_unique<LagSums>(device, model, gauge, packed_in(staged_.data()), scores());
-  lag_sums_->restart();
-  look(1, 0);
-}
-
-void MovedChains::look(uint32_t looks, uint32_t thin) {
-  enter_model();
-  repeat_after_steps(Use::kLooking, looks, thin, [this](Script& script, uint32_t steps) {
-    if (steps != 0) add_steps(script, steps);
-    add_scoring(script);
-    script.add(packing(packed_in(staged_.data())));
-    lag_sums_->add_jobs(script);
-  });
-  scored_ = true;
-  finish();
-}
-
-void MovedChains::begin_annealing(std::span<const Replica> replicas) {
-  replicas_.emplace(device, replicas, probes_.size());
-  forget_addresses();
-}
-
-void MovedChains::add_weighing(Script& script, kernels::WeighJob weighing) {
-  const kernels::PackedStates states = packed_in(staged_.data());
-  const bool probes = weighing.is_waypoint && !probes_.empty();
-  const bool keeps_best = weighing.is_waypoint && best_states_.size() != 0;
-  if (probes || keeps_best) script.add(packing(states));
-  for (size_t at = 0; probes && at < probes_.size(); ++at)
-    script.add(kernels::ProbeJob{states, patterns_[at].data(), masks_[at].data(),
-                                 probes_[at].offset, probes_[at].scale,
-                                 readings_.data() + at * range.count});
-  if (keeps_best)
-    script.add(kernels::KeepBestJob{states, weighing.energies, weighing.scale.hard_offset,
-                                    best_states_.data(), best_scores_.data()});
-  weighing.readings = readings_.data();
-  script.add(weighing);
-}
-
-std::vector<double> MovedChains::anneal(std::span<const AnnealStep> steps) {
+void MovedChains::follow(PathRecorder& recorder, std::span<const PathStep> steps) {
   keep_scores();
-  std::vector<kernels::StepGain> gains = enter_path(steps, replicas_->most_steps());
-  for (size_t step = 0; step < steps.size(); ++step) {
-    if (steps[step].measures) gains[step] = {.measures = true};
+  recorder.expect(enter_path(steps));
+  path_cursor_.zero();
+  if (clusters_) {
+    // A graph's bonds do not depend on λ.
+    std::vector<double> shares;
+    for (const PathStep& step : steps) shares.push_back(model.is_graph() ? 1 : step.from.strength);
+    clusters_->enter_path(shares);
   }
-  replicas_->begin_call(gains);
-  const bool with_clusters = clusters_ && clusters_->anneals();
-  if (with_clusters) clusters_->enter_path(steps, replicas_->most_steps());
-  const auto kind_of = [](const AnnealStep& step) {
-    return (step.is_waypoint ? 1U : 0U) + (step.moves_clusters ? 0U : 2U);
+  const auto kind_of = [this](const PathStep& step) {
+    // A cluster move takes hard constraints as absolute, so it cannot serve a softened law.
+    const bool moves = clusters_ && step.moves_clusters && step.from.penalty == INFINITY;
+    return (step.is_waypoint ? 1U : 0U) | (moves ? 2U : 0U);
   };
   for (auto first = steps.begin(), last = first; first != steps.end(); first = last) {
-    const bool at_waypoints = first->is_waypoint;
+    const uint32_t kind = kind_of(*first);
     last = std::find_if(first, steps.end(),
-                        [&](const AnnealStep& step) { return kind_of(step) != kind_of(*first); });
-    script_for(Use::kAnnealing, kind_of(*first), [&](Script& script) {
-      kernels::WeighJob weighing = replicas_->job();
-      weighing.is_waypoint = at_waypoints;
-      if (with_clusters && first->moves_clusters) {
-        clusters_->add_annealing_move(script, packing({}), replicas_->cursor());
+                        [&](const PathStep& step) { return kind_of(step) != kind; });
+    const auto write = [&](Script& script) {
+      if ((kind & 2) != 0) {
+        clusters_->add_annealing_move(script, packing({}), path_cursor());
         add_scoring(script);
       }
-      add_annealing_step(script, weighing);
-      script.add(kernels::TickJob{replicas_->cursor()});
-    }).repeat(last - first);
+      add_path_sweep(script, first->is_waypoint);
+      recorder.add_jobs(script, first->is_waypoint);
+      script.add(kernels::TickJob{path_cursor_.data()});
+    };
+    recorder.scripts.find(device, kind, write).repeat(last - first);
   }
-  return replicas_->end_call(steps.size());
 }
 
 }  // namespace orbitmc

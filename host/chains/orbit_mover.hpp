@@ -3,11 +3,13 @@
 // from the group itself. Both draw the same elements.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include "host/chains/chain_range.hpp"
 #include "host/chains/exact_draws.hpp"
 #include "host/chains/orbit_plan.hpp"
 #include "host/chains/script.hpp"
+#include "host/chains/snapshot.hpp"
 #include "host/model/model.hpp"
+#include "host/runtime/runtime.hpp"
 
 namespace orbitmc {
 
@@ -27,14 +29,12 @@ class DeviceFactorisation {
 };
 
 struct ClusterPlan;
-struct Watch;
 
 struct MoveSetup {
   const OrbitPlan* plan = nullptr;  ///< This is null for a plain sampler.
   const DeviceFactorisation* factorisation =
       nullptr;  ///< This is null where the host makes exact draws.
   const ClusterPlan* clusters = nullptr;
-  const Watch* watch = nullptr;
   ExactDraws* exact = nullptr;
 };
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
 #include "kernels/device/jobs.hpp"
 
@@ -42,6 +43,20 @@ class Script {
   /// Each action runs before the job with its index.
   std::vector<std::pair<size_t, std::function<void()>>> actions_;
   std::unique_ptr<kernels::Routine> routine_;
+};
+
+/// Variants of a script, each written when it is first asked for.
+class Scripts {
+ public:
+  Script& find(kernels::Device& device, uint32_t variant,
+               const std::function<void(Script&)>& write) {
+    const auto [entry, is_new] = written_.try_emplace(variant, device);
+    if (is_new) write(entry->second);
+    return entry->second;
+  }
+
+ private:
+  std::map<uint32_t, Script> written_;
 };
 
 }  // namespace orbitmc

@@ -2,7 +2,9 @@
 // conflicts between sites. A group is one tile of chains.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include "host/chains/chain_range.hpp"
+#include "host/chains/snapshot.hpp"
+#include "host/runtime/runtime.hpp"
 #include "host/samplers/sampler.hpp"
 #include "kernels/core/shared_scan.hpp"
 

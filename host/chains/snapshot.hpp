@@ -3,7 +3,7 @@
 // devices and ranks that held the chains.
 #pragma once
 
-#include "host/checkpoint/archive.hpp"
+#include "host/archive/archive.hpp"
 #include "kernels/device/device.hpp"
 
 namespace orbitmc {

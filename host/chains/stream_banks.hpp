@@ -2,7 +2,7 @@
 // block of a sweep.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include "host/chains/chain_range.hpp"
 #include "host/runtime/runtime.hpp"
 
 namespace orbitmc {

@@ -2,15 +2,16 @@
 
 #include <zlib.h>
 
+#include "host/checkpoint/migration/version1.hpp"
+#include "host/checkpoint/migration/version2.hpp"
 #include "host/checkpoint/revisions.hpp"
-#include "host/checkpoint/version1/convert.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
 namespace {
 
 constexpr std::string_view kMagic = "orbitmc checkpoint\n";
-constexpr uint32_t kFormatVersion = 2;
+constexpr uint32_t kFormatVersion = 3;
 
 Records read_records(ByteReader body) {
   Records records;
@@ -63,6 +64,7 @@ Records decode_checkpoint(const std::string& name, std::string_view bytes, const
     if (version > kFormatVersion)
       reject_later(name, fmt::format("the format, version {},", version));
     Records records = version == 1 ? version1::convert(body, model, check) : read_records(body);
+    if (version < kFormatVersion) records = version2::convert(std::move(records), model);
     if (const auto later = upgrade_records(records))
       reject_later(name, "a revision of " + excerpt(*later));
     check(Heading::of(records));

@@ -2,11 +2,22 @@
 
 #include <algorithm>
 
-#include "host/checkpoint/bytes.hpp"
-#include "host/checkpoint/upgrades.hpp"
+#include "host/archive/bytes.hpp"
 
 namespace orbitmc {
 namespace {
+
+/// For a change in which random word decides what, or in how generators are laid out. The chains
+/// keep their states, and go on with the streams of a new epoch. No stored state depends on those,
+/// so the law is right.
+void renew_streams(Records& records, uint32_t /*from*/) {
+  for (auto& record : records)
+    std::erase_if(record.second,
+                  [](const auto& field) { return field.first.ends_with("_streams"); });
+  Heading heading = Heading::of(records);
+  ++heading.epoch;
+  heading.put_into(records);
+}
 
 struct Algorithm {
   const char* name;
@@ -16,8 +27,6 @@ struct Algorithm {
 };
 
 constexpr std::array kAlgorithms{
-    // The names of decisions and runs. This comes first, so that the other upgrades find them.
-    Algorithm{"decisions", 2, pin_implied_decisions},
     // The use of random words by steps, and by orbit moves.
     Algorithm{"word-chains", 1, renew_streams},
     Algorithm{"sliced-chains", 1, renew_streams},
@@ -26,19 +35,15 @@ constexpr std::array kAlgorithms{
     // The number, order and meaning of product replacement's permutations.
     Algorithm{"product-replacement", 1},
     // The model at each position of the path, and the weights.
-    Algorithm{"annealing", 2, keep_weights_soft},
+    Algorithm{"annealing", 1},
     // How a model is simplified, and its buckets are cut up, which gives particles their sites.
-    Algorithm{"guides", 2, drop_guided_runs},
+    Algorithm{"guides", 1},
     // The numbering of the classes of points, and what is summed for each.
     Algorithm{"tallies", 1},
     // What counts as a meeting of a pair.
     Algorithm{"coupling", 1},
     // The packing of a state, in chains, histograms and the file of draws.
     Algorithm{"states", 1},
-    // Where the chains of `sample` begin, if the user has not said.
-    Algorithm{"starts", 2, keep_empty_starts},
-    // Which outcomes of a study's points are kept.
-    Algorithm{"studies", 2, drop_unsound_points},
 };
 
 static_assert(std::ranges::all_of(kAlgorithms,

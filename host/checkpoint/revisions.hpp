@@ -1,7 +1,7 @@
 // What stored numbers mean depends on the algorithm that made them. So each algorithm has a
 // revision, a checkpoint lists those that wrote it, and older records are upgraded on reading.
 //
-// Planners and defaults need none, since their decisions are stored; see Checkpoint::pin.
+// A policy needs none, since it can go on from any runs.
 #pragma once
 
 #include "host/checkpoint/records.hpp"

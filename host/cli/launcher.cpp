@@ -39,10 +39,10 @@ bool started_by_slurm_itself() {
 
 }  // namespace
 
-std::unique_ptr<Team> join_team() {
-  if (launched_ranks() <= 1 && !started_by_pals()) return std::make_unique<Team>();
+std::unique_ptr<World> join_world() {
+  if (launched_ranks() <= 1 && !started_by_pals()) return std::make_unique<World>();
   Dl_info self{};
-  dladdr(reinterpret_cast<void*>(&join_team), &self);
+  dladdr(reinterpret_cast<void*>(&join_world), &self);
   const bool in_module =
       self.dli_fname != nullptr && std::string_view(self.dli_fname).ends_with(".so");
   const std::filesystem::path folder =
@@ -52,21 +52,21 @@ std::unique_ptr<Team> join_team() {
     if (!std::filesystem::exists(path)) continue;
     void* const module = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
     if (module == nullptr) throw std::runtime_error(dlerror());
-    return std::unique_ptr<Team>(
-        reinterpret_cast<Team* (*)()>(dlsym(module, "orbitmc_join_team"))());
+    return std::unique_ptr<World>(
+        reinterpret_cast<World* (*)()>(dlsym(module, "orbitmc_join_world"))());
   }
-  if (launched_ranks() <= 1) return std::make_unique<Team>();
+  if (launched_ranks() <= 1) return std::make_unique<World>();
   reject(
       "this build was made without MPI, so every rank would repeat the whole run; install Open MPI "
       "and build again");
 }
 
-void check_launch(const Team& team) {
-  if (launched_ranks() > team.size()) {
+void check_launch(const World& world) {
+  if (launched_ranks() > world.size()) {
     reject(
         "{} ranks were started, and this build's MPI found {}; start them with srun --mpi=pmix, or "
         "with the mpirun of the MPI that it was built with",
-        launched_ranks(), team.size());
+        launched_ranks(), world.size());
   }
   const long tasks = count_in("SLURM_STEP_NUM_TASKS");
   if (launched_ranks() != 0 || tasks <= 1) return;

@@ -12,7 +12,7 @@
 namespace orbitmc::cli {
 namespace {
 
-void print(const Request& request, const Job::Outcome& outcome, double seconds) {
+void print(const Request& request, const Task::Outcome& outcome, double seconds) {
   Writer out(STDOUT_FILENO, "to standard output");
   request.flag(option::kJson) ? write_json(out, outcome.report, seconds)
                               : out.write(outcome.report.text);
@@ -27,20 +27,20 @@ void print(const Request& request, const Job::Outcome& outcome, double seconds) 
   errors.flush();
 }
 
-void run_command(std::vector<std::string> words, Team& team) {
+void run_command(std::vector<std::string> words, World& world) {
   const Arguments args = parse_arguments(std::move(words));
   if (args.command == nullptr) {
     Writer out(STDOUT_FILENO, "to standard output");
-    if (team.rank() == 0) out.write(args.help);
+    if (world.rank() == 0) out.write(args.help);
     return out.flush();
   }
   const Request request = args.command->request(args.models, args.options);
   const bool together = args.command->runs_chains;
-  if (team.rank() != 0 && !together) return;
-  TerminalMonitor monitor(request.max_seconds(), request.flag(option::kQuiet) || team.rank() != 0,
-                          together ? &team : nullptr);
+  if (world.rank() != 0 && !together) return;
+  TerminalMonitor monitor(request.max_seconds(), request.flag(option::kQuiet) || world.rank() != 0,
+                          together ? &world : nullptr);
   bool has_bad_input = false;
-  const auto show = [&](const Job::Outcome& outcome) {
+  const auto show = [&](const Task::Outcome& outcome) {
     print(request, outcome, monitor.wall_seconds());
     has_bad_input = outcome.report.has_bad_input;
   };
@@ -54,14 +54,14 @@ void run_command(std::vector<std::string> words, Team& team) {
 }  // namespace
 
 int run_program(std::vector<std::string> words) {
-  std::unique_ptr<Team> team = std::make_unique<Team>();
+  std::unique_ptr<World> world = std::make_unique<World>();
   std::pair<int, std::string> failure;
   try {
     // A batch system may send its signal while MPI is still starting.
     handle_signals();
-    team = join_team();
-    check_launch(*team);
-    run_command(std::move(words), *team);
+    world = join_world();
+    check_launch(*world);
+    run_command(std::move(words), *world);
   } catch (const InputError& error) {
     failure = {2, error.what()};
   } catch (const Interrupted& interruption) {
@@ -73,12 +73,12 @@ int run_program(std::vector<std::string> words) {
   } catch (const std::exception& error) {
     failure = {1, error.what()};
   }
-  const Team::Ending ending = team->finish(failure.first);
+  const World::Ending ending = world->finish(failure.first);
   if (ending.speaks && failure.first != 0) {
-    const std::string rank = team->rank() == 0 ? "" : fmt::format("rank {}: ", team->rank());
+    const std::string rank = world->rank() == 0 ? "" : fmt::format("rank {}: ", world->rank());
     std::fprintf(stderr, "orbitmc: %s%s\n", rank.c_str(), printable(failure.second).c_str());
   }
-  team->leave(ending);
+  world->leave(ending);
   return ending.status;
 }
 

@@ -34,8 +34,8 @@ void handle_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
-TerminalMonitor::TerminalMonitor(double max_seconds, bool quiet, Team* team)
-    : Monitor(max_seconds, team) {
+TerminalMonitor::TerminalMonitor(double max_seconds, bool quiet, World* world)
+    : Monitor(max_seconds, world) {
   if (!quiet) writer_ = std::thread([this] { keep_showing(); });
   if (max_seconds < INFINITY) watchdog_ = std::thread([this] { keep_promise(); });
 }

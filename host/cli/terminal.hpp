@@ -18,7 +18,7 @@ void handle_signals();
 /// too.
 class TerminalMonitor final : public Monitor {
  public:
-  TerminalMonitor(double max_seconds, bool quiet, Team* team);
+  TerminalMonitor(double max_seconds, bool quiet, World* world);
   ~TerminalMonitor() override { fall_silent(); }
 
   bool asked_to_stop() override;

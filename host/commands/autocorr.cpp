@@ -1,10 +1,10 @@
 // `autocorr`: the autocorrelation curves and times of samplers, and over sizes their dynamic
 // exponent.
-#include "host/analysis/answers/starts.hpp"
-#include "host/analysis/autocorrelation/autocorrelation.hpp"
-#include "host/analysis/autocorrelation/power_law.hpp"
+#include "host/answers/checked/starts.hpp"
 #include "host/commands/study_report.hpp"
+#include "host/methods/autocorrelation/autocorrelation.hpp"
 #include "host/model/error.hpp"
+#include "host/statistics/power_law.hpp"
 
 namespace orbitmc {
 namespace {
@@ -168,21 +168,25 @@ void warn_of(Context& context, const Autocorrelation& found, double error, bool 
   }
 }
 
-void run_autocorr(Job& job) {
+void run_autocorr(Task& task) {
   // This is about a minute of one core, in bit-sliced updates. An error that is asked for gets
   // more.
   constexpr double kUsualWork = 6e11, kMoreIfStated = 2.5;
   constexpr uint64_t kUsualChains = 1024;
-  const Request& request = job.request();
-  Target& target = job.start_target();
-  const std::vector<Sampler> samplers = job.samplers({kGibbs, kDrag, kOrbital}, true);
-  const uint64_t asked = job.run_options(loads_of(samplers)).chains.value_or(kUsualChains);
+  const Request& request = task.request();
+  Target& target = task.start_target();
+  const std::vector<Sampler> samplers = task.samplers({kGibbs, kDrag, kOrbital}, true);
+  const uint64_t asked = task.run_options(loads_of(samplers)).chains.value_or(kUsualChains);
+  // A batch counts its chains in 32 bits, and the sums of more would gain nothing.
+  constexpr uint64_t kMostChains = 1 << 24;
+  if (asked > kMostChains)
+    reject("autocorrelations take at most {} --chains", fmt::group_digits(kMostChains));
   uint64_t most = 0;
   for (const Sampler& sampler : samplers) {
     target.check_sampler(sampler);
     most = std::max(most, correlated_chains(target, sampler, asked));
   }
-  const State starts = stationary_states(target, most, "stationary");
+  const Starts starts = stationary_starts(target, most, "stationary");
   const bool is_stated = request.is_given(option::kError);
   const double error = request.real(option::kError).value_or(kUsualTimeError);
   const double work = kUsualWork * request.real(option::kEffort).value() *
@@ -190,13 +194,15 @@ void run_autocorr(Job& job) {
   std::vector<Autocorrelation> all;
   for (const Sampler& sampler : samplers) {
     const double share = 1 / static_cast<double>(samplers.size() - all.size());
-    const size_t words = correlated_chains(target, sampler, asked) * target.model.layout().words();
-    all.push_back(measure_autocorrelation(target, sampler, std::span(starts).first(words),
-                                          {error, target.context.within_time(work, share), share},
-                                          fmt::format("samplers/{}", all.size())));
+    all.push_back(measure_autocorrelation(target, fmt::format("samplers/{}", all.size()),
+                                          {.sampler = sampler,
+                                           .chains = correlated_chains(target, sampler, asked),
+                                           .starts = starts,
+                                           .error = error,
+                                           .budget = target.context.budget(work, share)}));
     warn_of(target.context, all.back(), error, is_stated);
   }
-  job.deliver(report_on(target, all));
+  task.deliver(report_on(target, all));
 }
 
 std::vector<Mark> time_marks(const Json& row) {

@@ -1,5 +1,5 @@
 // `bench`: the updates a second of samplers on a model, beside the textbook loop of the same run.
-#include "host/analysis/throughput/throughput.hpp"
+#include "host/answers/throughput/throughput.hpp"
 #include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 
@@ -117,29 +117,29 @@ Report report_on(const Model& model, const ThroughputResult& result, uint64_t se
   return report;
 }
 
-void run_bench(Job& job) {
+void run_bench(Task& task) {
   // The share of a time limit that is planned for leaves the rest for setting up.
   constexpr double kUsualSeconds = 9, kShareOfLimit = 0.7;
-  const Request& request = job.request();
+  const Request& request = task.request();
   std::vector<Workload> workloads;
   for (const RuntimeOptions& machine : timed_machines(request)) {
     for (const Sampler& sampler : timed_samplers(request)) {
-      require_suitable(sampler, job.model());
+      require_suitable(sampler, task.model());
       for (const Request& one : request.each(option::kChains))
         workloads.push_back({machine, sampler, one.count(option::kChains).value_or(0),
                              request.count(option::kThin)});
     }
   }
-  const uint64_t seed = job.prepare_checkpoint();
+  const uint64_t seed = task.prepare_checkpoint();
   const ThroughputResult result = measure_throughput(
-      job.model(), job.symmetry_options(), workloads, seed,
+      task.model(), task.symmetry_options(), workloads, seed,
       request.real(option::kMaxSeconds) ? kShareOfLimit * request.max_seconds() : kUsualSeconds,
-      job.monitor());
-  Report report = report_on(job.model(), result, seed);
-  report.fields["partial"] = job.monitor().partial();
+      task.monitor());
+  Report report = report_on(task.model(), result, seed);
+  report.fields["partial"] = task.monitor().partial();
   report.figure.panels = {rate_panel(result, request.each(option::kThreads).size() > 1 &&
                                                  request.each(option::kChains).size() == 1)};
-  job.deliver(std::move(report));
+  task.deliver(std::move(report));
 }
 
 }  // namespace

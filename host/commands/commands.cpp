@@ -26,12 +26,12 @@ Request Command::request(std::vector<std::string> models, const Request::Given& 
   return {name, options, std::move(models), given};
 }
 
-void Command::serve(const Request& request, Monitor& monitor, const Job::Caller& caller) const {
+void Command::serve(const Request& request, Monitor& monitor, const Task::Caller& caller) const {
   const bool has_list =
       !request.list(option::kLambda).empty() || !request.list(option::kBeta).empty();
   if (request.models().size() > 1 || (has_list && !study.follows_list))
     return run_study(*this, request, monitor, caller);
-  Job(request, monitor, caller).run(run);
+  Task(request, monitor, caller).run(run);
 }
 
 const Command& command_named(const std::string& name) {

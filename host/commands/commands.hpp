@@ -2,7 +2,7 @@
 // and one row of the table in commands.cpp.
 #pragma once
 
-#include "host/commands/job.hpp"
+#include "host/commands/task.hpp"
 
 namespace orbitmc {
 
@@ -33,14 +33,14 @@ struct Command {
   std::vector<Option> options;
   /// Whether all ranks take part. Otherwise the first works alone.
   bool runs_chains;
-  /// Ends by calling Job::deliver.
-  void (*run)(Job& job);
+  /// Ends by calling Task::deliver.
+  void (*run)(Task& task);
   StudyForm study = {};
 
   /// Throws InputError for several models, unless it makes studies.
   [[nodiscard]] Request request(std::vector<std::string> models, const Request::Given& given) const;
-  /// Runs one job, or a study of several.
-  void serve(const Request& request, Monitor& monitor, const Job::Caller& caller) const;
+  /// Runs one task, or a study of several.
+  void serve(const Request& request, Monitor& monitor, const Task::Caller& caller) const;
 };
 
 const std::vector<Command>& commands();

@@ -1,8 +1,8 @@
 // `converge`: curves of the total variation distance, or of bounds on it.
-#include "host/analysis/convergence/converge.hpp"
-#include "host/analysis/convergence/distance_bounds.hpp"
+#include "host/answers/convergence/converge.hpp"
 #include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
+#include "host/statistics/distance_bounds.hpp"
 
 namespace orbitmc {
 namespace {
@@ -275,16 +275,16 @@ std::vector<Mark> distance_marks(const Json& row) {
            std::max(0.0, y - row.value("tv_lower", y)), 0, row["step"].get<double>()}};
 }
 
-void run_converge(Job& job) {
-  const Request& request = job.request();
-  Target& target = job.start_target();
-  const std::vector<Sampler> samplers = job.samplers(
-      {kOrbital}, request.text(kEstimator) == "bounds" && shared_order_pays(job.model()));
+void run_converge(Task& task) {
+  const Request& request = task.request();
+  Target& target = task.start_target();
+  const std::vector<Sampler> samplers = task.samplers(
+      {kOrbital}, request.text(kEstimator) == "bounds" && shared_order_pays(task.model()));
   const ConvergeResult result = converge(
-      target, {job.run_options(loads_of(samplers)), samplers,
+      target, {task.run_options(loads_of(samplers)), samplers,
                request.choice<DistanceEstimator>(kEstimator), request.text(kSpace) == "orbits",
                request.count(kLag), request.count(kMeetingSteps), !request.is_given(kEstimator)});
-  job.deliver(report_on(target, result));
+  task.deliver(report_on(target, result));
 }
 
 }  // namespace

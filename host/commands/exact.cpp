@@ -1,5 +1,5 @@
 // `exact`: Z, and on request the marginals, without sampling.
-#include "host/analysis/exact/exact.hpp"
+#include "host/methods/exact/exact.hpp"
 #include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 
@@ -44,16 +44,23 @@ Json exact_rows(const Json& result) {
   return result.contains("marginals") ? marginal_rows(result, common) : Json::array({common});
 }
 
-void run_exact(Job& job) {
-  const OutputFile* const out = job.output(option::kOut);
+void run_exact(Task& task) {
+  const OutputFile* const out = task.output(option::kOut);
   const bool marginals =
-      job.request().flag(kMarginals) || (out != nullptr && out->extension() == ".mar");
-  const ExactResult result =
-      exact(job.model(), {marginals, job.request().real(option::kEffort).value()}, job.monitor());
+      task.request().flag(kMarginals) || (out != nullptr && out->extension() == ".mar");
+  const ExactOptions options{.marginals = marginals,
+                             .effort = task.request().real(option::kEffort).value()};
+  const std::optional<ExactResult> found = try_exact(task.model(), options, task.monitor());
+  if (!found)
+    reject(
+        "{} is beyond the budget of exact counting; estimate it with 'orbitmc {}', or raise "
+        "--effort",
+        task.model().name, marginals ? "logz' or 'orbitmc marginals" : "logz");
+  const ExactResult& result = *found;
   if (result.ln_z == kImpossible && out != nullptr && out->extension() == ".mar")
-    reject("{}: {}; Z is 0, so there are no marginals to write", job.model().name,
-           why_unsatisfiable(job.model()));
-  job.deliver(report_on(job.model(), result));
+    reject("{}: {}; Z is 0, so there are no marginals to write", task.model().name,
+           why_unsatisfiable(task.model()));
+  task.deliver(report_on(task.model(), result));
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
 // `logz`: an estimate of ln Z, and of ln Z along the annealing path.
-#include "host/analysis/answers/logz.hpp"
+#include "host/answers/checked/logz.hpp"
 #include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 #include "host/report/path_report.hpp"
@@ -98,11 +98,11 @@ Json logz_rows(const Json& result) {
   return Json::array({row});
 }
 
-void run_logz(Job& job) {
-  const Request& request = job.request();
-  const bool is_graph = job.model().is_graph();
+void run_logz(Task& task) {
+  const Request& request = task.request();
+  const bool is_graph = task.model().is_graph();
   if (!request.list(is_graph ? option::kBeta : option::kLambda).empty())
-    reject("the path of {} runs along {}; give the list to that option", job.model().name,
+    reject("the path of {} runs along {}; give the list to that option", task.model().name,
            is_graph ? "--lambda" : "--beta");
   const std::vector<double> given = request.list(is_graph ? option::kLambda : option::kBeta);
   if (!given.empty() && std::ranges::min(given) < 0 && std::ranges::max(given) > 0)
@@ -110,14 +110,14 @@ void run_logz(Job& job) {
   std::vector<double> points = given;
   std::ranges::sort(points, {}, [](double value) { return std::abs(value); });
   points.erase(std::unique(points.begin(), points.end()), points.end());
-  Target& target = job.start_target();
-  const std::string method = job.method();
-  const RunOptions run = job.run_options({{.anneals = true, .thread_each = method == "guided"}});
+  Target& target = task.start_target();
+  const std::string method = task.method();
+  const RunOptions run = task.run_options({{.anneals = true, .thread_each = method == "guided"}});
   const LogzResult result =
       estimate_logz(target, {run.chains, run.steps, request.real(option::kError), method, points});
   Report report = report_on(target, result);
-  if (!given.empty()) add_runs(report, job.model(), given, result.path);
-  job.deliver(std::move(report));
+  if (!given.empty()) add_runs(report, task.model(), given, result.path);
+  task.deliver(std::move(report));
 }
 
 }  // namespace

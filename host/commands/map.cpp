@@ -1,5 +1,5 @@
 // `map`: the most probable state.
-#include "host/analysis/optimum/best_state.hpp"
+#include "host/answers/checked/best_state.hpp"
 #include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 
@@ -79,15 +79,15 @@ Report report_on(const Target& target, const BestState& best) {
   return report;
 }
 
-void run_map(Job& job) {
-  Target& target = job.start_target();
-  if (job.request().flag(option::kVertexWeights) && target.model.summed_weights.empty())
+void run_map(Task& task) {
+  Target& target = task.start_target();
+  if (task.request().flag(option::kVertexWeights) && target.model.summed_weights.empty())
     target.context.notes.emplace_back(
         "this set has the largest product of weights; --heaviest finds the largest sum");
-  const RunOptions run = job.run_options({{.anneals = true}});
-  const BestState best =
-      find_best_state(target, {run.chains, run.steps, job.request().real(option::kEffort).value()});
-  job.deliver(report_on(target, best));
+  const RunOptions run = task.run_options({{.anneals = true}});
+  const BestState best = find_best_state(
+      target, {run.chains, run.steps, task.request().real(option::kEffort).value()});
+  task.deliver(report_on(target, best));
 }
 
 }  // namespace

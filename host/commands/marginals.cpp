@@ -1,5 +1,5 @@
 // `marginals`: the estimated chance of each value of each variable.
-#include "host/analysis/joints/joints.hpp"
+#include "host/answers/joints/joints.hpp"
 #include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 #include "host/report/joint_report.hpp"
@@ -80,19 +80,19 @@ Json marginals_rows(const Json& result) {
                            : picked(result, {"mean_log_weight", "mean_log_weight_std_error"}));
 }
 
-void run_marginals(Job& job) {
-  const Request& request = job.request();
+void run_marginals(Task& task) {
+  const Request& request = task.request();
   const JointQuestions questions =
-      parse_questions(job.model(), request.text(kJoint), request.text(kCorrelations));
-  Target& target = job.start_target();
+      parse_questions(task.model(), request.text(kJoint), request.text(kCorrelations));
+  Target& target = task.start_target();
   const Sampler sampler =
-      job.samplers({request.text(option::kSiteOrder) == "shared" ? kGibbs : kSweep},
-                   shared_order_pays(job.model()))[0];
-  const std::string method = job.method();
-  const RunOptions run = job.run_options({{.sampler = sampler.plain(),
-                                           .draws = 1,
-                                           .anneals = true,
-                                           .thread_each = method == "guided"}});
+      task.samplers({request.text(option::kSiteOrder) == "shared" ? kGibbs : kSweep},
+                    shared_order_pays(task.model()))[0];
+  const std::string method = task.method();
+  const RunOptions run = task.run_options({{.sampler = sampler.plain(),
+                                            .draws = 1,
+                                            .anneals = true,
+                                            .thread_each = method == "guided"}});
   const MarginalsOptions options{run, sampler, request.real(option::kError)};
   const CheckedMarginals found = checked_marginals(target, options, method);
   const JointAnswers answers =
@@ -100,7 +100,7 @@ void run_marginals(Job& job) {
                         : answer_questions(target, questions, options, method, found.result);
   Report report = report_on(target, found);
   if (!questions.empty()) add_joints(report, target.model, questions, answers);
-  job.deliver(std::move(report));
+  task.deliver(std::move(report));
 }
 
 }  // namespace

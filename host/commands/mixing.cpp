@@ -1,5 +1,5 @@
 // `mixing`: mixing times, exact or bracketed, with spectral gaps and the paper's criteria.
-#include "host/analysis/mixing/mixing.hpp"
+#include "host/answers/mixing/mixing.hpp"
 #include "host/commands/study_report.hpp"
 #include "host/model/error.hpp"
 
@@ -107,8 +107,8 @@ std::string times_text(const Model& model, const MixingResult& result) {
 
 Report report_on(Target& target, const MixingResult& result) {
   const Model& model = target.model;
-  Report report = target.context.updates != 0 ? run_report(target) : model_report(model);
-  if (target.context.updates == 0) report.warnings.add(target.context.warnings);
+  Report report = target.context.counts.updates != 0 ? run_report(target) : model_report(model);
+  if (target.context.counts.updates == 0) report.warnings.add(target.context.warnings);
   const std::string order = readable(target.symmetries.group().order());
   report.fields.update({{"epsilon", result.epsilon},
                         {"group_order", target.symmetries.group().order().get_str()},
@@ -164,14 +164,14 @@ std::vector<Mark> mixing_marks(const Json& row) {
            is_open ? 0 : row["mixing_time_upper"].get<double>() - lower}};
 }
 
-void run_mixing(Job& job) {
-  const Request& request = job.request();
-  Target& target = job.start_target();
+void run_mixing(Task& task) {
+  const Request& request = task.request();
+  Target& target = task.start_target();
   const MixingResult result =
       mixing(target, {request.samplers(), request.real(kEpsilon).value(),
                       request.real(option::kEffort).value(), request.flag(kCriteria),
                       request.choice<MixingMethod>(kMixingMethod)});
-  job.deliver(report_on(target, result));
+  task.deliver(report_on(target, result));
 }
 
 }  // namespace

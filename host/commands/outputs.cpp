@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "host/checkpoint/checkpoint_file.hpp"
 #include "host/formats/common/text.hpp"
 
 namespace orbitmc {
@@ -78,15 +79,15 @@ OutputFile* Outputs::file(const Option& row) {
 
 uint64_t Outputs::open_checkpoint(const std::function<std::vector<std::string>()>& fingerprint,
                                   const Model& model, double interval) {
-  Team& team = monitor_.team();
+  World& world = monitor_.world();
   const std::string path = request_.text(option::kCheckpoint);
   const std::optional<uint64_t> given = request_.count(option::kSeed);
-  const auto drawn = static_cast<uint64_t>(team.largest(std::random_device()()));
-  if (path.empty() && team.size() == 1) return given.value_or(drawn);
+  const auto drawn = static_cast<uint64_t>(world.largest(std::random_device()()));
+  if (path.empty() && world.size() == 1) return given.value_or(drawn);
 
   const std::vector<std::string> lines = fingerprint();
   const double own = checksum(fmt::format("{} {}", fmt::join(lines, "\n"), given.value_or(drawn)));
-  if (team.largest(own) != -team.largest(-own))
+  if (world.largest(own) != -world.largest(-own))
     reject("the ranks have different models or options; give all the same files and command");
   if (path.empty()) return given.value_or(drawn);
 
@@ -100,10 +101,10 @@ uint64_t Outputs::open_checkpoint(const std::function<std::vector<std::string>()
     saved->write([&](Writer& out) { out.write(bytes); }, {});
     saved->commit();
   };
-  monitor_.checkpoint = {{path, lines, given, drawn, interval, store},
-                         team.concatenate(exists ? read_bytes(path, path, false) : ""),
+  monitor_.checkpoint = {{path, lines, given, drawn, interval, store, ORBITMC_VERSION},
+                         world.concatenate(exists ? read_bytes(path, path, false) : ""),
                          model};
-  return monitor_.checkpoint.seed();
+  return monitor_.checkpoint.heading().seed;
 }
 
 void Outputs::write_out(const Report& report, OutputFile& out, const std::function<void()>& poll) {
@@ -140,7 +141,7 @@ void Outputs::deliver(Report& report, const std::function<void()>& show) {
   monitor_.begin_saving();
   if (monitor_.partial()) report.figure.title += " (partial)";
   const std::array<std::function<void()>, 4> steps{
-      [&] { monitor_.checkpoint.offer(nullptr, monitor_.seconds(), true); },
+      [&] { monitor_.checkpoint.offer(monitor_.seconds(), true); },
       [&] { write_file(option::kOut, report); }, [&] { write_file(option::kPlot, report); },
       [&] {
         if (writes()) show();

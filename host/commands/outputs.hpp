@@ -13,7 +13,7 @@ class Outputs {
   Outputs(const Request& request, Monitor& monitor);
 
   /// Only the first rank writes.
-  [[nodiscard]] bool writes() const { return monitor_.team().rank() == 0; }
+  [[nodiscard]] bool writes() const { return monitor_.world().rank() == 0; }
   /// Null where there is none, or this rank does not write.
   OutputFile* file(const Option& row);
 

@@ -1,5 +1,5 @@
 // `sample`: draws, to a file or to the caller's memory.
-#include "host/analysis/sampling/sample.hpp"
+#include "host/answers/sampling/sample.hpp"
 #include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 
@@ -53,37 +53,37 @@ Report report_on(Target& target, const SampleResult& result) {
   return report;
 }
 
-void run_sample(Job& job) {
-  const Request& request = job.request();
-  const bool keeps_draws = job.caller_takes_draws() || !request.text(option::kOut).empty();
-  Target& target = keeps_draws ? job.start_target({"draws to save"}) : job.start_target();
-  if (!keeps_draws) job.remark("the draws were not saved; --out FILE.npy or FILE.csv saves them");
+void run_sample(Task& task) {
+  const Request& request = task.request();
+  const bool keeps_draws = task.caller_takes_draws() || !request.text(option::kOut).empty();
+  Target& target = keeps_draws ? task.start_target({"draws to save"}) : task.start_target();
+  if (!keeps_draws) task.remark("the draws were not saved; --out FILE.npy or FILE.csv saves them");
   std::optional<DrawFile> draws;
   Discard discard;
   DrawSink* sink = keeps_draws ? &discard : nullptr;
-  if (keeps_draws && job.writes()) {
+  if (keeps_draws && task.writes()) {
     const std::string checkpoint = request.text(option::kCheckpoint);
-    sink = &draws.emplace(job.model(),
-                          DrawFile::Options{job.output(option::kOut), job.caller_takes_draws(),
+    sink = &draws.emplace(task.model(),
+                          DrawFile::Options{task.output(option::kOut), task.caller_takes_draws(),
                                             checkpoint.empty() ? "" : checkpoint + ".draws",
                                             DrawFile::kUsualBlockBytes, request.flag(kValueNames),
-                                            target.context.checkpoint.has("draws")});
+                                            Run::has_begun(target.context, kDrawsRun)});
   }
   const bool shares = request.text(option::kSiteOrder) == "shared";
   const bool chooses = request.samplers().empty() && !shares && !request.is_given(option::kStart) &&
                        !request.is_given(option::kSteps) &&
                        request.choice(option::kOrbitDraw) == 0 &&
-                       !target.context.checkpoint.has("/samplers");
+                       !target.context.checkpoint.has(kSetupRecords + std::string("samplers"));
   std::optional<Sampler> sampler;
   if (!chooses)
     sampler =
-        job.samplers({shares ? kOrbital : usual_sampler(job.model(), request.run_options())})[0];
-  const SampleResult result =
-      sample(target,
-             {job.run_options({{sampler.value_or(kSweep)}}), sampler, request.count(kDraws)}, sink);
+        task.samplers({shares ? kOrbital : usual_sampler(task.model(), request.run_options())})[0];
+  const SampleResult result = sample(
+      target, {task.run_options({{sampler.value_or(kSweep)}}), sampler, request.count(kDraws)},
+      sink);
   Report report = report_on(target, result);
   report.files[""] = [&](Writer& out) { draws->write(out, result.settings.chains, result.draws); };
-  job.deliver(std::move(report), draws ? &*draws : nullptr);
+  task.deliver(std::move(report), draws ? &*draws : nullptr);
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ namespace {
 class PointMonitor final : public Monitor {
  public:
   PointMonitor(Monitor& study, double max_seconds, std::string heading)
-      : Monitor(max_seconds, &study.team()), study_(study), heading_(std::move(heading)) {}
+      : Monitor(max_seconds, &study.world()), study_(study), heading_(std::move(heading)) {}
 
   bool asked_to_stop() override { return study_.asked_to_stop(); }
   void progress(double fraction) override { study_.progress(fraction); }
@@ -63,7 +63,7 @@ std::vector<Point> points_of(const Command& command, const Request& request) {
 class StudyRun {
  public:
   StudyRun(const Command& command, const Request& request, Monitor& monitor,
-           const Job::Caller& caller)
+           const Task::Caller& caller)
       : command_(command),
         request_(request),
         monitor_(monitor),
@@ -83,11 +83,11 @@ class StudyRun {
     std::vector<std::string> results;
     for (size_t index = 0; index < points_.size(); ++index) {
       const std::string name = fmt::format("points/{}", index);
-      checkpoint.offer(nullptr, 0, false);
+      checkpoint.offer(0, false);
       monitor_.agree();
       if (index != 0 && monitor_.out_of_time() && !checkpoint.has(name)) break;
       if (checkpoint.has(name)) {
-        results.push_back(checkpoint.stage(name, [] { return std::string(); }));
+        checkpoint.load(name, [&](Archive& archive) { archive("result", results.emplace_back()); });
         continue;
       }
       const PointResult point = run_point(index);
@@ -119,8 +119,10 @@ class StudyRun {
 
   /// The point's own checkpoint goes only once the study's holds its result.
   void keep(size_t index, const std::string& name, const PointResult& point) {
-    monitor_.checkpoint.stage(name, [&] { return point.json; });
-    monitor_.checkpoint.offer(nullptr, 0, false);
+    std::string json = point.json;
+    if (monitor_.checkpoint.enabled())
+      monitor_.checkpoint.save(name, [&](Archive& archive) { archive("result", json); });
+    monitor_.checkpoint.offer(0, false);
     std::error_code ignored;
     if (point.had_checkpoint && outputs_.writes())
       std::filesystem::remove(checkpoint_of(index), ignored);
@@ -182,7 +184,7 @@ class StudyRun {
         monitor_, checkpoint.enabled() ? left : left / static_cast<double>(points_.size() - index),
         fmt::format("{} of {}, ", index + 1, points_.size()));
     PointResult result;
-    const auto show = [&](const Job::Outcome& outcome) {
+    const auto show = [&](const Task::Outcome& outcome) {
       Report report = outcome.report;
       if (outcome.model.side != 0) report.fields["side"] = outcome.model.side;
       Writer json(-1, "");
@@ -195,7 +197,7 @@ class StudyRun {
       const auto load_own = [&](size_t /*index*/, const ModelOptions& options) {
         return load(point.model, options);
       };
-      Job(own, monitor, {show, load_own}).run(command_.run);
+      Task(own, monitor, {show, load_own}).run(command_.run);
       result.is_whole = !monitor.partial();
     } catch (const InputError& error) {
       outputs_.protect(included_);  // That refusal is of the whole study.
@@ -214,7 +216,7 @@ class StudyRun {
     monitor_.agree();
     if (!result.is_whole && !is_refused) {
       monitor_.stopped("");
-      checkpoint.offer(nullptr, 0, true);
+      checkpoint.offer(0, true);
     }
     return result;
   }
@@ -222,7 +224,7 @@ class StudyRun {
   const Command& command_;
   const Request& request_;
   Monitor& monitor_;
-  const Job::Caller& caller_;
+  const Task::Caller& caller_;
   Outputs outputs_;
   std::vector<Point> points_;
   uint64_t seed_ = 0;
@@ -234,7 +236,7 @@ class StudyRun {
 }  // namespace
 
 void run_study(const Command& command, const Request& request, Monitor& monitor,
-               const Job::Caller& caller) {
+               const Task::Caller& caller) {
   StudyRun(command, request, monitor, caller).run();
 }
 

@@ -65,7 +65,7 @@ void add_notices(Report& report, const Json& run) {
   for (size_t at = 0; at < run["warnings"].size(); ++at) {
     const std::string name = run["warning_codes"][at];
     const auto kind = std::ranges::find(notice_kinds(), name, &NoticeKind::name);
-    report.warnings.add(kind == notice_kinds().end() ? Code::kEarlierRelease : kind->code,
+    report.warnings.add(kind == notice_kinds().end() ? Code::kUnconfirmed : kind->code,
                         name_of_run(run) + ": " + run["warnings"][at].get<std::string>());
   }
   add_distinct(report.notes, run.value("notes", std::vector<std::string>{}));

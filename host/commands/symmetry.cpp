@@ -1,7 +1,7 @@
 // `symmetry`: the model's group, and its orbits.
 #include <fmt/ranges.h>
 
-#include "host/analysis/orbits/symmetry_summary.hpp"
+#include "host/answers/checked/symmetry_summary.hpp"
 #include "host/commands/commands.hpp"
 #include "host/formats/generators.hpp"
 #include "host/model/error.hpp"
@@ -111,11 +111,11 @@ Report report_on(const Model& model, const SymmetrySummary& summary, bool list) 
   return report;
 }
 
-void run_symmetry(Job& job) {
-  job.monitor().begin("finding the symmetries");
+void run_symmetry(Task& task) {
+  task.monitor().begin("finding the symmetries");
   const SymmetrySummary summary = summarise_symmetry(
-      job.model(), {job.group_options(), job.request().flag(kAssignmentOrbits)}, job.monitor());
-  job.deliver(report_on(job.model(), summary, job.request().flag(kList)));
+      task.model(), {task.group_options(), task.request().flag(kAssignmentOrbits)}, task.monitor());
+  task.deliver(report_on(task.model(), summary, task.request().flag(kList)));
 }
 
 }  // namespace

@@ -33,7 +33,6 @@ enum class Code {
   kUnsatisfiable,
   kSubgroup,
   kOrderIsABound,
-  kEarlierRelease,
   kBackEndsDiffer,
   kSimulated,
   kUnresolved,

@@ -65,11 +65,11 @@ constexpr NoticeKind kKinds[] = {
      "Use --method auto, or allow more work."},
     {kStartNotForgotten, "start-not-forgotten", kDoubt,
      "the chains have not forgotten their start: vertex '0' is occupied 0.9 of the time, against "
-     "0.45 from annealed starts",
+     "0.45 from stationary starts",
      "The chains were still drifting, or disagree with chains that began another way.",
      "Give --start annealed, or a longer --burn-in."},
     {kMayLock, "may-lock", kDoubt,
-     "hard constraints may lock single-site moves in, and no annealed run was there to compare "
+     "hard constraints may lock single-site moves in, and no stationary run was there to compare "
      "with",
      "Some states may be out of the chains' reach, and nothing has checked that.",
      "Give --start annealed."},
@@ -127,10 +127,6 @@ constexpr NoticeKind kKinds[] = {
      "the symmetry search passed its budget, so this may be only a subgroup: sampling with it is "
      "still exact, but its order is a lower bound",
      "The symmetry command gives the order and the orbits of a subgroup.", "Raise --search-nodes."},
-    {kEarlierRelease, "earlier-release", kDoubt,
-     "in a pilot run of 8,192 steps, the mean |X| did not settle",
-     "A checkpoint holds this warning from a release that gave warnings no codes.",
-     "Follow the message."},
     {kBackEndsDiffer, "back-ends-differ", kDoubt,
      "sweep gave other draws on NVIDIA H100 than on the processor; please report this",
      "One seed must give the same draws everywhere, so the program, its compiler or the GPU has a "

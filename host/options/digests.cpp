@@ -4,7 +4,7 @@
 
 #include <bit>
 
-#include "host/analysis/common/run_options.hpp"
+#include "host/answers/common/settings.hpp"
 #include "host/formats/start.hpp"
 #include "host/model/hashing.hpp"
 

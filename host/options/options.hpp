@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "host/analysis/estimators/contest.hpp"
+#include "host/answers/estimators/contest.hpp"
 #include "host/chains/orbit_plan.hpp"
 #include "host/formats/formats.hpp"
 #include "host/formats/load.hpp"

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "host/analysis/common/run_options.hpp"
+#include "host/answers/common/settings.hpp"
 #include "host/options/options.hpp"
 
 namespace orbitmc {

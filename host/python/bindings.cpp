@@ -7,9 +7,9 @@
 #include <nanobind/stl/vector.h>
 #include <orbitmc/orbitmc.hpp>
 
-#include "host/analysis/estimates/diagnostics.hpp"
 #include "host/cli/program.hpp"
 #include "host/commands/commands.hpp"
+#include "host/statistics/diagnostics.hpp"
 
 namespace nb = nanobind;
 namespace api = orbitmc::api;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "host/checkpoint/checkpoint_file.hpp"
 #include "host/model/error.hpp"
 #include "host/report/table.hpp"
 

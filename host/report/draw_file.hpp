@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "host/analysis/sampling/sample.hpp"
+#include "host/answers/sampling/sample.hpp"
 #include "host/report/output.hpp"
 
 namespace orbitmc {

@@ -1,7 +1,7 @@
 // Joint laws and covariances, in each form of a report.
 #pragma once
 
-#include "host/analysis/joints/questions.hpp"
+#include "host/answers/joints/questions.hpp"
 #include "host/report/report.hpp"
 
 namespace orbitmc {

@@ -1,7 +1,7 @@
 // The annealing path of `logz`, as JSON, CSV, text and panels of a figure.
 #pragma once
 
-#include "host/analysis/observables/curve.hpp"
+#include "host/methods/observables/curve.hpp"
 #include "host/report/report.hpp"
 
 namespace orbitmc {

@@ -99,10 +99,10 @@ Report run_report(const Target& target) {
   report.fields.update({{"seed", target.context.seed},
                         {"backend", runtime.backend()},
                         {"device", runtime.description()},
-                        {"updates", target.context.updates}});
+                        {"updates", target.context.counts.updates}});
   report.text += fmt::format("seed {}, back end {} ({}), {:.3g} updates\n", target.context.seed,
                              runtime.backend(), runtime.description(),
-                             static_cast<double>(target.context.updates));
+                             static_cast<double>(target.context.counts.updates));
   report.warnings.add(target.context.warnings);
   add_distinct(report.notes, target.context.notes);
   report.fields["partial"] = target.context.monitor.partial();
@@ -112,9 +112,9 @@ Report run_report(const Target& target) {
     report.text += fmt::format("resumed from {}, at step {}\n",
                                printable(target.context.checkpoint.name()), *step);
   }
-  if (target.context.proposed_moves != 0) {
-    const double rate = static_cast<double>(target.context.accepted_moves) /
-                        static_cast<double>(target.context.proposed_moves);
+  if (target.context.counts.proposed_moves != 0) {
+    const double rate = static_cast<double>(target.context.counts.accepted_moves) /
+                        static_cast<double>(target.context.counts.proposed_moves);
     report.fields["acceptance_rate"] = rate;
     report.text += fmt::format("{} accepted {:.3g}% of its orbit moves, the identity among them\n",
                                target.context.proposer, 100 * rate);

@@ -5,10 +5,10 @@
 
 #include <map>
 
-#include "host/analysis/common/replica_statistics.hpp"
-#include "host/analysis/common/run_options.hpp"
+#include "host/answers/common/settings.hpp"
 #include "host/report/plot.hpp"
 #include "host/report/table.hpp"
+#include "host/statistics/replica_statistics.hpp"
 
 namespace orbitmc {
 

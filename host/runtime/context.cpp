@@ -4,35 +4,26 @@
 
 namespace orbitmc {
 
-void transfer_notices(Archive& archive, const std::string& name, Notices& notices) {
-  std::vector<std::string> messages = notices.messages();
-  std::vector<std::string> names = notices.names();
-  archive(name, messages);
-  archive.has(name + "_codes") ? archive(name + "_codes", names) : names.clear();
-  names.resize(messages.size());
-  // What this process has noticed so far stays, whether or not the stored run did.
-  for (size_t at = 0; at < messages.size(); ++at) {
-    const auto kind = std::ranges::find(notice_kinds(), names[at], &NoticeKind::name);
-    notices.add(kind == notice_kinds().end() ? Code::kEarlierRelease : kind->code, messages[at]);
-  }
+Context::Context(Runtime& given, uint64_t given_seed)
+    : runtime(given),
+      monitor(given.monitor()),
+      checkpoint(monitor.checkpoint),
+      seed(given_seed),
+      counts{.updates = checkpoint.heading().updates} {
+  for (const std::string& doubt : checkpoint.heading().doubts)
+    warnings.add(Code::kUnconfirmed, doubt);
 }
 
-void Context::transfer(Archive& archive) {
-  // Stored stages may be read in another order than they were run in.
-  const auto counted = updates;
-  archive("updates", updates, "proposed_moves", proposed_moves, "accepted_moves", accepted_moves);
-  updates = std::max(updates, counted);
-  transfer_notices(archive, "warnings", warnings);
-  const std::vector<std::string> noted = notes;
-  archive("notes", notes);
-  add_distinct(notes, noted);
+kernels::StreamFamily Context::fresh_streams() {
+  kernels::StreamFamily streams = main_streams();
+  streams.round = checkpoint.heading().inherited_rounds + ++counts.rounds;
+  checkpoint.use_round(streams.round);
+  return streams;
 }
 
-double Context::within_time(double work, double share) const {
-  // Work is counted in bit-sliced updates, of which a slow thread makes this many a second.
-  constexpr double kWorkPerSecond = 1e10;
+Budget Context::budget(double work, double share) const {
   monitor.agree();
-  return std::min(work, share * kWorkPerSecond * monitor.seconds_left());
+  return {.work = work, .seconds = share * monitor.seconds_left()};
 }
 
 uint64_t Context::batch_size(uint64_t chains, uint64_t batch_unit,

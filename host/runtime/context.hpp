@@ -3,46 +3,64 @@
 #pragma once
 
 #include "host/notices/notices.hpp"
+#include "host/runtime/budget.hpp"
 #include "host/runtime/runtime.hpp"
 #include "kernels/core/streams.hpp"
 
 namespace orbitmc {
 
+/// What runs have used up, pilots included.
+struct Counts {
+  uint64_t updates = 0, proposed_moves = 0, accepted_moves = 0;
+  uint32_t rounds = 0;  ///< Each is a family of streams.
+
+  Counts operator+(const Counts& other) const {
+    return {updates + other.updates, proposed_moves + other.proposed_moves,
+            accepted_moves + other.accepted_moves, rounds + other.rounds};
+  }
+  Counts operator-(const Counts& other) const {
+    return {updates - other.updates, proposed_moves - other.proposed_moves,
+            accepted_moves - other.accepted_moves, rounds - other.rounds};
+  }
+  void transfer(Archive& archive) {
+    archive("updates", updates, "proposed_moves", proposed_moves, "accepted_moves", accepted_moves,
+            "rounds", rounds);
+  }
+};
+
 struct Context {
   /// The runtime must outlive this.
-  Context(Runtime& given, uint64_t given_seed)
-      : runtime(given),
-        monitor(given.monitor()),
-        checkpoint(monitor.checkpoint),
-        seed(given_seed) {}
+  Context(Runtime& given, uint64_t given_seed);
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
 
   /// The streams of a run's main chains.
-  [[nodiscard]] kernels::StreamFamily main_streams() const { return {seed, 0, checkpoint.epoch()}; }
-  /// Streams that nothing else in this run uses. `name` is that of their record in a checkpoint.
-  [[nodiscard]] kernels::StreamFamily fresh_streams(const std::string& name = "streams") const {
-    return {seed, checkpoint.fresh_round(name), checkpoint.epoch()};
+  [[nodiscard]] kernels::StreamFamily main_streams() const {
+    return {seed, 0, checkpoint.heading().epoch};
+  }
+  /// Streams that nothing else in this command uses.
+  kernels::StreamFamily fresh_streams();
+
+  /// Fixes a part of the setup that runs share, or replaces it by what stored runs had.
+  template <class Value>
+  void settle(const std::string& name, Value& value) {
+    checkpoint.settle(name, value);
   }
 
-  /// Returns so much work, or less if that would take over `share` of the time that is left.
-  [[nodiscard]] double within_time(double work, double share) const;
+  /// So much work, within that share of the time that is left.
+  [[nodiscard]] Budget budget(double work, double share) const;
 
   /// Returns the most chains to run at a time, as a multiple of `batch_unit`. Throws InputError if
   /// one unit is too many.
   [[nodiscard]] uint64_t batch_size(uint64_t chains, uint64_t batch_unit,
                                     const std::function<Footprint(double)>& footprint) const;
 
-  /// Saves or restores the counts, warnings and notes.
-  void transfer(Archive& archive);
-
   Runtime& runtime;
   Monitor& monitor;
   Checkpoint& checkpoint;
   const uint64_t seed;
 
-  /// These include the work of pilot runs.
-  uint64_t updates = 0, proposed_moves = 0, accepted_moves = 0;
+  Counts counts;
   std::string_view proposer;  ///< This names the sampler whose proposals are counted.
   Notices warnings;
   std::vector<std::string> notes;
@@ -54,8 +72,5 @@ struct Context {
     double work = 0, chains = 0, busy_chains = 0;
   } largest_run;
 };
-
-/// Saves or restores notices. An earlier release stored their messages alone.
-void transfer_notices(Archive& archive, const std::string& name, Notices& notices);
 
 }  // namespace orbitmc

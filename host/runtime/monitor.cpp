@@ -22,7 +22,7 @@ void Monitor::start_deadline() {
 bool Monitor::attempt(double share, const std::function<void()>& work) {
   // Even at the limit there is time to check a tiny model.
   constexpr double kLeastSeconds = 0.1;
-  if (team().size() != 1 || !has_deadline()) return work(), true;
+  if (world().size() != 1 || !has_deadline()) return work(), true;
   agree();
   const double outer = deadline_;
   deadline_ = std::min(outer, seconds_ + std::max(kLeastSeconds, share * seconds_left()));
@@ -50,7 +50,7 @@ void Monitor::poll() {
 void Monitor::agree() {
   std::array<double, 3> state{watch_.seconds(), asked_to_stop() ? 1.0 : 0.0,
                               watch_.seconds() > deadline_ ? 1.0 : 0.0};
-  team().maximise(state);
+  world().maximise(state);
   seconds_ = state[0];
   interrupted_ = state[1] != 0;
   overdue_ = state[2] != 0;
@@ -64,37 +64,29 @@ std::string Monitor::stopped(const std::string& what) {
          what;
 }
 
-Phase::Phase(Monitor& monitor, std::string_view name, double total, double max_seconds)
+Progress::Progress(Monitor& monitor, std::string_view name, double total, double max_seconds)
     : monitor_(monitor), total_(total) {
   monitor.agree();
-  monitor.checkpoint.offer(this, monitor.seconds(), monitor.out_of_time());
+  monitor.checkpoint.offer(monitor.seconds(), monitor.out_of_time());
   begun_ = monitor.seconds();
   max_seconds_ = std::min(max_seconds, monitor.seconds_left());
   monitor.begin(name);
 }
 
-void Phase::add(double amount) {
+void Progress::add(double amount, const std::function<void()>& refresh) {
   done_ += amount;
   monitor_.agree();
   if (monitor_.interrupted()) monitor_.begin_saving();
-  monitor_.checkpoint.offer(this, monitor_.seconds(), monitor_.out_of_time());
+  monitor_.checkpoint.offer(monitor_.seconds(), monitor_.out_of_time(), refresh);
   if (monitor_.interrupted() && must_finish_) throw Interrupted();
   if (monitor_.overdue() && must_finish_) monitor_.give_up();
   monitor_.progress(std::max((done_ + skipped_ - done_earlier_) / (total_ - done_earlier_),
                              must_finish_ ? 0 : elapsed() / max_seconds_));
 }
 
-bool Phase::behind() const {
+bool Progress::behind() const {
   return !must_finish_ && elapsed() > max_seconds_ / 5 &&
          (total_ - done_ - skipped_) / done_ * elapsed() > 0.95 * max_seconds_ - elapsed();
-}
-
-Checkpoint::Frame Phase::frame(const std::string& name, Checkpoint::Transfer transfer) {
-  return {monitor_.checkpoint, name, this, [this, own = std::move(transfer)](Archive& archive) {
-            archive("done", done_);
-            if (archive.loading()) done_earlier_ = done_;
-            own(archive);
-          }};
 }
 
 }  // namespace orbitmc

@@ -11,7 +11,7 @@
 #include <string>
 
 #include "host/checkpoint/checkpoint.hpp"
-#include "host/runtime/team.hpp"
+#include "host/runtime/world.hpp"
 
 namespace orbitmc {
 
@@ -39,8 +39,8 @@ struct OutOfTime : std::runtime_error {
 /// Ranks must decide alike, so the time and the wish to stop change only at `agree`.
 class Monitor {
  public:
-  explicit Monitor(double max_seconds = INFINITY, Team* team = nullptr)
-      : max_seconds_(max_seconds), team_(team) {}
+  explicit Monitor(double max_seconds = INFINITY, World* world = nullptr)
+      : max_seconds_(max_seconds), world_(world) {}
   virtual ~Monitor() = default;
 
   /// Whether the user has asked to stop. Called many times a second, from any thread.
@@ -93,7 +93,7 @@ class Monitor {
   std::string stopped(const std::string& what);
   [[nodiscard]] bool partial() const { return partial_; }
 
-  Team& team() { return team_ != nullptr ? *team_ : alone_; }
+  World& world() { return world_ != nullptr ? *world_ : alone_; }
 
   Checkpoint checkpoint;
 
@@ -110,17 +110,17 @@ class Monitor {
   double max_seconds_, seconds_ = 0;
   bool interrupted_ = false, partial_ = false, agreed_ = false, overdue_ = false;
   std::atomic<double> asked_at_ = INFINITY;
-  Team* team_;
-  Team alone_;
+  World* world_;
+  World alone_;
 };
 
-/// One phase of known length, which may have a time limit of its own.
-class Phase {
+/// Work of a known amount, which may have a time limit of its own.
+class Progress {
  public:
-  Phase(Monitor& monitor, std::string_view name, double total, double max_seconds = INFINITY);
+  Progress(Monitor& monitor, std::string_view name, double total, double max_seconds = INFINITY);
 
-  /// Counts work as done. Here a checkpoint may be saved, and Interrupted thrown.
-  void add(double amount);
+  /// Counts work as done. Here a checkpoint may be written after `refresh`, and Interrupted thrown.
+  void add(double amount, const std::function<void()>& refresh);
   /// Counts work as left out.
   void skip(double amount) { skipped_ += amount; }
 
@@ -137,10 +137,15 @@ class Phase {
   /// Work that is of no use unless it is finished calls this.
   void ignore_deadline() { must_finish_ = true; }
 
-  /// Makes the variables of a loop of this phase part of the checkpoint.
-  [[nodiscard]] Checkpoint::Frame frame(const std::string& name, Checkpoint::Transfer transfer);
-  /// The run has ended, and its last frame is about to.
-  void save_finished() { monitor_.checkpoint.offer(this, monitor_.seconds(), true); }
+  /// So much work took the time so far. Returns how much more the rest of the time would allow.
+  [[nodiscard]] double work_in_time(double work) const {
+    return max_seconds_ == INFINITY ? INFINITY : work * (max_seconds_ / elapsed() - 1);
+  }
+
+  void transfer(Archive& archive) {
+    archive("done", done_);
+    if (archive.loading()) done_earlier_ = done_;
+  }
 
  private:
   [[nodiscard]] double elapsed() const { return monitor_.seconds() - begun_; }

@@ -46,11 +46,11 @@ unsigned usable_threads(double processors, unsigned sharing_quota) {
 Runtime::Runtime(const RuntimeOptions& options, Monitor& monitor)
     : monitor_(monitor),
       memory_cap_(options.memory_bytes > 0 ? options.memory_bytes : INFINITY),
-      may_move_(monitor.team().largest(options.backend == "auto" ? 0 : 1) == 0),
+      may_move_(monitor.world().largest(options.backend == "auto" ? 0 : 1) == 0),
       backend_(options.backend) {
   deal_threads(options.threads);
   const bool wants_gpus = backend_ == "cuda";
-  if (monitor.team().largest(wants_gpus ? 1 : 0) != 0) open_gpus(wants_gpus);
+  if (monitor.world().largest(wants_gpus ? 1 : 0) != 0) open_gpus(wants_gpus);
   if (wants_gpus) {
     if (devices_.empty())
       reject("--backend cuda cannot run: {}; use --backend cpu", obstacle_.reason);
@@ -69,20 +69,20 @@ Runtime::Runtime(const RuntimeOptions& options, Monitor& monitor)
 }
 
 void Runtime::deal_threads(unsigned asked) {
-  Team& team = monitor_.team();
+  World& world = monitor_.world();
   std::vector<Sighting> sightings;
   for (const unsigned processor : kernels::own_processors())
-    sightings.push_back({{team.machine(), processor}, team.rank()});
+    sightings.push_back({{world.machine(), processor}, world.rank()});
   const size_t own = sightings.size();
-  sightings = team.concatenated(std::move(sightings));
+  sightings = world.concatenated(std::move(sightings));
   threads_ =
-      asked != 0 ? asked : usable_threads(share_of(sightings, team.rank()), team.local_size());
+      asked != 0 ? asked : usable_threads(share_of(sightings, world.rank()), world.local_size());
 
   // Open MPI binds each rank to one core unless it is told otherwise, which few users expect.
   if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) return;
   std::set<kernels::DeviceIdentity> bound;
   for (const Sighting& seen : sightings) {
-    if (seen.identity[0] == team.machine()) bound.insert(seen.identity);
+    if (seen.identity[0] == world.machine()) bound.insert(seen.identity);
   }
   if (const unsigned all = unbound_processors(); bound.size() < all) {
     binding_ = fmt::format(
@@ -93,13 +93,13 @@ void Runtime::deal_threads(unsigned asked) {
 }
 
 void Runtime::open_gpus(bool wanted) {
-  Team& team = monitor_.team();
+  World& world = monitor_.world();
   std::vector<Sighting> sightings;
   if (wanted) {
     for (const kernels::DeviceIdentity& gpu : kernels::visible_cuda_devices(obstacle_))
-      sightings.push_back({gpu, team.rank()});
+      sightings.push_back({gpu, world.rank()});
   }
-  unopened_ = dealt_to(team.concatenated(std::move(sightings)), team.rank());
+  unopened_ = dealt_to(world.concatenated(std::move(sightings)), world.rank());
   std::unique_ptr<kernels::Device> first = open_next_gpu();
   if (!first) return;
   if (!devices_.empty()) retired_ = std::move(devices_[0]);
@@ -107,7 +107,7 @@ void Runtime::open_gpus(bool wanted) {
   devices_.push_back(std::move(first));
   backend_ = "cuda";
   // Ranks were started for their GPUs, so each takes all of its own at once.
-  while (team.size() > 1 && !unopened_.empty()) {
+  while (world.size() > 1 && !unopened_.empty()) {
     if (auto gpu = open_next_gpu()) devices_.push_back(std::move(gpu));
   }
   obstacle_ = {};
@@ -158,16 +158,16 @@ void Runtime::survey() {
     kernels::DeviceIdentity identity;
     uint64_t rank, threads, is_gpu;
   };
-  Team& team = monitor_.team();
+  World& world = monitor_.world();
   std::vector<Seat> seats;
   for (const auto& device : devices_) {
     const uint32_t threads = device->full_threads();
     seats.push_back(
-        {device->identity(), team.rank(), threads != 0 ? threads : threads_, threads != 0});
+        {device->identity(), world.rank(), threads != 0 ? threads : threads_, threads != 0});
   }
-  seats = team.concatenated(std::move(seats));
+  seats = world.concatenated(std::move(seats));
   all_devices_ = seats.size();
-  devices_before_ = std::ranges::find(seats, team.rank(), &Seat::rank) - seats.begin();
+  devices_before_ = std::ranges::find(seats, world.rank(), &Seat::rank) - seats.begin();
   on_gpus_ = std::ranges::all_of(seats, &Seat::is_gpu);
   all_threads_ = 0;
   for (const Seat& seat : seats) all_threads_ += on_gpus_ || seat.is_gpu == 0 ? seat.threads : 1;
@@ -179,9 +179,9 @@ void Runtime::survey() {
   }
   // Every rank must come to the same batches, so all go by the least that any has.
   const auto least = [&](double bytes) {
-    return -team.largest(-std::min(memory_cap_, kUsableShare * bytes));
+    return -world.largest(-std::min(memory_cap_, kUsableShare * bytes));
   };
-  budget_ = {least(free_host_bytes() / team.local_size()), least(device_bytes)};
+  budget_ = {least(free_host_bytes() / world.local_size()), least(device_bytes)};
   if (!on_gpus_) budget_.host = std::min(budget_.host, budget_.device);
 }
 
@@ -194,7 +194,7 @@ size_t Runtime::kept_words() const {
 }
 
 std::string Runtime::description() const {
-  const unsigned ranks = monitor_.team().size();
+  const unsigned ranks = monitor_.world().size();
   return (ranks > 1 ? fmt::format("{} ranks of ", ranks) : "") +
          (devices_.size() > 1 ? fmt::format("{} × ", devices_.size()) : "") +
          device().description();

@@ -110,15 +110,14 @@ class ClusterPilot {
         model_(target.model),
         compiler_(compiler),
         make_(make),
-        words_(model_.layout().words()),
-        starts_(words_ * kernels::kColumnChains) {
+        words_(model_.layout().words()) {
     // In bit-sliced updates.
     constexpr double kWarmingWork = 5e8;
     const auto chains = make(kSweep, nullptr);
-    chains->start_at(model_.factors ? target.feasible_state() : model_.empty_state());
+    chains->start_at(target.plain_start());
     chains->advance(static_cast<uint32_t>(
         std::clamp(kWarmingWork / kernels::kTileChains / target.sweep_work(), 10.0, 200.0)));
-    chains->read(starts_);
+    starts_ = chains->read();
     for (size_t at = 0; at < starts_.size(); at += words_)
       unevenness_.push_back(unevenness(target, &starts_[at]));
   }
@@ -143,12 +142,11 @@ class ClusterPilot {
     Sampler moves_alone = kCluster;
     moves_alone.passes = {Pass::kCluster};
     const auto chains = make_(moves_alone, &plan);
-    State moved(starts_.size());
     for (size_t left = affordable(4.0 * kernels::kColumnChains * model_.variables(), 2, 8);
          left != 0; --left) {
       chains->start_at(starts_);
       chains->advance(1);
-      chains->read(moved);
+      const State moved = chains->read();
       for (size_t chain = 0; chain < kernels::kColumnChains; ++chain) {
         std::array<int, 2> distances{};
         for (size_t at = chain * words_; at < (chain + 1) * words_; ++at) {

@@ -13,7 +13,7 @@ inline constexpr size_t kMostClusterBytes = 64'000'000;
 
 /// Makes one column of chains on this process's own device.
 using MakePilotChains =
-    std::function<std::unique_ptr<Population>(const Sampler&, const ClusterPlan*)>;
+    std::function<std::unique_ptr<MovedChains>(const Sampler&, const ClusterPlan*)>;
 
 /// It has no turns if no involution takes a state out of its orbit.
 ClusterPlan plan_cluster_moves(Target& target, ClusterCompiler& compiler,

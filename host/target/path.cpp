@@ -1,17 +1,17 @@
 #include "host/target/path.hpp"
 
-#include "host/chains/device_replicas.hpp"
+#include "host/recorders/path_recorders.hpp"
 
 namespace orbitmc {
 
-std::unique_ptr<Population> Path::make_population(const Sampler& sampler, const ChainRange& range) {
+std::unique_ptr<Chains> Path::make_population(const Sampler& sampler, const ChainRange& range) {
   return divided(sampler, range,
                  [&](const ChainRange& part) { return make_part(sampler.plain(), part); });
 }
 
 Footprint Path::population_footprint(const Sampler& sampler, double chains, double classes) {
   // A replica is never divided, so one device may get them all.
-  return part_footprint(sampler.plain(), chains, classes) + DeviceReplicas::footprint(chains);
+  return part_footprint(sampler.plain(), chains, classes) + ReplicaRecorder::footprint(chains);
 }
 
 void Path::expect(const Load& load) {

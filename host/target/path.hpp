@@ -5,22 +5,13 @@
 
 #include <numeric>
 
-#include "host/chains/split_chains.hpp"
-#include "host/chains/watch.hpp"
+#include "host/chains/chains.hpp"
+#include "host/recorders/replica.hpp"
 #include "host/runtime/context.hpp"
-#include "host/samplers/samplers.hpp"
+#include "host/samplers/load.hpp"
 #include "kernels/factor/factor_terms.hpp"
 
 namespace orbitmc {
-
-/// The size of one run of chains.
-struct Load {
-  Sampler sampler = kSweep;
-  double chains = 0;
-  double steps = 0, draws = 0;  ///< These two are for each chain.
-  bool anneals = false;
-  bool thread_each = false;  ///< On a GPU, a chain is the work of one thread.
-};
 
 class Path {
  public:
@@ -33,9 +24,16 @@ class Path {
 
   /// A population skips exact orbit moves, since its results are averaged over orbits. It still
   /// makes Metropolis moves.
-  std::unique_ptr<Population> make_population(const Sampler& sampler, const ChainRange& range);
+  std::unique_ptr<Chains> make_population(const Sampler& sampler, const ChainRange& range);
   /// This counts tallies by `classes` classes of points, unless that is 0.
   Footprint population_footprint(const Sampler& sampler, double chains, double classes);
+  /// These two are for chains whose draws are kept, which make all of the sampler's moves.
+  virtual std::unique_ptr<Chains> make_chains(const Sampler& sampler, const ChainRange& range) {
+    return make_population(sampler, range);
+  }
+  virtual Footprint chains_footprint(const Sampler& sampler, double chains) {
+    return population_footprint(sampler, chains, 0);
+  }
   /// Batches begin at multiples of this many chains.
   [[nodiscard]] uint32_t batch_unit(const Sampler& sampler = kSweep) {
     return std::max(group_chains(sampler),
@@ -48,8 +46,9 @@ class Path {
 
   /// The work of a run, in bit-sliced updates on a lattice.
   virtual double work_of(const Load& load) = 0;
-  /// The updates of one chain between two positions, in so many steps.
-  [[nodiscard]] virtual uint64_t updates_between(double from, double to, size_t steps) const = 0;
+  virtual Law law_at(double position) = 0;
+  /// The updates of one chain between two laws, in so many steps.
+  [[nodiscard]] virtual uint64_t updates_between(Law from, Law to, size_t steps) const = 0;
   /// The steps that one call can surely take without being too long, before any has been timed.
   virtual uint64_t sure_steps(const Sampler& sampler, uint64_t chains, bool kept) = 0;
   /// The fewest chains that keep every device busy.
@@ -59,26 +58,25 @@ class Path {
   /// What a progress bar calls a run along the path.
   [[nodiscard]] virtual std::string activity(const Load& load) const = 0;
   /// Makes a population that has reached the end fit to be read, tallied or advanced.
-  virtual void arrive(Population& population, std::span<const Replica> replicas) = 0;
+  virtual void arrive(Chains& population, std::span<const Replica> replicas) = 0;
+
+  /// Its whole states, once it has arrived.
+  virtual State final_states(Chains& population) { return population.read(); }
 
   Context& context;
   const Model& model;  ///< The states of its populations are this model's.
-  /// What populations made from now on read off their states at the waypoints of the path.
-  Watch watch;
 
  protected:
   /// Has `make` make the chains of each device, which gets whole groups.
-  template <class Make>
-  auto divided(const Sampler& sampler, ChainRange range, const Make& make)
-      -> decltype(make(range)) {
+  std::unique_ptr<Chains> divided(const Sampler& sampler, ChainRange range,
+                                  const Chains::MakePart& make) {
     range.unit = std::lcm(range.unit, group_chains(sampler));
-    if (context.runtime.all_devices() == 1) return make(range);
-    return make_split_chains(context.runtime, range, model.layout().words(), make);
+    return std::make_unique<Chains>(context.runtime, range, model.layout().words(), make);
   }
 
   /// These two are for the share of one device.
-  virtual std::unique_ptr<Population> make_part(const Sampler& sampler,
-                                                const ChainRange& range) = 0;
+  virtual std::unique_ptr<MovedChains> make_part(const Sampler& sampler,
+                                                 const ChainRange& range) = 0;
   virtual Footprint part_footprint(const Sampler& sampler, double chains, double classes) = 0;
 };
 

@@ -20,7 +20,7 @@ struct StoredGroup {
 std::vector<Sampler> pinned_samplers(Checkpoint& checkpoint, const std::vector<Sampler>& chosen) {
   std::vector<std::string> names(chosen.size());
   std::ranges::transform(chosen, names.begin(), &Sampler::name);
-  if (!checkpoint.pin("/samplers", names)) return chosen;
+  checkpoint.settle("samplers", names);
   std::vector<Sampler> stored;
   std::ranges::transform(names, std::back_inserter(stored), sampler_named);
   return stored;
@@ -29,13 +29,13 @@ std::vector<Sampler> pinned_samplers(Checkpoint& checkpoint, const std::vector<S
 OrbitDraw pinned_orbit_draw(Checkpoint& checkpoint, const std::string& name, OrbitDraw chosen) {
   const std::vector<std::string> names = orbit_draw_names();
   std::string draw = name_of(chosen);
-  checkpoint.pin(name, draw);
+  checkpoint.settle(name, draw);
   const auto found = std::ranges::find(names, draw);
   if (found == names.end()) checkpoint.refuse("it draws group elements in an unknown way");
   return static_cast<OrbitDraw>(found - names.begin());
 }
 
-std::optional<symmetry::Group> other_pinned_group(Checkpoint& checkpoint,
+std::optional<symmetry::Group> other_pinned_group(Checkpoint& checkpoint, const std::string& name,
                                                   const symmetry::Group& found,
                                                   const std::function<void()>& poll) {
   if (!checkpoint.enabled()) return std::nullopt;
@@ -46,7 +46,7 @@ std::optional<symmetry::Group> other_pinned_group(Checkpoint& checkpoint,
       ours.moves.insert(ours.moves.end(), {move.from, move.to});
   }
   StoredGroup theirs = ours;
-  checkpoint.pin("/group", theirs);
+  checkpoint.settle(name, theirs);
   // Two searches that both ran to their ends have found the same group.
   if (theirs == ours || (theirs.complete && ours.complete)) return std::nullopt;
   std::vector<symmetry::SparsePermutation> generators;

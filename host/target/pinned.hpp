@@ -13,7 +13,7 @@ std::vector<Sampler> pinned_samplers(Checkpoint& checkpoint, const std::vector<S
 OrbitDraw pinned_orbit_draw(Checkpoint& checkpoint, const std::string& name, OrbitDraw chosen);
 
 /// Returns nothing if the stored run had this group, by whatever generators.
-std::optional<symmetry::Group> other_pinned_group(Checkpoint& checkpoint,
+std::optional<symmetry::Group> other_pinned_group(Checkpoint& checkpoint, const std::string& name,
                                                   const symmetry::Group& found,
                                                   const std::function<void()>& poll);
 
@@ -21,10 +21,9 @@ std::optional<symmetry::Group> other_pinned_group(Checkpoint& checkpoint,
 template <class Number>
 std::vector<Number> pinned_array(Checkpoint& checkpoint, const std::string& name,
                                  std::vector<Number> chosen) {
-  checkpoint.pin_fields(name, [&, size = chosen.size()](Archive& archive) {
-    archive("plan", chosen);
-    Archive::expect(chosen.size() == size);
-  });
+  const size_t size = chosen.size();
+  checkpoint.settle(name, chosen);
+  if (chosen.size() != size) checkpoint.refuse(DamagedArchive().what());
   return chosen;
 }
 

@@ -16,7 +16,8 @@ const symmetry::Group& Symmetries::group() {
         find_group(model_, options_.group, context_.monitor.poller(), context_.warnings));
     is_whole_ = !options_.group.generators && options_.group.kind != SymmetryKind::kNone &&
                 group_->complete();
-    if (auto stored = other_pinned_group(context_.checkpoint, *group_, context_.monitor.poller())) {
+    if (auto stored = other_pinned_group(context_.checkpoint, prefix_ + "group", *group_,
+                                         context_.monitor.poller())) {
       *group_ = std::move(*stored);
       is_whole_ = false;
     }
@@ -51,7 +52,7 @@ const OrbitPlan* Symmetries::plan_for(const Sampler& sampler) {
   }
   context_.monitor.begin("making tables of the group");
   const OrbitDraw draw = pinned_orbit_draw(
-      context_.checkpoint, sampler.proposes() ? "/proposal-draw" : "/orbit-draw",
+      context_.checkpoint, prefix_ + (sampler.proposes() ? "proposal-draw" : "orbit-draw"),
       options_.draw == OrbitDraw::kAuto ? usual_orbit_draw(*moves) : options_.draw);
   plan = std::make_unique<OrbitPlan>(plan_orbit_draw(*moves, draw, context_.seed));
   if (options_.draw == OrbitDraw::kAuto && fits_word_chains(model_, sampler, plan.get()))

@@ -15,8 +15,12 @@ struct SymmetryOptions {
 
 class Symmetries {
  public:
-  Symmetries(const Model& model, Context& context, SymmetryOptions options)
-      : model_(model), context_(context), options_(std::move(options)) {}
+  /// The names of its setup begin with `prefix`.
+  Symmetries(const Model& model, Context& context, SymmetryOptions options, std::string prefix)
+      : model_(model),
+        context_(context),
+        options_(std::move(options)),
+        prefix_(std::move(prefix)) {}
 
   const symmetry::Group& group();
   /// Whether the group is the one that a complete search under these options finds.
@@ -47,6 +51,7 @@ class Symmetries {
   const Model& model_;
   Context& context_;
   SymmetryOptions options_;
+  std::string prefix_;
   bool is_whole_ = false;
   std::unique_ptr<symmetry::Group> group_, proposal_group_;
   std::unique_ptr<OrbitPlan> orbit_plan_, proposal_plan_;

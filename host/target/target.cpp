@@ -3,9 +3,7 @@
 #include <cmath>
 
 #include "host/chains/cluster/cluster_mover.hpp"
-#include "host/chains/event_counts.hpp"
 #include "host/chains/factor/factor_chains.hpp"
-#include "host/chains/sliced/slice_tallies.hpp"
 #include "host/chains/sliced/sliced_chains.hpp"
 #include "host/chains/spins/spin_chains.hpp"
 #include "host/chains/stream_banks.hpp"
@@ -15,6 +13,7 @@
 #include "host/model/feasibility.hpp"
 #include "host/model/hardening.hpp"
 #include "host/model/rewrites.hpp"
+#include "host/recorders/point_counts.hpp"
 #include "host/target/cluster_pilot.hpp"
 #include "host/target/pinned.hpp"
 
@@ -30,8 +29,8 @@ struct Target::DeviceTables {
 Target::Target(const Model& given_model, Context& given_context, SymmetryOptions symmetry,
                const std::string& name)
     : Path(given_context, given_model),
-      symmetries(model, context, std::move(symmetry)),
-      prefix_(name.empty() ? "/" : '/' + name + '/') {}
+      symmetries(model, context, std::move(symmetry), name.empty() ? "" : name + '/'),
+      prefix_(name.empty() ? "" : name + '/') {}
 
 Target::~Target() = default;
 
@@ -50,10 +49,6 @@ const ClusterPlan& Target::cluster_plan() {
       plan_cluster_moves(*this, compiler, [this](const Sampler& sampler, const ClusterPlan* tried) {
         return make_part(sampler, {{context.seed, kPilotRound}, 0, kernels::kColumnChains}, tried);
       }));
-  if (model.is_graph() || compiled().hard_factors == 0)
-    cluster_plan_->share_at = [this](double position) {
-      return model.is_graph() ? 1 : compiled().relaxation(position).share;
-    };
   symmetries.seconds += timer.seconds();
   return *cluster_plan_;
 }
@@ -108,7 +103,7 @@ void Target::harden(FactorGraph& free) {
   // The solver takes some seconds for these.
   constexpr int kMostConflicts = 100'000;
   bool hardens = true;
-  context.checkpoint.pin(prefix_ + "hardens", hardens);
+  context.settle(prefix_ + "hardens", hardens);
   while (hardens && compiled_->is_coarse()) {
     std::optional<FactorGraph> harder = with_costliest_forbidden(free);
     if (!harder) return;
@@ -119,7 +114,7 @@ void Target::harden(FactorGraph& free) {
     free = std::move(*harder);
     hardened_ = free;
     compile(free);
-    if (prefix_ == "/")
+    if (prefix_.empty())
       add_distinct(context.notes, {"the largest weights outweigh all the rest, so chains take them "
                                    "for hard constraints, which leaves the law as it is"});
   }
@@ -133,7 +128,7 @@ const CompiledFactors& Target::compiled() {
   if (compiled_->is_coarse()) harden(free);
   spins_ = as_spins(free);
   if (spins_) spin_tables_ = SpinTables::compile(*spins_, compiled_->sweep);
-  if (compiled_->is_coarse() && prefix_ == "/") {
+  if (compiled_->is_coarse() && prefix_.empty()) {
     context.warnings.add(
         Code::kWeightsRounded,
         fmt::format("the log-weights span too wide a range for the samplers' 31 bits: rounding may "
@@ -178,14 +173,15 @@ const SpinModel* Target::spins() {
   return spins_ ? &*spins_ : nullptr;
 }
 
+Law Target::law_at(double position) {
+  if (model.is_graph()) return {.strength = fugacity_at(model, position)};
+  return compiled().law_at(position);
+}
+
 Place Target::place_at(double position) {
-  if (model.is_graph()) {
-    const double fugacity = fugacity_at(model, position);
-    return {fugacity, std::log(fugacity)};
-  }
-  const Relaxation place = compiled().relaxation(position);
-  return {place.share * model.beta, place.share,
-          compiled().hard_factors == 0 ? INFINITY : place.penalty};
+  const Law law = law_at(position);
+  if (model.is_graph()) return {.parameter = law.strength, .slope = std::log(law.strength)};
+  return {.parameter = law.strength * model.beta, .slope = law.strength, .penalty = law.penalty};
 }
 
 double Target::position_of(double parameter) {
@@ -245,12 +241,11 @@ std::string Target::activity(const Load& load) const {
 }
 
 // The chains of an extinct replica all break a constraint, and could not go on from there.
-void Target::arrive(Population& population, std::span<const Replica> replicas) {
+void Target::arrive(Chains& population, std::span<const Replica> replicas) {
   if (std::ranges::none_of(replicas, &Replica::extinct)) return;
   const State& feasible = feasible_state();
   const size_t each = replicas[0].families.size();
-  State states(replicas.size() * each * feasible.size());
-  population.read(states);
+  State states = population.read();
   for (size_t chain = 0; chain < replicas.size() * each; ++chain) {
     if (replicas[chain / each].extinct)
       std::ranges::copy(feasible, &states[chain * feasible.size()]);
@@ -273,12 +268,12 @@ bool Target::draws_on_device(const OrbitPlan* plan) {
   return false;
 }
 
-std::unique_ptr<Population> Target::make_part(const Sampler& sampler, const ChainRange& range) {
+std::unique_ptr<MovedChains> Target::make_part(const Sampler& sampler, const ChainRange& range) {
   return make_part(sampler, range, sampler.moves_clusters() ? &cluster_plan() : nullptr);
 }
 
-std::unique_ptr<Population> Target::make_part(const Sampler& sampler, const ChainRange& range,
-                                              const ClusterPlan* clusters) {
+std::unique_ptr<MovedChains> Target::make_part(const Sampler& sampler, const ChainRange& range,
+                                               const ClusterPlan* clusters) {
   const OrbitPlan* plan = symmetries.plan_for(sampler);
   kernels::Device& device = context.runtime.device(range.device);
   std::unique_ptr<DeviceTables>& owned = device_tables_[&device];
@@ -288,7 +283,7 @@ std::unique_ptr<Population> Target::make_part(const Sampler& sampler, const Chai
                         draws_on_device(plan)
                             ? &tables.factorisations.try_emplace(plan, device, *plan).first->second
                             : nullptr,
-                        clusters, &watch, exact_draws.get()};
+                        clusters, exact_draws.get()};
   if (model.is_graph()) {
     if (!tables.graph) tables.graph.emplace(device, model, sweep_plan());
     return make_sliced_chains(context.runtime, model, *tables.graph, sampler, moves, range);
@@ -312,9 +307,7 @@ Footprint Target::part_footprint(const Sampler& sampler, double chains, double c
                                 : Footprint{}) +
       (sampler.shares_order ? SiteOrder::footprint(model, group_shape(sampler), chains)
                             : Footprint{}) +
-      (sampler.is_exact() ? exact_footprint(chains) : Footprint{}) +
-      (watch.events != nullptr && classes != 0 ? EventCounts::footprint(*watch.events, chains)
-                                               : Footprint{});
+      (sampler.is_exact() ? exact_footprint(chains) : Footprint{});
   if (!is_sliced(sampler)) {
     return moves + compiled().footprint() +
            factor_chains_footprint(model, sweep_plan(), chains, sampler.proposes(), classes != 0);
@@ -323,8 +316,8 @@ Footprint Target::part_footprint(const Sampler& sampler, double chains, double c
       0, sampler.bounded ? model.variables() / 4.0 * (chains + kernels::kTileChains) : 0};
   const Footprint tallies = classes == 0
                                 ? Footprint{}
-                                : SliceTallies::footprint(model.variables(), classes,
-                                                          std::ceil(chains / kernels::kTileChains));
+                                : slice_counts_footprint(model.variables(), classes,
+                                                         std::ceil(chains / kernels::kTileChains));
   if (spin_tables_)
     return moves + bounds + tallies +
            spin_chains_footprint(model, *spin_tables_, sweep_plan(), chains);
@@ -342,7 +335,7 @@ Footprint Target::exact_footprint(double chains) {
 
 std::unique_ptr<Chains> Target::make_chains(const Sampler& sampler, const ChainRange& range) {
   const OrbitPlan* plan = symmetries.plan_for(sampler);
-  const MakeChains make = [&](const ChainRange& part) -> std::unique_ptr<Chains> {
+  const auto make = [&](const ChainRange& part) -> std::unique_ptr<DeviceChains> {
     if (fits_word_chains(model, sampler, plan))
       return make_word_chains(context.runtime, model, sampler, plan, part);
     return make_part(sampler, part);

@@ -25,7 +25,7 @@ struct Place {
 
 class Target final : public Path {
  public:
-  /// A model that is derived from the user's has a `name`, that of its records in a checkpoint.
+  /// A model that is derived from the user's has a `name`, under which its setup is kept.
   Target(const Model& model, Context& context, SymmetryOptions symmetry = {},
          const std::string& name = "");
   ~Target() override;
@@ -60,14 +60,17 @@ class Target final : public Path {
 
   /// Returns some state of positive weight. Throws InputError if there is none.
   const State& feasible_state();
+  /// The empty set of a plain graph, and else that state.
+  State plain_start() { return model.factors ? feasible_state() : model.empty_state(); }
   /// The state that a --start names. Where that breaks a hard constraint, a SAT solver changes what
   /// the user did not give. With `may_differ` it may be one for each chain.
   State start_state(const std::string& text, bool may_differ = false);
 
-  std::unique_ptr<Chains> make_chains(const Sampler& sampler, const ChainRange& range);
-  std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range) override;
-  Footprint chains_footprint(const Sampler& sampler, double chains);
+  std::unique_ptr<Chains> make_chains(const Sampler& sampler, const ChainRange& range) override;
+  std::unique_ptr<MovedChains> make_part(const Sampler& sampler, const ChainRange& range) override;
+  Footprint chains_footprint(const Sampler& sampler, double chains) override;
 
+  Law law_at(double position) override;
   Place place_at(double position);
   /// The position at which the path has that λ or β, which must lie between 0 and the model's.
   double position_of(double parameter);
@@ -76,15 +79,14 @@ class Target final : public Path {
   /// The work of redrawing each variable of one chain once, on average.
   double pass_work(const Sampler& sampler);
   double work_of(const Load& load) override;
-  [[nodiscard]] uint64_t updates_between(double /*from*/, double /*to*/,
-                                         size_t steps) const override {
+  [[nodiscard]] uint64_t updates_between(Law /*from*/, Law /*to*/, size_t steps) const override {
     return steps * model.free_variables();
   }
   uint64_t sure_steps(const Sampler& sampler, uint64_t chains, bool kept) override;
   uint64_t busy_chains(const Load& load) override;
   double rounding() override { return model.is_graph() ? 0 : compiled().total_rounding; }
   [[nodiscard]] std::string activity(const Load& load) const override;
-  void arrive(Population& population, std::span<const Replica> replicas) override;
+  void arrive(Chains& population, std::span<const Replica> replicas) override;
 
   Symmetries symmetries;
   /// This is null until some analysis has found a way to make them.
@@ -94,8 +96,8 @@ class Target final : public Path {
   /// What every batch on one device shares.
   struct DeviceTables;
 
-  std::unique_ptr<Population> make_part(const Sampler& sampler, const ChainRange& range,
-                                        const ClusterPlan* clusters);
+  std::unique_ptr<MovedChains> make_part(const Sampler& sampler, const ChainRange& range,
+                                         const ClusterPlan* clusters);
   Footprint part_footprint(const Sampler& sampler, double chains, double classes) override;
   Footprint exact_footprint(double chains);
   GroupShape group_shape(const Sampler& sampler);

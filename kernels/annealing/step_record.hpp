@@ -1,22 +1,23 @@
-// All that leaves a device during annealing.
+// All that leaves a device while chains follow a path: a record for each step of each replica.
 #pragma once
 
 #include <cstddef>
 
 namespace orbitmc::kernels {
 
-/// The numbers that the host learns of one step of one replica, in this order. Those from
-/// kInvariant on are given at waypoints alone, and are weighted means.
-enum StepField : size_t {
-  kGainVariance,
-  kLnZ,
-  kMeanScore = kLnZ,  ///< A step that measures has this in its place.
+/// A record of annealing begins with these, and one of integration with those below. At a waypoint,
+/// moments follow.
+enum WeighedField : size_t { kGainVariance, kLnZ, kWeighedMoments };
+enum MeasuredField : size_t { kMeanScore, kMeasuredMoments };
+
+enum Moment : size_t {
   kInvariant,
   kInvariantVariance,
   kFirstProbe,  ///< Each probe then has kProbeMoments: its mean, mean square and mean fourth power.
 };
+
 inline constexpr size_t kProbeMoments = 3;
 
-inline size_t record_size(size_t probes) { return kFirstProbe + kProbeMoments * probes; }
+constexpr size_t moment_count(size_t probes) { return kFirstProbe + kProbeMoments * probes; }
 
 }  // namespace orbitmc::kernels

@@ -1,16 +1,10 @@
 // The bookkeeping of population annealing, done where the chains are. After each sweep a thread
 // team takes one replica: it adds each chain's gain to its log-weight, decides whether the weights
 // have grown uneven, and if so lists the copies of systematic resampling.
-//
-// Each chain's own arithmetic is in doubles. Whatever is summed over chains is first made an
-// integer, so that the size of the thread team changes no bit.
 #pragma once
 
-#include "kernels/annealing/step_record.hpp"
+#include "kernels/annealing/means.hpp"
 #include "kernels/core/chain_copy.hpp"
-#include "kernels/core/cursor.hpp"
-#include "kernels/factor/energy.hpp"
-#include "kernels/sliced/slices.hpp"
 
 namespace orbitmc::kernels {
 
@@ -18,28 +12,12 @@ namespace orbitmc::kernels {
 struct StepGain {
   double shared = 0, per_score = 0, per_broken = 0;
   bool is_last = false;  ///< it resamples, however even the weights are
-  /// The step changes no weight. It records the mean and variance of the score, for integration.
-  bool measures = false;
 };
 
 struct ReplicaState {
   double ln_z = 0;  ///< what has been taken out of the log-weights
   ScalarXoshiro random;
   uint32_t extinct = 0;  ///< whether all its chains have come to weight 0
-};
-
-/// The least and the greatest of some numbers.
-struct Extent {
-  double low = kInfinity, high = -kInfinity;
-
-  ORBITMC_INLINE void add(double value) { *this = *this + Extent{value, value}; }
-  friend ORBITMC_INLINE Extent operator+(Extent a, Extent b) {
-    return {a.low < b.low ? a.low : b.low, a.high > b.high ? a.high : b.high};
-  }
-  /// The factor that stretches it to a width, or 0 if it has none to speak of.
-  [[nodiscard]] ORBITMC_INLINE double stretch_to(double width) const {
-    return high - low > 1e-140 ? width / (high - low) : 0;
-  }
 };
 
 /// The variance of numbers that are rounded to kLevels across their extent.
@@ -64,49 +42,28 @@ struct Spread {
   }
 };
 
-struct WeighJob {
+struct WeighJob : ReplicaMeans {
   /// Log-normal weights of this variance are worth half as many equal ones.
   static constexpr double kResamplingVariance = 0.7;
 
-  /// A graph's scores are its free visits, and its invariants its sizes: per-chain counters, which
-  /// are cleared. A factor model has energies for both, which are copied with their chains. Guided
-  /// particles have neither, and leave their gains in `scratch`.
-  uint32_t *free_visits = nullptr, *sizes = nullptr;
-  int64_t* energies = nullptr;
-  EnergyScale scale;
-
-  Scheduled<StepGain> gains;
-  bool is_waypoint = false;
-  /// An extinct replica's estimate of Z is 0. One that is smaller by this logarithm serves as well,
-  /// since e^-40 is lost in the rounding of any sum.
-  double extinction = 40;
-  uint32_t replicas = 0, population = 0;
+  const StepGain* gains = nullptr;  ///< by step
   ReplicaState* states = nullptr;
-  double* records = nullptr;  ///< [step][replica][StepField]
   uint32_t* copy_counts = nullptr;
   // By chain.
-  double *log_weights = nullptr, *scratch = nullptr;
-  int64_t* weights = nullptr;
-  const double* readings = nullptr;  ///< [probe][chain], at waypoints
-  uint32_t probes = 0;
+  double* log_weights = nullptr;
   uint32_t* families = nullptr;
   ChainCopy* copies = nullptr;
 
-  [[nodiscard]] ORBITMC_INLINE Turns teams() const { return {replicas, population}; }
-  [[nodiscard]] ORBITMC_INLINE size_t record_size() const {
-    return kFirstProbe + kProbeMoments * probes;
-  }
   [[nodiscard]] Copies listed_copies() const { return {copies, copy_counts, replicas, population}; }
 
   template <class ThreadTeam>
   ORBITMC_INLINE void run(size_t replica, ThreadTeam team) const {
     const auto first = static_cast<uint32_t>(replica * population);
-    const StepGain gain = gains.now();
+    const StepGain gain = gains[*cursor];
     ReplicaState state = states[replica];
     state.ln_z += gain.shared;
     const Survey survey = add_gains(first, gain, team);
-    // The first of the thread team alone writes it.
-    double* const record = records + (size_t{*gains.cursor} * replicas + replica) * record_size();
+    double* const record = record_of(replica);
     double ln_z = 0;
     // Where hard constraints become absolute, the share of chains that break one is the variance.
     double gain_variance = static_cast<double>(survey.impossible) / population;
@@ -114,13 +71,13 @@ struct WeighJob {
     if (team.rank() == 0) record[kGainVariance] = gain_variance;
     const bool resamples = uneven || gain.is_last;
     uint32_t copy_count = 0;
-    if (resamples || is_waypoint || gain.measures) {
+    if (resamples || is_waypoint) {
       const bool extinct = survey.impossible == population;
       const int64_t total = round_weights(first, survey.logs.high, extinct, team);
-      ln_z = state.ln_z + (extinct ? -extinction : survey.logs.high) +
+      ln_z = state.ln_z + (extinct ? -extinction() : survey.logs.high) +
              same_log(static_cast<double>(total) / times(heaviest(), population));
-      if (gain.measures) ln_z = mean_of_scratch(first, total, team);
-      if (is_waypoint && !is_guided()) take_means(first, total, record, team);
+      if (is_waypoint && scores.gains == nullptr)
+        take_means(first, total, record + kWeighedMoments, team);
       if (resamples) {
         state.ln_z = ln_z;
         state.extinct |= extinct ? 1 : 0;
@@ -144,29 +101,18 @@ struct WeighJob {
     }
   };
 
-  /// The integer weight of the heaviest chain: the digits of a double, if a replica's sum fits.
-  [[nodiscard]] ORBITMC_INLINE double heaviest() const {
-    const int64_t digits = (bits_of(static_cast<double>(population)) >> 52) - 1022;
-    return two_to_the(digits > 10 ? 62 - digits : 52);
-  }
-
-  [[nodiscard]] ORBITMC_INLINE bool is_guided() const {
-    return energies == nullptr && free_visits == nullptr;
-  }
-
-  static ORBITMC_INLINE double take_counter(uint32_t* counters, uint32_t chain) {
-    const uint32_t count = counters[counter_offset(chain)];
-    counters[counter_offset(chain)] = 0;
-    return count;
+  /// An extinct replica's estimate of Z is 0. One that is smaller by this logarithm serves as well,
+  /// since e^-40 is lost in the rounding of any sum. Halfway, guided particles may still weigh far
+  /// more than Z, so they must lose more than any such gap.
+  [[nodiscard]] ORBITMC_INLINE double extinction() const {
+    return scores.gains == nullptr ? 40 : 1e9;
   }
 
   [[nodiscard]] ORBITMC_INLINE double gain_of(uint32_t chain, const StepGain& gain) const {
-    if (is_guided()) return scratch[chain];
-    if (gain.measures)
-      return energies == nullptr ? take_counter(free_visits, chain)
-                                 : scale.log_weight(energies[size_t{2} * chain]);
-    if (energies == nullptr) return times(gain.per_score, take_counter(free_visits, chain));
-    const int64_t broken = scale.hard_offset - energies[size_t{2} * chain + 1];
+    if (scores.gains != nullptr) return scores.gains[chain];
+    const int64_t* const energies = scores.energies;
+    if (energies == nullptr) return times(gain.per_score, scores.read(scores.free_visits, chain));
+    const int64_t broken = scores.scale.hard_offset - energies[size_t{2} * chain + 1];
     return times(gain.per_score, static_cast<double>(energies[size_t{2} * chain])) -
            (broken == 0 ? 0 : times(gain.per_broken, static_cast<double>(broken)));
   }
@@ -177,7 +123,7 @@ struct WeighJob {
     for (uint32_t chain = first + team.rank(); chain < first + population;
          chain += ThreadTeam::kSize) {
       const double own = scratch[chain] = gain_of(chain, gain);
-      const double log = log_weights[chain] += gain.measures ? 0 : own;
+      const double log = log_weights[chain] += own;
       if (log == -kInfinity) {
         ++survey.impossible;
       } else {
@@ -217,50 +163,6 @@ struct WeighJob {
     return team.reduce(total, Plus{});
   }
 
-  template <class ThreadTeam>
-  ORBITMC_INLINE void take_means(uint32_t first, int64_t total, double* record,
-                                 ThreadTeam team) const {
-    // Each moment is made from the one before, which `scratch` holds.
-    double mean = 0;
-    ORBITMC_ROLLED
-    for (uint32_t field = kInvariant; field < record_size(); ++field) {
-      const double centre = field == kInvariantVariance ? mean : 0;
-      const uint32_t moment = field - kFirstProbe;
-      const bool reads_probe = field >= kFirstProbe && moment % kProbeMoments == 0;
-      for (uint32_t chain = first + team.rank(); chain < first + population;
-           chain += ThreadTeam::kSize)
-        scratch[chain] = field == kInvariant ? invariant_of(chain)
-                         : reads_probe
-                             ? readings[moment / kProbeMoments * replicas * population + chain]
-                             : times(scratch[chain] - centre, scratch[chain] - centre);
-      mean = mean_of_scratch(first, total, team);
-      if (team.rank() == 0) record[field] = mean;
-    }
-  }
-
-  [[nodiscard]] ORBITMC_INLINE double invariant_of(uint32_t chain) const {
-    return energies == nullptr ? take_counter(sizes, chain)
-                               : scale.log_weight(energies[size_t{2} * chain]);
-  }
-
-  template <class ThreadTeam>
-  ORBITMC_INLINE double mean_of_scratch(uint32_t first, int64_t total, ThreadTeam team) const {
-    Extent extent;
-    for (uint32_t chain = first + team.rank(); chain < first + population;
-         chain += ThreadTeam::kSize)
-      extent.add(scratch[chain]);
-    extent = team.reduce(extent, Plus{});
-    const double stretch = extent.stretch_to(1);
-    int64_t sum = 0;
-    for (uint32_t chain = first + team.rank(); chain < first + population;
-         chain += ThreadTeam::kSize) {
-      const double height = times(scratch[chain] - extent.low, stretch);
-      sum += static_cast<int64_t>(times(static_cast<double>(weights[chain]), height));
-    }
-    const double mean = static_cast<double>(team.reduce(sum, Plus{})) / static_cast<double>(total);
-    return extent.low + times(mean, extent.high - extent.low);
-  }
-
   /// Survivors keep their places, and the k-th surplus copy goes to the k-th vacant one. Returns
   /// the number of copies.
   template <class ThreadTeam>
@@ -293,6 +195,7 @@ struct WeighJob {
     for (uint32_t place = team.rank(); place < count; place += ThreadTeam::kSize) {
       const ChainCopy copy = copies[first + place];
       families[copy.to] = families[copy.from];
+      int64_t* const energies = scores.energies;
       for (size_t part = 0; energies != nullptr && part < 2; ++part)
         energies[size_t{2} * copy.to + part] = energies[size_t{2} * copy.from + part];
     }

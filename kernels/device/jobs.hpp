@@ -33,27 +33,27 @@
 
 namespace orbitmc::kernels {
 
-struct Job
-    : std::variant<TickJob, IdleDrawJob, WordJob,
-                   // On bit-sliced states.
-                   VertexCoinJob, ColumnScanJob, SweepJob, TallyJob, MomentJob, CloneJob,
-                   PackSlicesJob, UnpackSlicesJob, AcceptSlicesJob, OpenBoundsJob,
-                   // On cells.
-                   ChanceJob, FactorSweepJob, FactorScanJob, EnergyJob, CellTallyJob,
-                   EnergyMomentJob, EnergySumJob, CellCloneJob, PackCellsJob, UnpackCellsJob,
-                   AcceptCellsJob, GuideJob, LiveCloneJob,
-                   // On bit-sliced spins.
-                   SpinCoinJob, SpinEnergyJob,
-                   // By site rules, without bounding chains and with them.
-                   RuleSweepJob<SpinRule<false>>, SharedScanJob<HardCoreRule<false>>,
-                   SharedScanJob<SpinRule<false>>, SharedScanJob<CellRule>,
-                   RuleSweepJob<HardCoreRule<true>>, RuleSweepJob<SpinRule<true>>,
-                   SharedScanJob<HardCoreRule<true>>, SharedScanJob<SpinRule<true>>,
-                   // Cluster moves.
-                   BondChanceJob, ClusterJob<SlicedSites>, ClusterJob<CellSites>,
-                   // On either.
-                   WeighJob, ProbeJob, KeepBestJob, SizeSumJob, MeetingJob, ReplacementJob,
-                   OrbitMoveJob, LookJob, SegmentJob, OriginJob, SettingRowJob, EventCountJob> {
+struct Job : std::variant<TickJob, IdleDrawJob, WordJob,
+                          // On bit-sliced states.
+                          VertexCoinJob, ColumnScanJob, SweepJob, TallyJob, MomentJob, CloneJob,
+                          PackSlicesJob, UnpackSlicesJob, AcceptSlicesJob, OpenBoundsJob,
+                          // On cells.
+                          ChanceJob, FactorSweepJob, FactorScanJob, EnergyJob, CellTallyJob,
+                          EnergyMomentJob, EnergySumJob, CellCloneJob, PackCellsJob, UnpackCellsJob,
+                          AcceptCellsJob, GuideJob, LiveCloneJob,
+                          // On bit-sliced spins.
+                          SpinCoinJob, SpinEnergyJob,
+                          // By site rules, without bounding chains and with them.
+                          RuleSweepJob<SpinRule<false>>, SharedScanJob<HardCoreRule<false>>,
+                          SharedScanJob<SpinRule<false>>, SharedScanJob<CellRule>,
+                          RuleSweepJob<HardCoreRule<true>>, RuleSweepJob<SpinRule<true>>,
+                          SharedScanJob<HardCoreRule<true>>, SharedScanJob<SpinRule<true>>,
+                          // Cluster moves.
+                          BondChanceJob, ClusterJob<SlicedSites>, ClusterJob<CellSites>,
+                          // On either.
+                          WeighJob, MeasureJob, ProbeJob, KeepBestJob, SizeSumJob, MeetingJob,
+                          ReplacementJob, OrbitMoveJob, LookJob, SegmentJob, OriginJob,
+                          SettingRowJob, EventCountJob> {
   using variant::variant;
 };
 

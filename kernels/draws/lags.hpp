@@ -30,7 +30,7 @@ enum Series : uint32_t {
 /// square. Those of the sites are two distances between independent chains: the one that the lags
 /// have, and the plain one.
 inline constexpr uint32_t kFirstMoment = kLagCount, kSecondMoment = kLagCount + 1,
-                          kSeriesSums = kLagCount + 2;
+                          kSeriesSums = kLagCount + 2, kColumnSums = kSeriesCount * kSeriesSums;
 
 /// The points of one orbit that lie in one word of a state, and have one value there.
 struct OrbitPiece {
@@ -132,7 +132,7 @@ struct LookJob {
 
 /// At the end of a segment, adds its readings to the sums. A turn takes one sum of one column.
 struct SegmentJob {
-  static constexpr uint32_t kChains = 32, kColumnSums = kSeriesCount * kSeriesSums;
+  static constexpr uint32_t kChains = 32;
 
   Looks looks;
   double* sums = nullptr;  ///< These are [column][series][sum].

@@ -49,7 +49,7 @@ def test_what_cannot_take_clusters_says_why(orbitmc):
     )
     assert "part again" in orbitmc.refusal("converge grid:3 --sampler cluster --estimator bounds")
     found = orbitmc.json("sample grid:3 --sampler cluster --symmetry none --steps 5")
-    assert "only sweeps" in found["notes"][0]
+    assert any("only sweeps" in note for note in found["notes"])
 
 
 def test_colourings_of_the_smallest_odd_torus_are_latin_squares(orbitmc):

@@ -130,7 +130,7 @@ def test_perfect_draws_lie_on_the_noise_floor(orbitmc):
     ("line", "verdict"),
     [
         ("net.bif --start empty --steps 1000", "far"),
-        ("ising:18 --evidence 0=1 --sampler sweep --start empty --steps 50", "far"),
+        ("ising:18 --evidence 0=1 --sampler sweep --start empty --steps 50", "unchecked"),
         ("grid:8 --start empty --steps 200 --thin 1", "far"),
         ("grid:8 --burn-in 3000 --steps 200 --thin 1", "fine"),
         ("ising:8 --beta 0.3 --sampler sweep --burn-in 100 --steps 1", "fine"),

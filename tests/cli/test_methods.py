@@ -114,10 +114,10 @@ def test_particles_are_right_about_the_phases_or_say_that_they_may_not_be(orbitm
 def test_the_search_for_a_phase_is_killed_and_resumed(orbitmc):
     line = "logz torus:32 --lambda 12 --method guided --error 0.3 --seed 7"
     path = orbitmc.folder / "run.ck"
-    for census in (b"phases/found/run/", b"phases/pushed/run/"):
+    for name in (b"phases/found", b"phases/pushed"):
         saving = [orbitmc.path, *line.split(), "--checkpoint", path, "--checkpoint-seconds", "1e-3"]
         with subprocess.Popen(saving, stdout=subprocess.DEVNULL) as process:
-            while process.poll() is None and not (path.exists() and census in path.read_bytes()):
+            while process.poll() is None and not (path.exists() and name in path.read_bytes()):
                 time.sleep(0.001)
             assert process.poll() is None, "the search was over before it could be killed"
             process.kill()

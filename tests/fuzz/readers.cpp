@@ -1,7 +1,7 @@
 // Any bytes must give a model or an InputError, and nothing else.
-#include "host/analysis/estimates/occupancy.hpp"
-#include "host/checkpoint/bytes.hpp"
+#include "host/archive/bytes.hpp"
 #include "host/checkpoint/checkpoint_file.hpp"
+#include "host/statistics/occupancy.hpp"
 
 #include "host/formats/common/evidence.hpp"
 #include "host/formats/generators.hpp"

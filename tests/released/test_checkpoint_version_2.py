@@ -18,6 +18,7 @@ FOLDER = Path(__file__).parent / "checkpoint-version-2"
 INDEX = json.loads((FOLDER / "index.json").read_text())
 SIGMAS = 4.5
 MARK = 10**15
+FINISHED = b"\2"
 
 
 def unpack(orbitmc, name):
@@ -41,8 +42,6 @@ def test_it_resumes_with_its_work_and_the_same_answer(orbitmc, name):
     result = orbitmc.json(stored["command"], *out, "--checkpoint", "run.ck")
     assert (result["resumed_from_step"], result["warnings"]) == (stored["step"], [])
     assert result["updates"] >= MARK + max(updates.values())
-    if "winner" in stored:
-        assert result["method"] == stored["winner"][0]
     if "draws" in stored:
         draws = np.load(orbitmc.folder / "d.npy").tobytes()
         assert hashlib.sha256(draws).hexdigest().startswith(stored["draws"])
@@ -56,17 +55,6 @@ def test_it_resumes_with_its_work_and_the_same_answer(orbitmc, name):
         assert result["log_weight"] == stored["log_weight"]
 
 
-def test_the_number_of_the_winner_means_what_it_meant(orbitmc):
-    """Annealing had 0. A choice of a guide is made again, and then goes to integration."""
-    line = f"{INDEX['logz-auto-chosen']['command']} --checkpoint run.ck --max-seconds 2"
-    for stored, method in (0, "anneal"), (1, "integrate"):
-        path = unpack(orbitmc, "logz-auto-chosen")
-        old = Version2(path.read_bytes())
-        old.records["contest/winner"]["plan"] = number(stored)
-        path.write_bytes(old.content())
-        assert orbitmc.json(line)["method"] == method
-
-
 def test_a_stored_order_parameter_enters_the_path(orbitmc):
     unpack(orbitmc, "logz-anneal")
     result = orbitmc.json(INDEX["logz-anneal"]["command"], "--checkpoint", "run.ck")
@@ -75,11 +63,8 @@ def test_a_stored_order_parameter_enters_the_path(orbitmc):
 
 def test_the_annealing_of_a_core_is_taken_up(orbitmc):
     path = unpack(orbitmc, "logz-core")
-    old = Version2(path.read_bytes())
-    old.records["contest/winner"] = {"plan": number(2)}
-    path.write_bytes(old.content())
     stored = INDEX["logz-core"]
     result = orbitmc.json("logz core.wcnf --error 0.01 --checkpoint run.ck --max-seconds 3")
-    assert result["method"] == "anneal"
-    assert "contest/core/runs/0/run" in Version2(path.read_bytes()).records
+    run = Version2(path.read_bytes()).records["runs/contest/core/runs/0"]
+    assert (run["inherited"], run["stage"]) == (b"\1", FINISHED)
     assert result["ln_z_lower"] < stored["ln_z"] < result["ln_z_upper"]

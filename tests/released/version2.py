@@ -13,7 +13,7 @@ def number(value):
 
 class Version2:
     def __init__(self, content):
-        assert content.startswith(MAGIC)
+        assert content.startswith(MAGIC[:-4])  # Version 3 has the same container.
         body = io.BytesIO(content[len(MAGIC) :])
 
         def count():

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 MAP = (ROOT / "docs/architecture.md").read_text()
 FOLDERS = re.findall(
@@ -30,12 +32,12 @@ def test_a_folder_includes_only_those_above_it():
 
 
 def test_only_the_samplers_know_their_names():
-    texts = {path: re.sub("//.*", "", (ROOT / path).read_text()) for path in SOURCES}
+    texts = {path: code_of(path) for path in SOURCES}
     names = [name for text in texts.values() for name in re.findall(r'\.key = "(.*)"', text)]
     assert names
     for path, text in texts.items():
-        # The converter describes a release that is past.
-        if not {"samplers", "version1"} & set(path.parts):
+        # The migration describes releases that are past.
+        if not {"samplers", "migration"} & set(path.parts):
             assert not re.search(rf'"({"|".join(names)})"|\.(key|name\(\)) [=!]=', text), path
 
 
@@ -51,7 +53,31 @@ def test_every_kind_of_warning_is_raised_somewhere():
         assert f"Code::{code}" in texts, code
 
 
-def test_the_judge_knows_nothing_of_models_devices_or_checkpoints():
-    for path in (ROOT / "host/analysis/judge").iterdir():
-        for included in re.findall(r'#include "(.*)"', path.read_text()):
-            assert re.search("judge|notices|replica_statistics", included), included
+def code_of(path):
+    return re.sub("//.*", "", (ROOT / path).read_text())
+
+
+@pytest.mark.parametrize("folder", ["statistics", "policy", "methods"])
+def test_estimation_knows_no_checkpoint_kernel_or_flag(folder):
+    forbidden = r"(?i:checkpoint)|kernels::(\w+Job|Device|Buffer)\b|\bScript\b|\".*--[a-z]"
+    paths = [path for path in SOURCES if path.parts[:2] == ("host", folder)]
+    assert paths
+    for path in paths:
+        assert not re.search(forbidden, code_of(path)), path
+
+
+@pytest.mark.parametrize("folder", ["statistics", "policy"])
+def test_pure_functions_reach_no_chains_and_no_clock(folder):
+    def reach(path):
+        included = re.findall(r'#include "(host/.*)"', (ROOT / path).read_text())
+        return {path}.union(*map(reach, included))
+
+    for path in (ROOT / "host" / folder).iterdir():
+        for header in reach(str(path.relative_to(ROOT))):
+            assert not re.search("chains/|checkpoint/|monitor|runtime.hpp", header), path
+
+
+def test_only_the_migration_knows_of_earlier_formats():
+    for path in SOURCES:
+        if "migration" not in path.parts and path.name != "checkpoint_file.cpp":
+            assert not re.search(r"version[12]|migration", code_of(path)), path

@@ -1,12 +1,24 @@
 // Guides with tables so small that their weights vary, on models small enough to enumerate.
 #pragma once
 
-#include "host/analysis/annealing/annealer.hpp"
-#include "host/analysis/guided/guides.hpp"
-#include "host/analysis/guided/mini_buckets.hpp"
+#include "host/methods/annealing/annealer.hpp"
+#include "host/methods/guided/guides.hpp"
+#include "host/methods/guided/mini_buckets.hpp"
 #include "tests/support/checks.hpp"
 
 namespace orbitmc::test {
+
+/// The steps from each position of a path to the next. All but the first end at a waypoint.
+inline std::vector<PathStep> steps_through(Path& path, const std::vector<double>& positions) {
+  std::vector<PathStep> steps;
+  for (size_t end = 1; end < positions.size(); ++end) {
+    steps.push_back({.from = path.law_at(positions[end - 1]),
+                     .to = path.law_at(positions[end]),
+                     .is_waypoint = end > 1,
+                     .is_last = end + 1 == positions.size()});
+  }
+  return steps;
+}
 
 inline Guide poor_guide(const Model& model, bool looks_ahead) {
   const Peeled peeled = peel(simplify(*model.factors, [] {}).model, [] {});
@@ -28,18 +40,10 @@ inline std::pair<std::vector<double>, State> run_particles(Rig& rig, bool looks_
                                                            uint32_t replicas, uint32_t population) {
   Particles guided(poor_guide(rig.model, looks_ahead), 4, rig.context);
   const AnnealPlan plan = site_by_site(guided.guide, replicas, population);
-  const ChainRange range{
-      .streams = {rig.target.context.seed}, .count = replicas * population, .unit = population};
-  const auto particles = guided.make_population(kSweep, range);
-  Phase phase(rig.monitor, "", 1);
-  Annealer annealer(guided, plan, {}, false);
-  annealer.anneal(*particles, range, phase);
-  particles->advance(1);
-  State states(range.count * guided.sites.layout().words());
-  particles->read(states);
+  const Annealed annealed = anneal_to_states(guided, plan, annealing_spec(guided, plan)).value();
   SimplifiedModel tables(rig.model, [] {});
-  return {annealer.result().ln_z(),
-          Guides(rig.target, tables, "", true).lifted_states(guided, states)};
+  return {annealed.sums.ln_z(),
+          Guides(rig.target, tables, "", true).lifted_states(guided, annealed.states)};
 }
 
 }  // namespace orbitmc::test

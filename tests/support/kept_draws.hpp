@@ -1,7 +1,7 @@
 // A sink that keeps every draw, and is part of a checkpoint.
 #pragma once
 
-#include "host/analysis/sampling/sample.hpp"
+#include "host/answers/sampling/sample.hpp"
 
 namespace orbitmc::test {
 

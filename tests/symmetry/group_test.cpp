@@ -2,7 +2,7 @@
 #include <set>
 
 #include <thread>
-#include "host/analysis/orbits/symmetry_summary.hpp"
+#include "host/answers/checked/symmetry_summary.hpp"
 #include "host/model/model_group.hpp"
 #include "host/model/symmetry_check.hpp"
 #include "symmetry/generating_set.hpp"

@@ -1,5 +1,6 @@
 #include "host/chains/cluster/cluster_mover.hpp"
 
+#include "host/chains/law.hpp"
 #include "host/chains/stream_banks.hpp"
 
 namespace orbitmc {
@@ -45,6 +46,7 @@ ClusterMover::ClusterMover(const ClusterPlan& plan, const Runtime& runtime, cons
       parents_(device_, size_t{forest_columns_} * kernels::kColumnChains * largest_.nodes),
       stale_(device_, forest_columns_ == 0 ? members_.size() : 0),
       gaps_(device_, plan.gaps),
+      shares_(device_, kMostCallSteps),
       thresholds_(device_, plan.gaps.size()),
       path_thresholds_(device_, plan.gaps.size()) {
   device_.run(kernels::BondChanceJob{
@@ -84,13 +86,6 @@ kernels::Job ClusterMover::moving(const kernels::Job& packing, const uint64_t* t
 
 void ClusterMover::add_move(Script& script, const kernels::Job& packing) const {
   script.add(moving(packing, thresholds_.data()));
-}
-
-void ClusterMover::enter_path(std::span<const AnnealStep> steps, size_t most_steps) {
-  std::vector<double> shares(steps.size());
-  std::ranges::transform(steps, shares.begin(), plan_.share_at, &AnnealStep::from);
-  if (shares_.size() < most_steps) shares_ = {device_, most_steps};
-  shares_.upload(shares);
 }
 
 void ClusterMover::add_annealing_move(Script& script, const kernels::Job& packing,

@@ -1,9 +1,11 @@
 // The cluster moves of one batch of chains: their tables, streams and scratch on a device.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include "host/chains/chain_range.hpp"
 #include "host/chains/cluster/cluster_plan.hpp"
 #include "host/chains/script.hpp"
+#include "host/chains/snapshot.hpp"
+#include "host/runtime/runtime.hpp"
 
 namespace orbitmc {
 
@@ -17,8 +19,8 @@ class ClusterMover {
   /// The chains' packing job says where their states lie.
   void add_move(Script& script, const kernels::Job& packing) const;
 
-  [[nodiscard]] bool anneals() const { return plan_.share_at != nullptr; }
-  void enter_path(std::span<const AnnealStep> steps, size_t most_steps);
+  /// Each step's bonds have that share of the model's strength.
+  void enter_path(std::span<const double> shares) { shares_.upload(shares); }
   /// The move is made in the model from which the step at the cursor sets out.
   void add_annealing_move(Script& script, const kernels::Job& packing,
                           const uint32_t* cursor) const;

@@ -17,9 +17,6 @@ struct ClusterPlan {
   std::vector<kernels::ClusterLink> links;
   std::vector<uint32_t> code;
   std::vector<double> gaps;
-  /// Gives the share of the soft log-weights at a position of the annealing path. It is empty where
-  /// that path softens hard constraints, for which these bonds would be wrong.
-  std::function<double(double)> share_at;
 
   [[nodiscard]] size_t bytes() const;
 };

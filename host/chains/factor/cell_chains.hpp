@@ -6,6 +6,11 @@
 namespace orbitmc {
 
 class CellChains : public MovedChains {
+ public:
+  [[nodiscard]] kernels::Job packing(const kernels::PackedStates& states) const final {
+    return kernels::PackCellsJob{cells, states};
+  }
+
  protected:
   CellChains(const Runtime& given_runtime, const Model& given_model, const Sampler& given_sampler,
              const MoveSetup& moves, const ChainRange& given_range)
@@ -14,9 +19,6 @@ class CellChains : public MovedChains {
         cells{values.data(), model.variables(), static_cast<uint32_t>(range.columns())},
         energies(device, 2 * range.columns() * kernels::kCellChains) {}
 
-  [[nodiscard]] kernels::Job packing(const kernels::PackedStates& states) const final {
-    return kernels::PackCellsJob{cells, states};
-  }
   [[nodiscard]] kernels::Job unpacking(const kernels::PackedStates& states) const final {
     return kernels::UnpackCellsJob{cells, states};
   }

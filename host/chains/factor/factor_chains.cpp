@@ -1,7 +1,6 @@
 #include "host/chains/factor/factor_chains.hpp"
 
 #include "host/chains/factor/cell_chains.hpp"
-#include "host/chains/factor/cell_tallies.hpp"
 #include "host/chains/scan_rows.hpp"
 #include "host/chains/stream_banks.hpp"
 
@@ -18,7 +17,8 @@ class FactorChains final : public CellChains {
       : CellChains(given_runtime, given_model, given_sampler, moves, given_range),
         compiled_(compiled),
         tables_(tables),
-        chances_(device, tables.tabled_soft.size()) {
+        chances_(device, tables.tabled_soft.size()),
+        temperatures_(device, kMostCallSteps) {
     const State empty = model.empty_state();
     if (member_count(empty) != 0) start_at(empty);
     if (sampler.shares_order)
@@ -26,9 +26,8 @@ class FactorChains final : public CellChains {
                     compiled.sweep.vertices);
   }
 
-  std::vector<double> invariants() override {
-    device.run(scoring());
-    return log_weights_of(energies.to_host(), compiled_.scale(), range.count);
+  [[nodiscard]] kernels::Scores scores() const override {
+    return {.energies = energies.data(), .scale = compiled_.scale()};
   }
 
   void transfer(Snapshot& snapshot) override {
@@ -82,19 +81,6 @@ class FactorChains final : public CellChains {
                                        range.count, accepted});
   }
 
-  void add_invariant_sums(Script& script) override {
-    script.add(scoring());
-    script.add(kernels::EnergySumJob{energies.data(), compiled_.scale(), sums.data(), range.count});
-  }
-
-  std::unique_ptr<Tallies> make_tallies(const symmetry::Orbits& classes,
-                                        uint32_t replica_chains) override {
-    return std::make_unique<CellTallies>(
-        device, *model.factors, classes, kernels::CellTallyJob{cells, tables_.first_points.data()},
-        kernels::EnergyMomentJob{energies.data(), compiled_.scale(), nullptr, cells.tiles},
-        replica_chains);
-  }
-
   // Keeping the energies through several sweeps would cost more than summing them afresh.
   void add_scored_steps(Script& script, uint32_t count) override {
     if (count == 1 && sampler.passes.only(Pass::kSweep) && has_sites())
@@ -104,37 +90,33 @@ class FactorChains final : public CellChains {
 
   void add_scoring(Script& script) override { script.add(scoring()); }
 
-  [[nodiscard]] const int64_t* scores() const override { return energies.data(); }
-
   void enter_model() override {
     if (!std::exchange(in_model_, true)) device.run(tabling());
   }
 
   // The sweep comes first, so that the chains fit the place whose weights they are given.
-  std::vector<kernels::StepGain> enter_path(std::span<const AnnealStep> steps,
-                                            size_t most_steps) override {
+  std::vector<kernels::StepGain> enter_path(std::span<const PathStep> steps) override {
     std::vector<kernels::Temperature> temperatures;
     std::vector<kernels::StepGain> gains;
-    for (const AnnealStep& step : steps) {
-      temperatures.push_back(compiled_.temperature(compiled_.relaxation(step.from)));
+    for (const PathStep& step : steps) {
+      temperatures.push_back(compiled_.temperature(step.from));
       gains.push_back(compiled_.gain(step, compiled_.scale()));
     }
-    if (temperatures_.size() < most_steps) temperatures_ = {device, most_steps};
     temperatures_.upload(temperatures);
     in_model_ = false;
     return gains;
   }
 
-  void add_annealing_step(Script& script, kernels::WeighJob weighing) override {
+  void add_path_sweep(Script& script, bool /*is_waypoint*/) override {
     kernels::ChanceJob chances = tabling();
     kernels::FactorSweepJob sweep = scored_sweep();
-    chances.temperatures = sweep.temperatures = {temperatures_.data(), weighing.gains.cursor};
-    weighing.energies = energies.data();
-    weighing.scale = compiled_.scale();
+    chances.temperatures = sweep.temperatures = {temperatures_.data(), path_cursor()};
     script.add(chances);
     if (has_sites()) script.add(sweep);
-    add_weighing(script, weighing);
-    script.add(kernels::CellCloneJob{cells, weighing.listed_copies()});
+  }
+
+  [[nodiscard]] kernels::Job copying(kernels::Copies copies) const override {
+    return kernels::CellCloneJob{cells, copies};
   }
 
   [[nodiscard]] bool has_sites() const { return !compiled_.sites.empty(); }
@@ -192,11 +174,11 @@ Footprint factor_chains_footprint(const Model& model, const SweepPlan& sweep, do
   return Footprint{streams + 24, states + staged + streams + counts} * padded;
 }
 
-std::unique_ptr<Population> make_factor_chains(const Runtime& runtime, const Model& model,
-                                               const CompiledFactors& compiled,
-                                               const DeviceFactors& on_device,
-                                               const Sampler& sampler, const MoveSetup& moves,
-                                               const ChainRange& range) {
+std::unique_ptr<MovedChains> make_factor_chains(const Runtime& runtime, const Model& model,
+                                                const CompiledFactors& compiled,
+                                                const DeviceFactors& on_device,
+                                                const Sampler& sampler, const MoveSetup& moves,
+                                                const ChainRange& range) {
   return std::make_unique<FactorChains>(runtime, model, compiled, on_device, sampler, moves, range);
 }
 

@@ -13,10 +13,10 @@ Footprint factor_chains_footprint(const Model& model, const SweepPlan& sweep, do
                                   bool proposes, bool tallied);
 
 /// The arguments must outlive the chains.
-std::unique_ptr<Population> make_factor_chains(const Runtime& runtime, const Model& model,
-                                               const CompiledFactors& compiled,
-                                               const DeviceFactors& on_device,
-                                               const Sampler& sampler, const MoveSetup& moves,
-                                               const ChainRange& range);
+std::unique_ptr<MovedChains> make_factor_chains(const Runtime& runtime, const Model& model,
+                                                const CompiledFactors& compiled,
+                                                const DeviceFactors& on_device,
+                                                const Sampler& sampler, const MoveSetup& moves,
+                                                const ChainRange& range);
 
 }  // namespace orbitmc

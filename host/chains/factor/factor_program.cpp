@@ -358,37 +358,27 @@ CompiledFactors::CompiledFactors(const FactorGraph& factors, const Incidence& in
 // Hard constraints come in beside the soft factors, as one factor a little stronger than any. Were
 // they stronger, chains would be locked in while the soft weights still had to move them. The last
 // part of the path makes them absolute.
-Relaxation CompiledFactors::relaxation(double position) const {
+Law CompiledFactors::law_at(double position) const {
   if (position >= 1) return {};
   const double soft_end = hard_factors == 0 ? 1 : kSoftPathShare;
   const double penalty = hard_factors == 0 ? 0 : widest_factor + std::log1p(hard_factors);
   if (position >= soft_end) return {1, penalty * (1 - soft_end) / (1 - position)};
   const double reach = std::max(widest_conditional + penalty, 1e-6);
   const auto share = static_cast<double>(eased(position / soft_end, reach) / reach);
-  return {share, share * penalty};
+  return {share, hard_factors == 0 ? INFINITY : share * penalty};
 }
 
-kernels::StepGain CompiledFactors::gain(const AnnealStep& step,
+kernels::StepGain CompiledFactors::gain(const PathStep& step,
                                         const kernels::EnergyScale& energy_scale) const {
-  const Relaxation before = relaxation(step.from);
-  const Relaxation after = relaxation(step.to);
-  const double share = after.share - before.share;
-  return {(step.from == 0 ? ln_states : 0) + share * energy_scale.constant,
-          share * energy_scale.unit, after.penalty - before.penalty, step.is_last};
+  const double share = step.to.strength - step.from.strength;
+  return {(step.from.strength == 0 ? ln_states : 0) + share * energy_scale.constant,
+          share * energy_scale.unit, step.to.penalty - step.from.penalty, step.is_last};
 }
 
-std::vector<double> log_weights_of(const std::vector<int64_t>& energies,
-                                   const kernels::EnergyScale& scale, size_t chains) {
-  std::vector<double> logs(chains);
-  for (size_t chain = 0; chain < chains; ++chain)
-    logs[chain] = scale.log_weight(energies[2 * chain]);
-  return logs;
-}
-
-kernels::Temperature CompiledFactors::temperature(Relaxation relaxation) const {
-  return {static_cast<float>(relaxation.share * unit * std::numbers::log2e),
+kernels::Temperature CompiledFactors::temperature(Law law) const {
+  return {static_cast<float>(law.strength * unit * std::numbers::log2e),
           static_cast<float>(
-              std::min<double>(relaxation.penalty * std::numbers::log2e, kernels::kUnbreakable))};
+              std::min<double>(law.penalty * std::numbers::log2e, kernels::kUnbreakable))};
 }
 
 Footprint CompiledFactors::footprint() const {

@@ -2,7 +2,7 @@
 // the same sums, and each variable gets a short program that adds up its factors.
 #pragma once
 
-#include "host/chains/replica.hpp"
+#include "host/chains/law.hpp"
 #include "host/chains/sweep_plan.hpp"
 #include "host/runtime/runtime.hpp"
 #include "kernels/annealing/weights.hpp"
@@ -10,24 +10,16 @@
 
 namespace orbitmc {
 
-/// A place on a factor model's annealing path, where a state has the weight
-/// exp(share × its soft log-weight - penalty × the hard constraints that it breaks).
-struct Relaxation {
-  double share = 1, penalty = INFINITY;
-
-  bool operator==(const Relaxation&) const = default;
-};
-
 /// A factor model in the integers and flat arrays that kernels take.
 struct CompiledFactors {
   /// The factors must be conditioned.
   CompiledFactors(const FactorGraph& factors, const Incidence& incidence, SweepPlan order);
 
   /// The path goes from the uniform law at 0 to the model at 1.
-  [[nodiscard]] Relaxation relaxation(double position) const;
-  [[nodiscard]] kernels::Temperature temperature(Relaxation relaxation) const;
+  [[nodiscard]] Law law_at(double position) const;
+  [[nodiscard]] kernels::Temperature temperature(Law law) const;
   /// The gain is for energies on that scale.
-  [[nodiscard]] kernels::StepGain gain(const AnnealStep& step,
+  [[nodiscard]] kernels::StepGain gain(const PathStep& step,
                                        const kernels::EnergyScale& energy_scale) const;
   [[nodiscard]] kernels::EnergyScale scale() const { return {constant, unit, hard_offset}; }
   [[nodiscard]] Footprint footprint() const;
@@ -53,10 +45,6 @@ struct CompiledFactors {
   uint64_t hard_factors = 0;
   double terms = 0;  ///< A sweep looks at this many pairs, which is its cost.
 };
-
-/// Returns the log-weights of the first chains.
-std::vector<double> log_weights_of(const std::vector<int64_t>& energies,
-                                   const kernels::EnergyScale& scale, size_t chains);
 
 struct DeviceFactors {
   DeviceFactors(kernels::Device& device, const CompiledFactors& compiled,

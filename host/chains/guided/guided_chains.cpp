@@ -1,7 +1,6 @@
 #include "host/chains/guided/guided_chains.hpp"
 
 #include "host/chains/factor/cell_chains.hpp"
-#include "host/chains/factor/cell_tallies.hpp"
 
 namespace orbitmc {
 namespace {
@@ -15,61 +14,45 @@ class GuidedChains final : public CellChains {
         tables_(tables),
         stacks_(device, guide.looks_ahead ? range.columns() * kernels::kCellChains *
                                                 kernels::GuideJob::kStackDepth
-                                          : 0) {}
+                                          : 0),
+        gains_(device, range.columns() * kernels::kCellChains),
+        ranges_(device, kMostCallSteps) {}
 
-  std::vector<double> invariants() override { refuse(); }
+  [[nodiscard]] kernels::Scores scores() const override { return {.gains = gains_.data()}; }
 
  private:
-  [[noreturn]] static void refuse() {
-    throw std::logic_error("guided particles are no Markov chain; please report this");
-  }
-
-  void add_scan(Script& /*script*/, uint32_t /*count*/, bool /*drag*/) override { refuse(); }
-  void add_acceptance(Script& /*script*/, const kernels::PackedStates& /*proposed*/,
-                      uint32_t* /*streams*/, double* /*accepted*/) override {
-    refuse();
-  }
-
   void add_sweeps(Script& script, uint32_t /*count*/) override {
     kernels::GuideJob job = drawing();
     job.range = {guide_.weighed, cells.variables};
     script.add(job);
   }
 
-  std::unique_ptr<Tallies> make_tallies(const symmetry::Orbits& classes,
-                                        uint32_t replica_chains) override {
-    first_points_ = {device, model.factors->first_points()};
-    return std::make_unique<CellTallies>(
-        device, *model.factors, classes, kernels::CellTallyJob{cells, first_points_.data()},
-        kernels::EnergyMomentJob{energies.data(), {}, nullptr, cells.tiles}, replica_chains);
-  }
-
-  std::vector<kernels::StepGain> enter_path(std::span<const AnnealStep> steps,
-                                            size_t most_steps) override {
+  std::vector<kernels::StepGain> enter_path(std::span<const PathStep> steps) override {
     std::vector<kernels::SiteRange> ranges;
     std::vector<kernels::StepGain> gains;
-    for (const AnnealStep& step : steps) {
-      ranges.push_back({guide_.site_at(step.from), guide_.site_at(step.to)});
-      gains.push_back({.shared = step.from == 0 ? guide_.ln_upper : 0, .is_last = step.is_last});
+    for (const PathStep& step : steps) {
+      ranges.push_back({guide_.site_at(step.from.strength), guide_.site_at(step.to.strength)});
+      gains.push_back(
+          {.shared = step.from.strength == 0 ? guide_.ln_upper : 0, .is_last = step.is_last});
     }
-    if (ranges_.size() < most_steps) ranges_ = {device, most_steps};
     ranges_.upload(ranges);
     return gains;
   }
 
-  void add_annealing_step(Script& script, kernels::WeighJob weighing) override {
-    // Halfway, a replica's weight may still be far above Z, so a dead one must lose more than any
-    // gap.
-    weighing.extinction = 1e9;
+  void add_path_sweep(Script& script, bool /*is_waypoint*/) override {
     kernels::GuideJob job = drawing();
-    job.ranges = {ranges_.data(), weighing.gains.cursor};
-    job.gains = weighing.scratch;
+    job.ranges = {ranges_.data(), path_cursor()};
+    job.gains = gains_.data();
     job.stacks = stacks_.data();
     script.add(job);
-    script.add(weighing);
-    script.add(kernels::LiveCloneJob{cells, weighing.listed_copies(), job.ranges,
-                                     tables_.last_uses.data(),
-                                     guide_.looks_ahead ? guide_.weighed : 0});
+  }
+
+  [[nodiscard]] kernels::Job copying(kernels::Copies copies) const override {
+    return kernels::LiveCloneJob{cells,
+                                 copies,
+                                 {ranges_.data(), path_cursor()},
+                                 tables_.last_uses.data(),
+                                 guide_.looks_ahead ? guide_.weighed : 0};
   }
 
   kernels::GuideJob drawing() {
@@ -78,7 +61,8 @@ class GuidedChains final : public CellChains {
 
   const Guide& guide_;
   const DeviceGuide& tables_;
-  kernels::Buffer<uint32_t> stacks_, first_points_;
+  kernels::Buffer<uint32_t> stacks_;
+  kernels::Buffer<double> gains_;
   kernels::Buffer<kernels::SiteRange> ranges_;
 };
 
@@ -101,9 +85,9 @@ Model model_of_sites(const Guide& guide) {
   return model;
 }
 
-std::unique_ptr<Population> make_guided_chains(const Runtime& runtime, const Model& model,
-                                               const Guide& guide, const DeviceGuide& on_device,
-                                               const ChainRange& range) {
+std::unique_ptr<MovedChains> make_guided_chains(const Runtime& runtime, const Model& model,
+                                                const Guide& guide, const DeviceGuide& on_device,
+                                                const ChainRange& range) {
   return std::make_unique<GuidedChains>(runtime, model, guide, on_device, range);
 }
 

@@ -2,8 +2,8 @@
 // the sites that carry no weight. They take no other step.
 #pragma once
 
-#include "host/chains/chains.hpp"
 #include "host/chains/guided/guide.hpp"
+#include "host/chains/moved_chains.hpp"
 #include "host/model/model.hpp"
 
 namespace orbitmc {
@@ -12,8 +12,8 @@ namespace orbitmc {
 Model model_of_sites(const Guide& guide);
 
 /// The model is that of the guide's sites. The arguments must outlive the chains.
-std::unique_ptr<Population> make_guided_chains(const Runtime& runtime, const Model& model,
-                                               const Guide& guide, const DeviceGuide& on_device,
-                                               const ChainRange& range);
+std::unique_ptr<MovedChains> make_guided_chains(const Runtime& runtime, const Model& model,
+                                                const Guide& guide, const DeviceGuide& on_device,
+                                                const ChainRange& range);
 
 }  // namespace orbitmc

@@ -7,16 +7,22 @@ namespace orbitmc {
 
 class BitChains : public MovedChains {
  public:
-  void open_bounds() final;
-  std::vector<double> undecided() final;
+  [[nodiscard]] kernels::Job packing(const kernels::PackedStates& states) const final {
+    return kernels::PackSlicesJob{slices, states};
+  }
+
+  /// Makes the bounding chains, which the sampler must have, forget all but the evidence.
+  void open_bounds();
+  /// Counts, for each chain, the variables that its bounding chain does not yet know.
+  std::vector<double> undecided();
 
  protected:
   /// The arguments must outlive the chains, which begin at the empty state.
   BitChains(const Runtime& runtime, const Model& model, const Sampler& sampler,
             const MoveSetup& moves, const ChainRange& range);
 
-  [[nodiscard]] kernels::Job packing(const kernels::PackedStates& states) const final {
-    return kernels::PackSlicesJob{slices, states};
+  [[nodiscard]] kernels::Job copying(kernels::Copies copies) const final {
+    return kernels::CloneJob{slices, copies};
   }
   [[nodiscard]] kernels::Job unpacking(const kernels::PackedStates& states) const final {
     return kernels::UnpackSlicesJob{slices, states};

@@ -4,7 +4,6 @@
 
 #include "host/chains/scan_rows.hpp"
 #include "host/chains/sliced/bit_chains.hpp"
-#include "host/chains/sliced/slice_tallies.hpp"
 #include "host/chains/stream_banks.hpp"
 
 namespace orbitmc {
@@ -19,7 +18,11 @@ class SlicedChains final : public BitChains {
  public:
   SlicedChains(const Runtime& given_runtime, const Model& given_model, const DeviceGraph& graph,
                const Sampler& given_sampler, const MoveSetup& moves, const ChainRange& given_range)
-      : BitChains(given_runtime, given_model, given_sampler, moves, given_range), graph_(graph) {
+      : BitChains(given_runtime, given_model, given_sampler, moves, given_range),
+        graph_(graph),
+        free_visits_(device, sizes.size()),
+        coins_(device, kMostCallSteps),
+        fugacities_(device, is_weighted() ? kMostCallSteps : 0) {
     if (sampler.shares_order)
       order.emplace(runtime, model, sampler, range, graph_group_shape(sampler),
                     graph.plan.vertices);
@@ -29,7 +32,9 @@ class SlicedChains final : public BitChains {
     held_log_weight_ = model.log_weight(held.data());
   }
 
-  std::vector<double> invariants() override { return count_bits(slices); }
+  [[nodiscard]] kernels::Scores scores() const override {
+    return {.free_visits = free_visits_.data(), .sizes = sizes.data()};
+  }
 
   void transfer(Snapshot& snapshot) override {
     snapshot.transfer("sweep_streams", sweep_streams(), range.columns(), kRowWords, 1);
@@ -79,16 +84,9 @@ class SlicedChains final : public BitChains {
     script.add(kernels::AcceptSlicesJob{slices, trial, graph_.adjacency, range.count, accepted});
   }
 
-  std::unique_ptr<Tallies> make_tallies(const symmetry::Orbits& classes,
-                                        uint32_t replica_chains) override {
-    return std::make_unique<SliceTallies>(device, model, slices, classes,
-                                          range.count / replica_chains, replica_chains);
-  }
-
   // Raising the fugacity one vertex at a time, just before that vertex is redrawn, lets the vertex
   // be summed out of the weight: it contributes (1 + new)/(1 + old) if unblocked, and else 1.
-  std::vector<kernels::StepGain> enter_path(std::span<const AnnealStep> steps,
-                                            size_t most_steps) override {
+  std::vector<kernels::StepGain> enter_path(std::span<const PathStep> steps) override {
     std::vector<uint64_t> coins;
     std::vector<kernels::FugacityStep> fugacities;
     std::vector<kernels::StepGain> gains;
@@ -97,45 +95,35 @@ class SlicedChains final : public BitChains {
                  ? 0
                  : held_log_weight_ + held_ * (std::log(fugacity) - std::log(model.fugacity));
     };
-    for (const AnnealStep& step : steps) {
-      const auto [from, to] = fugacities.emplace_back(
-          kernels::FugacityStep{fugacity_at(model, step.from), fugacity_at(model, step.to)});
+    for (const PathStep& step : steps) {
+      const auto [from, to] =
+          fugacities.emplace_back(kernels::FugacityStep{step.from.strength, step.to.strength});
       coins.emplace_back(kernels::coin_threshold(to));
       gains.push_back(
           {held_part(to) - held_part(from),
            std::log1p(model.heaviest_weight * to) - std::log1p(model.heaviest_weight * from), 0,
            step.is_last});
     }
-    if (coins_.size() < most_steps) coins_ = {device, most_steps};
-    if (is_weighted() && fugacities_.size() < most_steps) fugacities_ = {device, most_steps};
     is_weighted() ? fugacities_.upload(fugacities) : coins_.upload(coins);
     return gains;
   }
 
   [[nodiscard]] bool is_weighted() const { return graph_.weights.size() != 0; }
 
-  void add_annealing_step(Script& script, kernels::WeighJob weighing) override {
-    if (free_visits_.size() == 0) free_visits_ = {device, sizes.size()};
+  void add_path_sweep(Script& script, bool is_waypoint) override {
     kernels::SweepJob sweep = sweeps(1);
-    sweep.thresholds = {coins_.data(), weighing.gains.cursor};
-    sweep.free_visits = weighing.free_visits = free_visits_.data();
-    weighing.sizes = sizes.data();
+    sweep.thresholds = {coins_.data(), path_cursor()};
+    sweep.free_visits = free_visits_.data();
     if (is_weighted()) {
       if (vertex_coins_.size() == 0) vertex_coins_ = {device, graph_.coins.size()};
-      kernels::VertexCoinJob minting = graph_.coin_job(model, vertex_coins_.data());
-      minting.steps = {fugacities_.data(), weighing.gains.cursor};
-      script.add(minting);
+      kernels::VertexCoinJob coins = graph_.coin_job(model, vertex_coins_.data());
+      coins.steps = {fugacities_.data(), path_cursor()};
+      script.add(coins);
       sweep.thresholds = {};
       sweep.vertex_coins = vertex_coins_.data();
     }
     script.add(sweep);
-    if (weighing.is_waypoint) script.add(sizing());
-    add_weighing(script, weighing);
-    script.add(kernels::CloneJob{slices, weighing.listed_copies()});
-  }
-
-  [[nodiscard]] kernels::TallyJob sizing() const {
-    return {.slices = slices, .sizes = sizes.data()};
+    if (is_waypoint) script.add(kernels::TallyJob{.slices = slices, .sizes = sizes.data()});
   }
 
   Buffer<uint32_t>& sweep_streams() {
@@ -185,9 +173,9 @@ Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, do
   return {streams, (proposes ? 2 : 1) * states + staged + streams + 8 * padded};
 }
 
-std::unique_ptr<Population> make_sliced_chains(const Runtime& runtime, const Model& model,
-                                               const DeviceGraph& graph, const Sampler& sampler,
-                                               const MoveSetup& moves, const ChainRange& range) {
+std::unique_ptr<MovedChains> make_sliced_chains(const Runtime& runtime, const Model& model,
+                                                const DeviceGraph& graph, const Sampler& sampler,
+                                                const MoveSetup& moves, const ChainRange& range) {
   return std::make_unique<SlicedChains>(runtime, model, graph, sampler, moves, range);
 }
 

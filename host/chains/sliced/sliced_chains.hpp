@@ -3,8 +3,7 @@
 #pragma once
 
 #include "host/chains/hard_core.hpp"
-#include "host/chains/orbit_mover.hpp"
-#include "host/chains/site_order.hpp"
+#include "host/chains/moved_chains.hpp"
 #include "host/chains/sliced/device_graph.hpp"
 
 namespace orbitmc {
@@ -17,8 +16,8 @@ Footprint sliced_chains_footprint(const Model& model, const SweepPlan& sweep, do
 
 /// Chains on any graph, a bit each per vertex. With a plan, each kept draw moves the chain in its
 /// orbit. The arguments must outlive them.
-std::unique_ptr<Population> make_sliced_chains(const Runtime& runtime, const Model& model,
-                                               const DeviceGraph& graph, const Sampler& sampler,
-                                               const MoveSetup& moves, const ChainRange& range);
+std::unique_ptr<MovedChains> make_sliced_chains(const Runtime& runtime, const Model& model,
+                                                const DeviceGraph& graph, const Sampler& sampler,
+                                                const MoveSetup& moves, const ChainRange& range);
 
 }  // namespace orbitmc

@@ -1,7 +1,6 @@
 #include "host/chains/spins/spin_chains.hpp"
 
 #include "host/chains/sliced/bit_chains.hpp"
-#include "host/chains/sliced/slice_tallies.hpp"
 #include "host/chains/stream_banks.hpp"
 
 namespace orbitmc {
@@ -22,15 +21,15 @@ class SpinChains final : public BitChains {
         streams_(make_sweep_streams(runtime, range, slices.tiles, compiled.sweep.blocks(),
                                     kernels::kRowWords, kernels::kColumnChains,
                                     kernels::Purpose::kSpinSweep)),
-        energies_(device, 2 * sizes.size()) {
+        energies_(device, 2 * sizes.size()),
+        shares_(device, kMostCallSteps) {
     if (sampler.shares_order)
       order.emplace(runtime, model, sampler, range, GroupShape::of<kernels::SpinRule<false>>(),
                     compiled.sweep.vertices);
   }
 
-  std::vector<double> invariants() override {
-    device.run(scoring());
-    return log_weights_of(energies_.to_host(), tables_.scale, range.count);
+  [[nodiscard]] kernels::Scores scores() const override {
+    return {.energies = energies_.data(), .scale = tables_.scale};
   }
 
   // Stored chains that were cells have no such streams, and go on with new ones.
@@ -40,15 +39,10 @@ class SpinChains final : public BitChains {
   }
 
  private:
-  [[noreturn]] void refuse() const { refuse_sampler(sampler, "on bit-sliced spins"); }
   void add_scan(Script& script, uint32_t count, bool drag) override {
-    if (drag || !order) refuse();
+    if (drag || !order) refuse_sampler(sampler, "on bit-sliced spins");
     sampler.bounded ? script.add(kernels::shared_scan(rule<true>(), order->view(), count))
                     : script.add(kernels::shared_scan(rule<false>(), order->view(), count));
-  }
-  void add_acceptance(Script& /*script*/, const kernels::PackedStates& /*proposed*/,
-                      uint32_t* /*streams*/, double* /*accepted*/) override {
-    refuse();
   }
 
   void add_sweeps(Script& script, uint32_t count) override {
@@ -68,50 +62,30 @@ class SpinChains final : public BitChains {
   }
 
   void add_scoring(Script& script) override { script.add(scoring()); }
-  [[nodiscard]] const int64_t* scores() const override { return energies_.data(); }
-  void add_invariant_sums(Script& script) override {
-    script.add(scoring());
-    script.add(kernels::EnergySumJob{energies_.data(), tables_.scale, sums.data(), range.count});
-  }
-
-  std::unique_ptr<Tallies> make_tallies(const symmetry::Orbits& classes,
-                                        uint32_t replica_chains) override {
-    auto tallies = std::make_unique<SliceTallies>(device, model, slices, classes,
-                                                  range.count / replica_chains, replica_chains);
-    tallies->follow_energies(
-        device, {energies_.data(), tables_.scale, nullptr, static_cast<uint32_t>(range.columns())});
-    return tallies;
-  }
 
   void enter_model() override {
-    if (!std::exchange(in_model_, true)) device.run(minting({}));
+    if (!std::exchange(in_model_, true)) device.run(coin_job({}));
   }
 
-  std::vector<kernels::StepGain> enter_path(std::span<const AnnealStep> steps,
-                                            size_t most_steps) override {
+  std::vector<kernels::StepGain> enter_path(std::span<const PathStep> steps) override {
     std::vector<double> shares;
     std::vector<kernels::StepGain> gains;
-    for (const AnnealStep& step : steps) {
-      shares.push_back(compiled_.relaxation(step.from).share);
+    for (const PathStep& step : steps) {
+      shares.push_back(step.from.strength);
       gains.push_back(compiled_.gain(step, tables_.scale));
     }
-    if (shares_.size() < most_steps) shares_ = {device, most_steps};
     shares_.upload(shares);
     in_model_ = false;
     return gains;
   }
 
-  void add_annealing_step(Script& script, kernels::WeighJob weighing) override {
-    weighing.energies = energies_.data();
-    weighing.scale = tables_.scale;
-    script.add(minting({shares_.data(), weighing.gains.cursor}));
+  void add_path_sweep(Script& script, bool /*is_waypoint*/) override {
+    script.add(coin_job({shares_.data(), path_cursor()}));
     add_sweeps(script, 1);
     script.add(scoring());
-    add_weighing(script, weighing);
-    script.add(kernels::CloneJob{slices, weighing.listed_copies()});
   }
 
-  [[nodiscard]] kernels::SpinCoinJob minting(kernels::Scheduled<double> shares) const {
+  [[nodiscard]] kernels::SpinCoinJob coin_job(kernels::Scheduled<double> shares) const {
     return {on_device_.log_odds.data(), digits_.data(),
             static_cast<uint32_t>(tables_.log_odds.size() / tables_.levels), tables_.levels,
             shares};
@@ -153,11 +127,11 @@ Footprint spin_chains_footprint(const Model& model, const SpinTables& tables,
   return Footprint{streams + 24, each} * (chains + kernels::kTileChains) + Footprint{0, shared};
 }
 
-std::unique_ptr<Population> make_spin_chains(const Runtime& runtime, const Model& model,
-                                             const CompiledFactors& compiled,
-                                             const SpinTables& tables, const DeviceSpins& on_device,
-                                             const Sampler& sampler, const MoveSetup& moves,
-                                             const ChainRange& range) {
+std::unique_ptr<MovedChains> make_spin_chains(const Runtime& runtime, const Model& model,
+                                              const CompiledFactors& compiled,
+                                              const SpinTables& tables,
+                                              const DeviceSpins& on_device, const Sampler& sampler,
+                                              const MoveSetup& moves, const ChainRange& range) {
   return std::make_unique<SpinChains>(runtime, model, compiled, tables, on_device, sampler, moves,
                                       range);
 }

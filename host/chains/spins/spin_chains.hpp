@@ -14,10 +14,10 @@ Footprint spin_chains_footprint(const Model& model, const SpinTables& tables,
                                 const SweepPlan& sweep, double chains);
 
 /// The compiled model has the annealing path. The arguments must outlive the chains.
-std::unique_ptr<Population> make_spin_chains(const Runtime& runtime, const Model& model,
-                                             const CompiledFactors& compiled,
-                                             const SpinTables& tables, const DeviceSpins& on_device,
-                                             const Sampler& sampler, const MoveSetup& moves,
-                                             const ChainRange& range);
+std::unique_ptr<MovedChains> make_spin_chains(const Runtime& runtime, const Model& model,
+                                              const CompiledFactors& compiled,
+                                              const SpinTables& tables,
+                                              const DeviceSpins& on_device, const Sampler& sampler,
+                                              const MoveSetup& moves, const ChainRange& range);
 
 }  // namespace orbitmc

@@ -129,9 +129,9 @@ Footprint word_chains_footprint(const OrbitPlan* plan, double chains) {
   return Footprint{16 + slots, 40 + slots} * chains + Footprint{tables, tables};
 }
 
-std::unique_ptr<Chains> make_word_chains(const Runtime& runtime, const Model& model,
-                                         const Sampler& sampler, const OrbitPlan* plan,
-                                         const ChainRange& range) {
+std::unique_ptr<DeviceChains> make_word_chains(const Runtime& runtime, const Model& model,
+                                               const Sampler& sampler, const OrbitPlan* plan,
+                                               const ChainRange& range) {
   return std::make_unique<WordChains>(runtime, model, sampler, plan, range);
 }
 

@@ -2,7 +2,7 @@
 // never leaves a register between draws.
 #pragma once
 
-#include "host/chains/chains.hpp"
+#include "host/chains/device_chains.hpp"
 #include "host/chains/orbit_plan.hpp"
 #include "host/samplers/samplers.hpp"
 
@@ -14,8 +14,8 @@ bool fits_word_chains(const Model& model, const Sampler& sampler, const OrbitPla
 Footprint word_chains_footprint(const OrbitPlan* plan, double chains);
 
 /// Makes random-scan chains with one word per state, whose kernels make the orbit moves too.
-std::unique_ptr<Chains> make_word_chains(const Runtime& runtime, const Model& model,
-                                         const Sampler& sampler, const OrbitPlan* plan,
-                                         const ChainRange& range);
+std::unique_ptr<DeviceChains> make_word_chains(const Runtime& runtime, const Model& model,
+                                               const Sampler& sampler, const OrbitPlan* plan,
+                                               const ChainRange& range);
 
 }  // namespace orbitmc

@@ -121,10 +121,6 @@ class OrderIsABound(Doubt):
     pass
 
 
-class EarlierRelease(Doubt):
-    pass
-
-
 class BackEndsDiffer(Doubt):
     pass
 
@@ -326,7 +322,6 @@ BY_CODE: dict[str, type[OrbitmcWarning]] = {
     "unsatisfiable": Unsatisfiable,
     "subgroup": Subgroup,
     "order-is-a-bound": OrderIsABound,
-    "earlier-release": EarlierRelease,
     "back-ends-differ": BackEndsDiffer,
     "simulated": Simulated,
     "unresolved": Unresolved,

@@ -1,8 +1,10 @@
 // One body for every back end: each must give the reference's bits.
+#include "host/chains/chains.hpp"
 #include "host/chains/sliced/device_graph.hpp"
-#include "host/chains/split_chains.hpp"
 #include "host/chains/stream_banks.hpp"
 #include "host/formats/load.hpp"
+#include "host/recorders/lag_sums.hpp"
+#include "host/recorders/tallies.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/device/jobs.hpp"
 #include "tests/support/checks.hpp"
@@ -34,15 +36,10 @@ class BackEnd : public testing::TestWithParam<RuntimeOptions> {
 };
 
 /// All that three steps of annealing leave, in one list. They are long enough to need resampling.
-std::vector<double> anneal_briefly(Population& chains, uint32_t count, uint32_t population) {
-  std::vector<Replica> replicas;
-  for (uint32_t index = 0; index < count / population; ++index)
-    replicas.push_back(
-        {std::vector<double>(population), symmetry::identity(population), {1, 2, 3, index}});
-  chains.begin_annealing(replicas);
-  std::vector<double> results = chains.anneal(std::vector<AnnealStep>{
-      {0, 0.5, false, false}, {0.5, 0.9, true, false}, {0.9, 1, true, true}});
-  for (const Replica& replica : chains.replicas())
+std::vector<double> anneal_briefly(Path& path, Chains& chains) {
+  Recording<Weights> weights(chains);
+  std::vector<double> results = weights.follow(steps_through(path, {0, 0.5, 0.9, 1}));
+  for (const Replica& replica : weights.take())
     results.insert(results.end(), replica.families.begin(), replica.families.end());
   return results;
 }
@@ -118,8 +115,7 @@ TEST_P(BackEnd, BoundingChainsMatch) {
             rig.target.make_population(rig.target.with_bounds(sampler).value(), {{1}, 0, 544});
         chains->open_bounds();
         chains->advance(2 * sampler.steps_per_pass(model));
-        State states(544 * model.layout().words());
-        chains->read(states);
+        const State states = chains->read();
         return std::pair(chains->undecided(), states);
       });
     }
@@ -131,9 +127,22 @@ TEST_P(BackEnd, LagSumsMatch) {
     expect_same(model_of(name), [](Rig& rig) {
       const auto order = rig.target.order();
       const auto chains = rig.target.make_population(kSweep, {{1}, 0, 64});
-      chains->begin_looks({order ? order->pattern : State{}, 3, &rig.target.symmetries.orbits()});
-      chains->look(35, 1);
-      return chains->lag_sums();
+      Recording<LagSums> sums(*chains, LagObservables{order ? order->pattern : State{}, 3,
+                                                      &rig.target.symmetries.orbits()});
+      sums.record(35, 1);
+      return sums.take();
+    });
+  }
+}
+
+TEST_P(BackEnd, SlopesMatch) {
+  for (const char* name : {"grid:9", "ising:6", "potts:4,3", "smokers:3"}) {
+    expect_same(model_of(name), [](Rig& rig) {
+      const auto chains =
+          rig.target.make_population(kSweep, {.streams = {1}, .count = 192, .unit = 96});
+      const size_t words = rig.model.layout().words();
+      const std::vector<Probe> probes{{.pattern = State(words), .mask = State(words, 1)}};
+      return Recording<Slopes>(*chains, probes).follow(steps_through(rig.target, {0, 0.5, 0.9, 1}));
     });
   }
 }
@@ -184,7 +193,7 @@ TEST_P(BackEnd, HubsAndDenseGraphsMatch) {
   std::mt19937 random(1);
   expect_same(random_graph(random, 150, 0.6, 0.3), [](Rig& rig) {
     const auto chains = rig.target.make_population(kSweep, {{1}, 0, 64});
-    return std::pair(anneal_briefly(*chains, 64, 32), rig.draw(kSweep, 64, 2, 2));
+    return std::pair(anneal_briefly(rig.target, *chains), rig.draw(kSweep, 64, 2, 2));
   });
   // Hubs of two and of three values, with pairs, tables and hard constraints.
   Model stars;
@@ -305,15 +314,17 @@ TEST_P(BackEnd, AnnealingAndTalliesMatch) {
     expect_same(model_of(name, 1.5), [count = count](Rig& rig) {
       const auto orbits =
           symmetry::point_orbits(rig.target.symmetries.group().generators(), rig.model.variables());
-      const auto chains = rig.target.make_population(kSweep, {{1}, 512, count});
-      std::vector<double> results = anneal_briefly(*chains, count, count == 512 ? 512 : 160);
-      chains->begin_tallies(orbits, 64);
-      chains->tally(2, 1);
+      const auto chains = rig.target.make_population(
+          kSweep,
+          {.streams = {1}, .first = 2560, .count = count, .unit = count == 512 ? 512U : 160U});
+      std::vector<double> results = anneal_briefly(rig.target, *chains);
+      Recording<Tallies> tallies(*chains, orbits);
+      tallies.record(2, 1);
       const auto append = [&](const std::vector<double>& more) {
         results.insert(results.end(), more.begin(), more.end());
       };
       append(chains->invariants());
-      for (const Tally& tally : chains->take_tallies()) {
+      for (const Tally& tally : tallies.take()) {
         append(tally.occupied);
         append(
             {static_cast<double>(tally.invariant), static_cast<double>(tally.invariant_squared)});
@@ -346,10 +357,10 @@ TEST_P(BackEnd, FactorChainsMatch) {
     expect_same(model, [](Rig& rig) {
       const symmetry::Orbits points = symmetry::point_orbits({}, rig.model.points());
       const auto chains = rig.target.make_population(kSweep, {{1}, 32, 64});
-      std::vector<double> results = anneal_briefly(*chains, 64, 32);
-      chains->begin_tallies(points, 32);
-      chains->tally(2, 1);
-      for (const Tally& tally : chains->take_tallies()) {
+      std::vector<double> results = anneal_briefly(rig.target, *chains);
+      Recording<Tallies> tallies(*chains, points);
+      tallies.record(2, 1);
+      for (const Tally& tally : tallies.take()) {
         results.insert(results.end(), tally.occupied.begin(), tally.occupied.end());
         results.push_back(static_cast<double>(tally.invariant_squared));
       }

@@ -1,6 +1,6 @@
 // A bounding chain must hold every state that any start could have led to.
-#include "host/analysis/orbits/state_space.hpp"
 #include "host/formats/load.hpp"
+#include "host/methods/orbits/state_space.hpp"
 #include "tests/support/checks.hpp"
 
 namespace orbitmc::test {
@@ -25,8 +25,7 @@ TEST(BoundingChains, NoTwoStartsDifferInMoreSitesThanAreUndecided) {
         chains->start_at(space.state(start));
         chains->open_bounds();
         chains->advance(4 * sampler.steps_per_pass(model));
-        State states(kChains);
-        chains->read(states);
+        const State states = chains->read();
         std::ranges::transform(always, states, always.begin(), std::bit_and{});
         std::ranges::transform(ever, states, ever.begin(), std::bit_or{});
         undecided = chains->undecided();

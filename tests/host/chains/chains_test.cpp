@@ -1,6 +1,7 @@
 // The laws of the samplers, on one back end. back_ends_test.cpp shows that the others match it.
 #include <regex>
 
+#include "host/recorders/tallies.hpp"
 #include "tests/support/checks.hpp"
 
 namespace orbitmc::test {
@@ -194,13 +195,13 @@ TEST(Population, TalliesAndCopiesAgreeWithTheStates) {
   constexpr uint32_t kReplica = 96;
   Rig rig(model_of("grid:9", 2));
   const auto orbits = symmetry::point_orbits(rig.target.symmetries.group().generators(), 81);
-  const auto chains = rig.target.make_population(kSweep, {{1}, 0, kChains});
-  chains->begin_tallies(orbits, kReplica);
+  const auto chains =
+      rig.target.make_population(kSweep, {.streams = {1}, .count = kChains, .unit = kReplica});
+  Recording<Tallies> recording(*chains, orbits);
   std::vector<Tally> expected(kChains / kReplica, {std::vector<double>(orbits.count())});
-  State states(size_t{2} * kChains);
   for (int draw = 0; draw < 3; ++draw) {
-    chains->tally(1, 2);
-    chains->read(states);
+    recording.record(1, 2);
+    const State states = chains->read();
     const std::vector<double> sizes = chains->invariants();
     for (size_t chain = 0; chain < kChains; ++chain) {
       Tally& tally = expected[chain / kReplica];
@@ -211,7 +212,7 @@ TEST(Population, TalliesAndCopiesAgreeWithTheStates) {
       tally.invariant_squared += sizes[chain] * sizes[chain];
     }
   }
-  const std::vector<Tally> tallies = chains->take_tallies();
+  const std::vector<Tally> tallies = recording.take();
   for (size_t replica = 0; replica < expected.size(); ++replica) {
     EXPECT_EQ(tallies[replica].occupied, expected[replica].occupied);
     EXPECT_EQ(tallies[replica].invariant, expected[replica].invariant);

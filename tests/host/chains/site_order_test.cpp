@@ -1,7 +1,7 @@
 // Random scan in a shared order, and the tables that speed up own orders.
 #include <set>
 
-#include "host/analysis/mixing/transitions.hpp"
+#include "host/answers/mixing/transitions.hpp"
 #include "host/formats/load.hpp"
 #include "tests/support/checks.hpp"
 
@@ -67,7 +67,9 @@ TEST(SharedOrder, BatchesPiecesAndSnapshotsChangeNoChain) {
     const auto stopped = rig.target.make_chains(sampler, range);
     stopped->advance(101);
     const auto resumed = rig.target.make_chains(sampler, range);
-    restore_chains(*resumed, range, save_chains(*stopped));
+    Fields saved;
+    Archive::into(saved)("chains", *stopped);
+    Archive::from(saved)("chains", *resumed);
     resumed->advance(7);
     State part(range.count * rig.model.layout().words());
     resumed->draw(1, 225, part);

@@ -1,9 +1,11 @@
 // A later release is played by a run that plans otherwise, or by records that are altered.
-#include "host/analysis/answers/logz.hpp"
-#include "host/analysis/convergence/converge.hpp"
-#include "host/analysis/estimates/marginals.hpp"
-#include "host/analysis/sampling/sample.hpp"
-#include "host/checkpoint/bytes.hpp"
+#include "host/answers/checked/logz.hpp"
+#include "host/answers/common/chain_marginals.hpp"
+#include "host/answers/convergence/converge.hpp"
+#include "host/answers/sampling/sample.hpp"
+#include "host/archive/bytes.hpp"
+#include "host/checkpoint/checkpoint_file.hpp"
+#include "host/recorders/tallies.hpp"
 #include "host/target/pinned.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/kept_draws.hpp"
@@ -18,7 +20,6 @@ struct SavedRig : Rig {
       : Rig(given, {"cpu", "auto", 1}, std::move(symmetry)) {
     const auto store = [this](const std::string& bytes) { saves.push_back(bytes); };
     monitor.checkpoint = {{"run.ck", {"a test"}, 1, 0, -1, store}, saved, model};
-    monitor.checkpoint.shared = [this](Archive& archive) { archive("engine", context); };
   }
 
   [[nodiscard]] Records records(const std::string& bytes) const {
@@ -40,6 +41,10 @@ struct SavedRig : Rig {
 
 uint64_t number_in(const std::string& field) { return ByteReader(field).number(); }
 
+bool is_below(const Fields& fields, const std::string& name, uint64_t limit) {
+  return fields.contains(name) && number_in(fields.at(name)) < limit;
+}
+
 std::string with_older_chains(Records records) {
   records[kRevisionsRecord]["word-chains"] = bytes_of(uint32_t{0});
   return encode_checkpoint(records);
@@ -49,12 +54,13 @@ TEST(Checkpoint, AStoredPlanOverrulesThePlanner) {
   const Model model = model_of("torus:6", 2);
   SavedRig first(model);
   const LogzResult unbroken = estimate_logz(first.target, {1024, 40, {}});
-  const auto halfway = [](Fields& fields) { return number_in(fields["reached"]) <= 20; };
-  SavedRig second(model, encode_checkpoint(first.last_with("tuning/1/run/replicas", halfway)));
+  const auto halfway = [](Fields& fields) { return is_below(fields, "reached", 21); };
+  SavedRig second(model, encode_checkpoint(first.last_with("runs/tuning/1", halfway)));
   const LogzResult resumed = estimate_logz(second.target, {4096, 77, {}});
-  EXPECT_EQ(std::tuple(resumed.size.chains, resumed.size.steps, resumed.path.back().ln_z.value,
-                       second.target.context.updates),
-            std::tuple(1024U, 40U, unbroken.path.back().ln_z.value, first.target.context.updates));
+  EXPECT_EQ(
+      std::tuple(resumed.size.chains, resumed.size.steps, resumed.path.back().ln_z.value,
+                 second.target.context.counts.updates),
+      std::tuple(1024U, 40U, unbroken.path.back().ln_z.value, first.target.context.counts.updates));
 }
 
 TEST(Checkpoint, StoredSizesAndSamplersOverruleOtherDefaults) {
@@ -67,8 +73,8 @@ TEST(Checkpoint, StoredSizesAndSamplersOverruleOtherDefaults) {
   };
   SavedRig first(model);
   const auto unbroken = run(first, kDrag, 1);
-  SavedRig second(model, encode_checkpoint(first.last_with("curves/0/chains", [](Fields& fields) {
-                    return number_in(fields["pacer/step"]) < 30;
+  SavedRig second(model, encode_checkpoint(first.last_with("runs/curves/0", [](Fields& fields) {
+                    return is_below(fields, "sets/0/step", 30);
                   })));
   EXPECT_EQ(run(second, kSweep, 2), unbroken);
 }
@@ -78,9 +84,9 @@ TEST(Checkpoint, TheStoredOrderOfASweepAndSubgroupStayInForce) {
   const std::vector<Generator> mirror{{{{0, 2}, {2, 0}, {3, 5}, {5, 3}, {6, 8}, {8, 6}}, ""}};
   SavedRig first(model, {}, {{.generators = mirror}, OrbitDraw::kTransversal});
   sample(first.target, {{32, 5}, kOrbitalSweep}, nullptr);
-  Records records = first.last_with("sweep-order");
-  records["sweep-order"]["plan"] = bytes_of(symmetry::identity(9));
-  records["group"]["plan/complete"] = bytes_of(false);
+  Records records = first.last_with("setup/sweep-order");
+  records["setup/sweep-order"]["plan"] = bytes_of(symmetry::identity(9));
+  records["setup/group"]["plan/complete"] = bytes_of(false);
   SavedRig second(model, encode_checkpoint(records));
   EXPECT_EQ(second.target.sweep_plan().vertices, symmetry::identity(9));
   EXPECT_EQ(second.target.symmetries.group().order(), 2);
@@ -96,8 +102,8 @@ TEST(Checkpoint, ChainsOfAnOlderRevisionKeepTheirStatesAndTheRightLaw) {
     SavedRig first(model);
     KeptDraws before;
     sample(first.target, {{kChains, 2, 0}, sampler}, &before);
-    SavedRig second(model, with_older_chains(first.last_with("chains", [](Fields& fields) {
-                      return number_in(fields["pacer/step"]) == 1;
+    SavedRig second(model, with_older_chains(first.last_with("runs/draws", [](Fields& fields) {
+                      return is_below(fields, "sets/0/step", 2);
                     })));
     KeptDraws after;
     sample(second.target, {{kChains, 2, 0}, sampler}, &after);
@@ -116,23 +122,16 @@ TEST(Checkpoint, ChainsOfAnOlderRevisionKeepTheirStatesAndTheRightLaw) {
   }
 }
 
-TEST(Checkpoint, PairsThatWereStoredAtDifferentStepsStillMeetWithNewStreams) {
+TEST(Checkpoint, CoupledPairsStillMeetWithNewStreams) {
   const ConvergeOptions options{{64},  {kGibbs},     DistanceEstimator::kBounds,
                                 false, std::nullopt, 2000};
   const Model model = model_of("grid:7", 0.5);
   SavedRig first(model);
   converge(first.target, options);
-  const std::string name = "curves/0/pairs/chains";
-  const auto before = [&](uint64_t step) {
-    return first.last_with(
-        name, [&](Fields& fields) { return number_in(fields["behind/pacer/step"]) < step; });
-  };
-  Records records = before(100);
-  Records earlier = before(number_in(records[name]["behind/pacer/step"]));
-  for (const auto& [field, bytes] : earlier[name]) {
-    if (!field.starts_with("behind/")) records[name][field] = bytes;
-  }
-  SavedRig second(model, with_older_chains(records));
+  SavedRig second(model,
+                  with_older_chains(first.last_with("runs/curves/0/pairs", [](Fields& fields) {
+                    return is_below(fields, "sets/1/step", 100);
+                  })));
   EXPECT_LT(converge(second.target, options).curves[0].points.back().upper.value, 0.1);
   EXPECT_THAT(second.target.context.warnings.messages(), testing::IsEmpty());
 }
@@ -150,7 +149,7 @@ TEST(Checkpoint, EverySaveOfCoupledPairsAndOfTalliesEndsAsTheUnbrokenRun) {
   check(model_of("grid:2"), [](Target& target) {
     const Curve curve = converge(target, {{16, 3}, {kGibbs}, DistanceEstimator::kBounds}).curves[0];
     return std::tuple(curve.lag, curve.points.back().upper.value, curve.points.back().lower.value,
-                      target.context.updates);
+                      target.context.counts.updates);
   });
   check(model_of("smokers:1"), [](Target& target) {
     const Diagnosis found = estimate_marginals(target, {{512, 40}}).diagnosis;
@@ -158,12 +157,19 @@ TEST(Checkpoint, EverySaveOfCoupledPairsAndOfTalliesEndsAsTheUnbrokenRun) {
   });
 }
 
-TEST(Checkpoint, NewWorkGetsStreamsThatNoStoredWorkHad) {
+TEST(Checkpoint, NewWorkGetsStreamsThatNoWorkOfAnotherReleaseHad) {
   SavedRig first(model_of("grid:3"));
   estimate_logz(first.target, {512, 30, {}});
-  SavedRig second(first.model, first.saves.back());
-  EXPECT_EQ(second.target.context.fresh_streams("new").round, 3U);
-  EXPECT_THROW(static_cast<void>(second.target.context.fresh_streams("new")), std::logic_error);
+  Records records = first.records(first.saves.back());
+  records[kHeadingRecord]["release"] = "another";
+  SavedRig second(first.model, encode_checkpoint(records));
+  EXPECT_EQ(second.context.fresh_streams().round, first.context.fresh_streams().round);
+}
+
+TEST(Checkpoint, TwoRunsCannotShareAName) {
+  SavedRig rig(model_of("grid:3"));
+  const orbitmc::Run run(rig.context, "twice");
+  EXPECT_THROW(orbitmc::Run(rig.context, "twice"), std::logic_error);
 }
 
 TEST(Checkpoint, ALaterRevisionIsRefusedByName) {

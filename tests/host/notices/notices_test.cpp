@@ -1,4 +1,4 @@
-#include "host/runtime/context.hpp"
+#include "host/notices/notices.hpp"
 
 #include <gmock/gmock.h>
 
@@ -16,23 +16,6 @@ TEST(Notices, OnlyADoubtTakesAwayTrust) {
   notices.add(Code::kRhatHigh, "they disagree");
   EXPECT_FALSE(notices.trusted());
   EXPECT_THAT(notices.names(), testing::ElementsAre("loops-dropped", "time-limit", "rhat-high"));
-}
-
-TEST(Notices, KeepTheirKindsThroughACheckpointAndDoubtWhereNoneWasStored) {
-  Notices notices;
-  notices.add(Code::kSubgroup, "a subgroup");
-  Fields fields;
-  Archive saving = Archive::into(fields);
-  transfer_notices(saving, "warnings", notices);
-  const auto loaded = [&] {
-    Notices found;
-    Archive loading = Archive::from(fields);
-    transfer_notices(loading, "warnings", found);
-    return found.names();
-  };
-  EXPECT_THAT(loaded(), testing::ElementsAre("subgroup"));
-  fields.erase("warnings_codes");
-  EXPECT_THAT(loaded(), testing::ElementsAre("earlier-release"));
 }
 
 TEST(Notices, EachKindHasANameOfItsOwn) {

@@ -1,6 +1,6 @@
 // Every row of the table, against what it claims.
-#include "host/analysis/convergence/converge.hpp"
-#include "host/analysis/mixing/transitions.hpp"
+#include "host/answers/convergence/converge.hpp"
+#include "host/answers/mixing/transitions.hpp"
 #include "tests/support/checks.hpp"
 
 namespace orbitmc::test {

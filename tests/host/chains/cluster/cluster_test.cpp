@@ -1,7 +1,7 @@
 // Cluster moves against their exact matrices, which are worked out here from the compiled tables.
 
-#include "host/analysis/orbits/state_space.hpp"
 #include "host/chains/cluster/cluster_plan.hpp"
+#include "host/methods/orbits/state_space.hpp"
 #include "host/model/rewrites.hpp"
 #include "symmetry/involutions.hpp"
 #include "tests/support/checks.hpp"

@@ -1,5 +1,7 @@
+#include "host/recorders/tallies.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/factors.hpp"
+#include "tests/support/guides.hpp"
 
 namespace orbitmc::test {
 namespace {
@@ -31,20 +33,17 @@ TEST(SweptEnergies, AreThoseOfTheStates) {
   for_all_seeds(60, [](std::mt19937& random) {
     Rig rig(random_factor_model(random, 9, false));
     const auto chains = rig.target.make_population(kSweep, {{random()}, 0, 32});
-    chains->begin_annealing(
-        std::array{Replica{std::vector<double>(32), symmetry::identity(32), {1, 2, 3, 4}}});
-    chains->anneal(std::array<AnnealStep, 3>{
-        {{0, 0.4, false, true}, {0.4, 0.9, false, false}, {0.9, 1, false, true}}});
-    if (chains->replicas()[0].extinct) return true;
+    Recording<Weights> weights(*chains);
+    weights.follow(steps_through(rig.target, {0, 0.4, 0.9, 1}));
+    if (weights.take()[0].extinct) return true;
     const symmetry::Orbits points = symmetry::point_orbits({}, rig.model.points());
-    chains->begin_tallies(points, 32);
-    chains->tally(1, 1);
+    Recording<Tallies> tallies(*chains, points);
+    tallies.record(1, 1);
     const size_t words = rig.model.layout().words();
-    State states(32 * words);
-    chains->read(states);
+    const State states = chains->read();
     double sum = 0;
     for (size_t at = 0; at < states.size(); at += words) sum += rig.model.log_weight(&states[at]);
-    return std::abs(chains->take_tallies()[0].invariant - sum) < 1e-5;
+    return std::abs(tallies.take()[0].invariant - sum) < 1e-5;
   });
 }
 

@@ -53,8 +53,7 @@ TEST(SpinChains, EnergiesAreThoseOfTheStates) {
     Rig rig(model);
     const auto chains = rig.target.make_population(kSweep, {{1}, 0, 600});
     chains->advance(3);
-    State states(600);
-    chains->read(states);
+    const State states = chains->read();
     const std::vector<double> logs = chains->invariants();
     for (size_t chain = 0; chain < states.size(); ++chain)
       ASSERT_NEAR(logs[chain], model.log_weight(&states[chain]), 1e-7);

@@ -1,0 +1,102 @@
+#include "host/answers/checked/starts.hpp"
+
+#include "host/answers/estimators/contest.hpp"
+#include "host/methods/perfect/perfect.hpp"
+#include "host/model/error.hpp"
+
+namespace orbitmc {
+namespace {
+
+class WeightedStarts {
+ public:
+  WeightedStarts(Target& target, uint64_t chains, const std::string& name)
+      : question_{.target = target,
+                  .name = name + "/contest",
+                  .annealing_name = name + "/tuning",
+                  .method = "anneal",
+                  .tuning = {.goal = kGoalOfStarts},
+                  .wants = Question::Wants::kStarts},
+        contest_(question_) {
+    Context& context = target.context;
+    contest_.run();
+    const size_t annealing = contest_.winner_index();
+    const auto verdict_on = [this](size_t index) {
+      return judge(contest_.findings(), index, false);
+    };
+    if (!verdict_on(annealing).doubts.empty()) contest_.reopen();
+    const size_t chosen =
+        verdict_on(contest_.winner_index()).doubts.empty() ? contest_.winner_index() : annealing;
+    if (chosen != annealing)
+      context.notes.push_back("annealing was in doubt, so the starts are from " +
+                              std::string(contest_.findings()[chosen].source));
+    const Verdict verdict = verdict_on(chosen);
+    context.warnings.add(verdict.doubts, "", kStartsAdvice);
+    source_ = contest_.estimators()[chosen]->starts(chains);
+    if (verdict.phase) {
+      ordered_share_ = verdict.phase->share.value;
+      context.notes.push_back(
+          fmt::format("{:.3g}% of the starts are in an ordered phase that annealing missed",
+                      100 * ordered_share_));
+      ordered_ = contest_.estimators()[verdict.phase->finding]->starts(chains);
+      coins_ = context.fresh_streams();
+    }
+    // Annealing gives the images of a mode equal shares only on average over many runs.
+    target.symmetries.group();
+    scattering_ = context.fresh_streams();
+  }
+
+  State operator()(const ChainRange& range) const {
+    State states = source_(range);
+    const State ordered = ordered_ ? ordered_(range) : State{};
+    const size_t words = ordered.size() / range.count;
+    for (uint64_t chain = 0; ordered_ && chain < range.count; ++chain) {
+      auto random =
+          kernels::make_stream(coins_, kernels::Purpose::kResampling, range.first + chain);
+      if (kernels::uniform_real(random) < ordered_share_)
+        std::copy_n(&ordered[chain * words], words, &states[chain * words]);
+    }
+    question_.target.symmetries.scatter(states, scattering_, range.first);
+    return states;
+  }
+
+ private:
+  Question question_;
+  Contest contest_;
+  Starts source_;
+  /// Each chain begins with this chance in an ordered phase that the source misses.
+  Starts ordered_;
+  double ordered_share_ = 0;
+  kernels::StreamFamily coins_, scattering_;
+};
+
+}  // namespace
+
+Starts weighted_starts(Target& target, uint64_t chains, const std::string& name) {
+  return [own = std::make_shared<WeightedStarts>(target, chains, name)](const ChainRange& range) {
+    return (*own)(range);
+  };
+}
+
+Starts stationary_starts(Target& target, uint64_t chains, const std::string& name) {
+  // A perfect draw is worth this much more work than an annealed one, whose tuning it saves.
+  constexpr double kPerfectWork = 3e10, kSummingWork = 1e9;
+  Context& context = target.context;
+  context.runtime.require({24.0 * static_cast<double>(chains * target.model.layout().words()), 0},
+                          "the starts of " + counted(chains, "chain"), "use fewer --chains");
+  const DrawBudget budget{.summing = kSummingWork,
+                          .each = kPerfectWork / static_cast<double>(chains)};
+  if (!find_exact_draws(target, budget, name + "/block"))
+    return weighted_starts(target, chains, name + "/starts");
+  // Several runs may begin at the same ones.
+  return
+      [&target,
+       all = ChainRange{.streams = context.fresh_streams(), .count = static_cast<uint32_t>(chains)},
+       made = std::make_shared<State>()](const ChainRange& range) {
+        if (made->empty()) *made = perfect_states(target, all);
+        const size_t words = target.model.layout().words();
+        return State(made->data() + range.first * words,
+                     made->data() + (range.first + range.count) * words);
+      };
+}
+
+}  // namespace orbitmc

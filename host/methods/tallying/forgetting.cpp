@@ -1,0 +1,58 @@
+#include "host/methods/tallying/forgetting.hpp"
+
+namespace orbitmc {
+namespace {
+
+std::optional<uint64_t> meeting_sweeps(Target& target, const State& annealed) {
+  // Comparing the states is cheap beside so many sweeps.
+  constexpr uint32_t kSweepsBetween = 8;
+  constexpr double kMostWork = 1e10;
+  const size_t count = annealed.size() / target.model.layout().words();
+  const auto chains = static_cast<double>(count);
+  const double most_sweeps = std::min(256.0, kMostWork / (2 * chains * target.sweep_work()));
+  const RunSpec spec{.activity = "looking for modes",
+                     .load = {.chains = chains, .steps = most_sweeps},
+                     .likely_share = 0,
+                     .keeps_draws = true,
+                     .coupled = true,
+                     .sets = 2,
+                     .batching = Batching::kIfItFits};
+  std::optional<uint64_t> found;
+  Run(target.context).go(target, spec, [&](Batch& batch) {
+    Pacer& ahead = batch.start(starts_at(annealed));
+    Pacer& behind = batch.start(starts_at(target.plain_start()));
+    behind.take_along(&ahead);
+    bool have_met = false;
+    const auto compare = [&](uint32_t draws, uint32_t thin) {
+      have_met =
+          std::ranges::max(ahead.chains().first_meetings(behind.chains(), draws, thin)) < draws;
+    };
+    for (uint64_t sweeps = kSweepsBetween; !found && static_cast<double>(sweeps) <= most_sweeps;
+         sweeps += kSweepsBetween) {
+      if (!behind.keep_to(sweeps, kSweepsBetween, compare)) return false;
+      if (have_met) found = sweeps;
+    }
+    return true;
+  });
+  return found;
+}
+
+}  // namespace
+
+std::optional<uint64_t> forgetting_sweeps(Target& target, const std::string& name,
+                                          const AnnealPlan& brief) {
+  // Sixteen replicas would not all end in one of two like modes.
+  const AnnealPlan plan{
+      .path = brief.path, .replicas = kFewestReplicas, .population = kernels::kColumnChains};
+  std::optional<uint64_t> sweeps;
+  Run(target.context, name).compose(sweeps, [&] {
+    RunSpec spec = annealing_spec(target, plan);
+    spec.batching = Batching::kIfItFits;
+    if (const auto annealed = anneal_to_states(target, plan, spec))
+      sweeps = meeting_sweeps(target, annealed->states);
+    return true;
+  });
+  return sweeps;
+}
+
+}  // namespace orbitmc

@@ -1,0 +1,120 @@
+#include "host/methods/exact/buckets.hpp"
+#include "host/methods/exact/exact.hpp"
+#include "host/methods/exact/least_fill.hpp"
+#include "host/methods/exact/search.hpp"
+#include "host/model/feasibility.hpp"
+#include "host/model/rewrites.hpp"
+#include "host/model/simplify/simplify.hpp"
+#include "tests/support/checks.hpp"
+#include "tests/support/factors.hpp"
+
+namespace orbitmc::test {
+namespace {
+
+TEST(FactorExact, SearchAndEliminationAndTheSolverAgreeWithEnumeration) {
+  for_all_seeds(600, [](std::mt19937& random) {
+    const Model model = random_factor_model(random, 8);
+    const Law weights = factor_weights(model);
+    const double total = total_of(weights);
+    const FactorGraph tables = tabulated(conditioned(*model.factors));
+    const OrderPlan plan = OrderSearch(tables).best();
+    const auto found = search_states(tables, UINT64_MAX, [] {});
+    const auto feasible = find_feasible(*model.factors, model.empty_state(), {}, {});
+    if (!found) return false;
+    if (plan.entries > 1e6) return true;
+    const BucketResult summed = sum_buckets(tables, plan, true, 2, [] {});
+    if (!found->circuit || !feasible)
+      return total == 0 && !found->circuit && !feasible && summed.ln_z == kImpossible;
+    const std::vector<double> searched = found->circuit->marginals(tables.points());
+    const std::vector<double> expected = factor_marginals(model);
+    for (uint32_t point = 0; point < model.points(); ++point) {
+      const double error = std::abs(searched[point] - expected[point]) +
+                           std::abs(summed.marginals[point] - expected[point]);
+      if (model.factors->is_free(model.variable_of(point)) && !(error < 1e-9)) return false;
+    }
+    return weights.at(feasible->front()) > 0 &&
+           std::abs(summed.ln_z - std::log(total)) +
+                   std::abs(found->circuit->logarithm() - std::log(total)) <
+               1e-9;
+  });
+}
+
+TEST(FactorExact, SimplifyingAndPeelingKeepZAndTheMarginals) {
+  size_t variables_gone = 0;
+  for_all_seeds(600, [&](std::mt19937& random) {
+    const Model model = random_factor_model(random, 8);
+    const double total = total_of(factor_weights(model));
+    Monitor monitor;
+    const ExactResult peeled = try_exact(model, {}, monitor).value();
+    const ExactResult whole = try_exact(model, {true}, monitor).value();
+    if (total == 0) return peeled.ln_z == kImpossible && whole.ln_z == kImpossible;
+    variables_gone +=
+        model.free_variables() > simplify(*model.factors, [] {}).model.open.size() ? 1 : 0;
+    return std::abs(peeled.ln_z - std::log(total)) + std::abs(whole.ln_z - std::log(total)) <
+               1e-9 &&
+           testing::Value(whole.marginals,
+                          testing::Pointwise(testing::DoubleNear(1e-9), factor_marginals(model)));
+  });
+  if (!kTriesEverySeed) return;
+  EXPECT_GT(variables_gone, 50U);
+}
+
+TEST(Simplify, TiesEquivalentVariablesAndPeelsBarrenOnes) {
+  FactorGraph factors;
+  factors.add_variables(7, 2);
+  for (const bool value : {false, true})
+    factors.add_clause({literal_of(0, value), literal_of(1, value)}, {});
+  factors.add_clause({literal_of(2, true)}, {});
+  factors.add_clause({literal_of(2, false), literal_of(3, false)}, {});
+  FactorGraph::Table chances;  // of 6, given the others
+  for (int row = 1; row <= 8; ++row)
+    chances.insert(chances.end(), {std::log(row / 9.0), std::log(1 - row / 9.0)});
+  factors.add_table(std::array{1U, 4U, 5U, 6U}, chances);
+  const Simplified simplified = simplify(factors, [] {});
+  EXPECT_EQ(simplified.model.open.size(), 4U);
+  EXPECT_EQ(simplified.origins[0].variable, simplified.origins[1].variable);
+  EXPECT_EQ(simplified.origins[3].values, std::vector<uint32_t>{0});
+  const Peeled peeled = peel(simplified.model, [] {});
+  EXPECT_THAT(peeled.core.open, testing::IsEmpty());
+  EXPECT_NEAR(peeled.core.constant, std::log(8), 1e-12);
+}
+
+TEST(LeastFill, ReportsTheTablesOfItsOrder) {
+  for_all_seeds(40, [](std::mt19937& random) {
+    const Graph graph = random_graph(random, 90, 0.05).graph;
+    const OrderPlan plan =
+        LeastFill(graph, std::vector<uint32_t>(90, 2)).attempt(random() % 30, INFINITY, INFINITY);
+    double entries = 0;
+    for_each_scope(graph, plan.order,
+                   [&](const Scope& scope) { return (entries += std::exp2(scope.size())) > 0; });
+    return entries == plan.entries;
+  });
+  // A tree has an order with no fill, and then no table is larger than an edge.
+  std::vector<Edge> tree;
+  for (uint32_t vertex = 1; vertex < 200; ++vertex) tree.emplace_back(vertex / 3, vertex);
+  EXPECT_EQ(LeastFill(Graph::from_edges(200, tree), std::vector<uint32_t>(200, 3))
+                .attempt(4, INFINITY, INFINITY)
+                .largest,
+            9);
+}
+
+TEST(FactorExact, ThreadsChangeNoBit) {
+  const FactorGraph tables = tabulated(*model_of("ising:9").factors);
+  const OrderPlan plan = OrderSearch(tables).best();
+  EXPECT_EQ(sum_buckets(tables, plan, true, 1, [] {}).marginals,
+            sum_buckets(tables, plan, true, 3, [] {}).marginals);
+}
+
+TEST(FactorExact, EliminationSurvivesWeightsThatUnderflow) {
+  FactorGraph tables;
+  tables.add_variables(3, 2);
+  for (const uint32_t v : {0U, 1U}) tables.add_table(std::array{v, v + 1}, {0, -3000, -3000, 0});
+  tables.add_table(std::array{0U}, {0, -1000});
+  tables.add_table(std::array{2U}, {-1001, 0});
+  const BucketResult result = sum_buckets(tables, OrderSearch(tables).best(), true, 1, [] {});
+  EXPECT_NEAR(result.ln_z, -1000 + std::log1p(std::exp(-1)), 1e-9);
+  EXPECT_NEAR(result.marginals.at(3), 1 / (1 + std::exp(-1)), 1e-9);
+}
+
+}  // namespace
+}  // namespace orbitmc::test
