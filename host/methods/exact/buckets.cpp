@@ -96,6 +96,7 @@ class Buckets {
         bucket.unsaved += below.unsaved;
         below.message.values = std::vector<Value>();
       }
+      if (!keep) join_last_message(buckets_[home(bucket.message.scope)]);
     }
     return product(plan_.order.size(), {}, nullptr);
   }
@@ -181,6 +182,17 @@ class Buckets {
     Scope scope{place};
     for (const Potential* part : parts_of(place)) scope = united(scope, part->scope);
     buckets_[place].message = product(place, {scope.begin() + 1, scope.end()}, nullptr);
+  }
+
+  /// Many large messages may wait in one bucket, as those of one side of a bipartite model do.
+  void join_last_message(Bucket& bucket) {
+    if (bucket.children.size() < 2) return;
+    Potential& last = buckets_[bucket.children.back()].message;
+    Potential& before = buckets_[bucket.children.end()[-2]].message;
+    if (last.values.size() < kAlwaysKept || last.scope != before.scope) return;
+    before = contract({&before, &last}, last.scope, last.scope);
+    last = {};
+    bucket.children.pop_back();
   }
 
   void restore(uint32_t place) {

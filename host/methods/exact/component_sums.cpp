@@ -2,6 +2,7 @@
 
 #include "host/methods/exact/buckets.hpp"
 #include "host/methods/exact/exchangeable.hpp"
+#include "host/methods/exact/outright.hpp"
 #include "host/methods/exact/search.hpp"
 
 namespace orbitmc {
@@ -66,6 +67,13 @@ bool ComponentSums::sum(Part& part, ExactBudget& left, const std::function<void(
   const OrderPlan& plan = part.orders.best();
   const double cost = plan.entries * kEntryWork * (marginals_ ? kMarginalsFactor : 1);
   const bool eliminates = cost <= left.eliminating && plan.largest <= left.largest_table;
+  if (const auto sums = count_
+                            ? std::nullopt
+                            : sum_outright(part.tables, std::min(cost, left.eliminating), poll)) {
+    take(part, sums->ln_z, sums->marginals, std::nullopt);
+    left.eliminating -= outright_work(part.tables);
+    return true;
+  }
   const bool is_hard = std::ranges::any_of(
       part.tables.factors(), [&](const Factor& factor) { return part.tables.is_hard(factor); });
   const double hoped = count_ ? plan.entries * kCountedEntryWork / 3 : is_hard ? cost / 8 : 0;
@@ -97,7 +105,8 @@ void ComponentSums::take(Part& part, double ln_z, const std::vector<double>& mar
   part.done = true;
   ln_z_ += ln_z;
   count_ = count_ && count ? std::optional<mpz_class>(*count_ * *count) : std::nullopt;
-  for (uint32_t place = 0; !marginals.empty() && place < part.variables.size(); ++place) {
+  for (uint32_t place = 0; marginals_ && !marginals.empty() && place < part.variables.size();
+       ++place) {
     const double* const first = &marginals[part.tables.point(place, 0)];
     chances_[part.variables[place]].assign(first, first + part.tables.domain(place));
   }

@@ -82,6 +82,7 @@ std::optional<State> ExactSums::best_state(const FactorGraph& objective, double 
   if (const auto circuit =
           has_sets ? compile_independent_sets(model_.graph, effort, monitor_) : std::nullopt) {
     std::vector<double> logs = log_fugacities(model_);
+    // Where all sets weigh the same, the largest is the one that is wanted.
     if (std::ranges::count(logs, 0) == model_.variables()) std::ranges::fill(logs, 1);
     for (const uint32_t vertex : circuit->heaviest(logs)) insert(state.data(), vertex);
     return state;

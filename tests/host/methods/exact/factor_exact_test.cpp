@@ -1,6 +1,7 @@
 #include "host/methods/exact/buckets.hpp"
 #include "host/methods/exact/exact.hpp"
 #include "host/methods/exact/least_fill.hpp"
+#include "host/methods/exact/outright.hpp"
 #include "host/methods/exact/search.hpp"
 #include "host/model/feasibility.hpp"
 #include "host/model/rewrites.hpp"
@@ -10,6 +11,45 @@
 
 namespace orbitmc::test {
 namespace {
+
+/// Every pair of bits that `joins` has a table, with log-weights of about that size.
+FactorGraph random_pairs(std::mt19937& random, uint32_t bits, double size,
+                         const std::function<bool(uint32_t, uint32_t)>& joins) {
+  std::normal_distribution log(0.0, size);
+  FactorGraph tables;
+  tables.add_variables(bits, 2);
+  for (uint32_t v = 0; v < bits; ++v) {
+    tables.add_table(std::array{v}, {log(random), log(random)});
+    for (uint32_t u = 0; u < v; ++u) {
+      if (joins(u, v))
+        tables.add_table(std::array{u, v}, {log(random), log(random), log(random), log(random)});
+    }
+  }
+  return tables;
+}
+
+TEST(FactorExact, AnOutrightSumIsThatOfEliminationAtAnyTemperature) {
+  std::mt19937 random(1);
+  for (const double size : {0.01, 0.3, 3.0, 30.0, 1000.0}) {
+    const FactorGraph tables =
+        random_pairs(random, 16, size, [](uint32_t, uint32_t) { return true; });
+    const BucketResult expected = sum_buckets(tables, OrderSearch(tables).best(), true, 1, [] {});
+    const BucketResult found = sum_outright(tables, 1e9, [] {}).value();
+    EXPECT_NEAR(found.ln_z, expected.ln_z, 1e-12 * (1 + std::abs(expected.ln_z))) << size;
+    EXPECT_THAT(found.marginals, testing::Pointwise(testing::DoubleNear(1e-9), expected.marginals));
+  }
+}
+
+// A sum without marginals joins the messages of the larger side as they come.
+TEST(FactorExact, ABipartiteModelHasTheSameSumEitherWay) {
+  std::mt19937 random(1);
+  const FactorGraph tables =
+      random_pairs(random, 40, 0.5, [](uint32_t u, uint32_t v) { return u < 13 && v >= 13; });
+  OrderSearch orders(tables);
+  orders.improve(1e9, [] {});
+  EXPECT_NEAR(sum_buckets(tables, orders.best(), false, 1, [] {}).ln_z,
+              sum_buckets(tables, orders.best(), true, 1, [] {}).ln_z, 1e-10);
+}
 
 TEST(FactorExact, SearchAndEliminationAndTheSolverAgreeWithEnumeration) {
   for_all_seeds(600, [](std::mt19937& random) {
