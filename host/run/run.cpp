@@ -76,7 +76,7 @@ void Batch::track(Checkpoint::Transfer transfer) {
 }
 
 void Batch::mark() {
-  if (!run_.record_.empty()) run_.save_under_way_(*this);
+  if (!run_.record_.empty()) run_.save_under_way_(tracked_);
 }
 
 Run::Run(Context& context, const std::string& name)
@@ -160,26 +160,30 @@ bool Run::take_batches(Path& path, const RunSpec& spec, const Checkpoint::Transf
     sums(archive);
     archive("progress", progress, "batch/first", range.first, "batch/count", range.count);
   };
-  save_under_way_ = [&](const Batch& batch) {
+  save_under_way_ = [&](std::span<const Checkpoint::Transfer> of_batch) {
     stage_ = kUnderWay;
     save([&](Archive& archive) {
       transfer(archive);
-      for (const Checkpoint::Transfer& tracked : batch.tracked_) tracked(archive);
+      for (const Checkpoint::Transfer& tracked : of_batch) tracked(archive);
     });
   };
   range.streams = spec.streams ? *spec.streams : context_.fresh_streams();
-  bool resumes = stage_ == kUnderWay;
-  if (resumes) checkpoint_.load(record_, transfer);
+  if (stage_ == kUnderWay) checkpoint_.load(record_, transfer);
   if (range.count > size)
     context_.runtime.require(footprint_of(path, spec, range.count), "the batch in the checkpoint",
                              "resume with as much memory as it was saved with");
 
   const uint64_t end = spec.first_chain + static_cast<uint64_t>(spec.load.chains);
-  for (; range.first < end; range.first += range.count) {
+  while (range.first < end) {
+    // Between two batches the range is empty.
+    const bool resumes = range.count != 0;
     if (!resumes) range.count = static_cast<uint32_t>(std::min(size, end - range.first));
     Batch batch(*this, path, spec, range, progress, resumes);
     if (!method(batch)) return false;
-    resumes = false;
+    range.first += std::exchange(range.count, 0);
+    // The file may be written while the next batch's starts are made, by a run that is not this
+    // one.
+    if (range.first < end && !record_.empty()) save_under_way_({});
   }
   return true;
 }

@@ -39,8 +39,8 @@ struct RunSpec {
   /// Without these, the run gets streams of its own.
   std::optional<kernels::StreamFamily> streams = {};
   uint64_t first_chain = 0;
-  bool keeps_draws =
-      false;  ///< Otherwise the chains are read or recorded, and make no orbit moves.
+  /// Only chains whose draws are kept make orbit moves. Others are read or recorded.
+  bool keeps_draws = false;
   bool coupled = false;
   /// A batch makes so many sets of chains, each tallied by so many classes of points.
   double sets = 1, classes = 0;
@@ -48,8 +48,10 @@ struct RunSpec {
   Batching batching = Batching::kAsNeeded;
   uint64_t most_at_once = UINT64_MAX;
   double seconds = INFINITY;
-  bool must_finish = false;  ///< It is of no use unless whole, so only the deadline ends it.
-  /// Otherwise a checkpoint has it as it was at the last Batch::mark, or makes it again.
+  /// It is of no use unless whole, so it goes on past a time limit. An interruption still ends it.
+  bool must_finish = false;
+  /// A checkpoint can take it at any step. If not, it has it as at the last Batch::mark, or not at
+  /// all.
   bool is_resumable = true;
   bool counts_updates = true;  ///< Starts are made again on resuming, so their runs do not count.
 };
@@ -149,7 +151,7 @@ class Run {
   uint8_t stage_ = kPlanned;
   bool is_inherited_ = false;
   Checkpoint::Transfer plan_ = [](Archive& /*archive*/) {};
-  std::function<void(const Batch&)> save_under_way_;
+  std::function<void(std::span<const Checkpoint::Transfer> of_batch)> save_under_way_;
 };
 
 /// Where those starts are after all the steps of the spec, in one batch that is neither stored nor

@@ -14,7 +14,7 @@ class RunSeries {
  public:
   virtual ~RunSeries() = default;
 
-  /// Goes on until the policy waits for more than so much work. Returns whether it has ended.
+  /// Makes runs, but none of more than `most_work`. Returns false if the policy wants a larger one.
   bool grow(double most_work = INFINITY) {
     Monitor& monitor = context_.monitor;
     while (!has_ended_) {

@@ -154,3 +154,18 @@ def test_a_second_run_on_one_checkpoint_is_refused_until_the_first_is_dead(orbit
             first.kill()
     assert orbitmc.json(f"{line} run.ck --max-seconds 0.05")["resumed_from_step"] > 0
     assert not list(orbitmc.folder.glob("*.lock"))
+
+
+def test_finished_batches_are_saved_while_the_next_one_gets_its_starts(orbitmc):
+    line = "sample torus:24 --lambda 2 --sampler sweep --start perfect --chains 600000 --steps 1"
+    process = start(orbitmc, f"{line} --memory 4M --checkpoint run.ck --checkpoint-seconds 0.01")
+    path = orbitmc.folder / "run.ck"
+    deadline = time.monotonic() + 30
+    # This field, with its length and value, says that the run is between two batches.
+    between = b"batch/count" + (4).to_bytes(8, "little") + bytes(4)
+    while not (path.exists() and between in path.read_bytes()) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    process.kill()
+    process.communicate()
+    assert time.monotonic() < deadline
+    assert orbitmc.json(f"{line} --memory 4M --checkpoint run.ck --max-seconds 1")["chains"] > 0
