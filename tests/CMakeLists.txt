@@ -55,7 +55,7 @@ foreach(path ${command_line_tests})
 endforeach()
 
 foreach(name checkpoint_version_1 checkpoint_version_2 draws_of_stated_runs evidence_checkpoint
-    interface resuming)
+    interface later_releases resuming)
   orbitmc_test(released.${name} released-heavy ${pytest} released/test_${name}.py)
 endforeach()
 orbitmc_test(zoo zoo-heavy ${pytest} zoo)

@@ -7,6 +7,7 @@
 #include "host/chains/chain_range.hpp"
 #include "host/model/hashing.hpp"
 #include "host/model/state.hpp"
+#include "host/notices/grounds.hpp"
 
 namespace orbitmc {
 
@@ -19,6 +20,8 @@ class ExactDraws {
 
   /// The range lies on one device.
   virtual Steps open(const ChainRange& range) = 0;
+
+  [[nodiscard]] Ground ground() const { return runs_chains ? kChainsMet : kExactSum; }
 
   std::string way;  ///< This completes "the draws are".
   double work = 0;  ///< This is for one draw.

@@ -18,11 +18,10 @@ struct Heading {
   /// There is a line for each thing that decides the result.
   std::vector<std::string> fingerprint;
   uint64_t seed = 0;
-  std::string release = {};  ///< This wrote the file.
-  uint64_t step = 0;         ///< The running chains had reached this step.
-  /// Families of streams have been given out up to the first of these, and up to the second by
-  /// other releases.
-  uint32_t rounds = 0, inherited_rounds = 0;
+  std::string release = {};       ///< This wrote the file.
+  uint64_t step = 0;              ///< The running chains had reached this step.
+  uint32_t rounds = 0;            ///< So many families of streams have been given out.
+  uint32_t inherited_rounds = 0;  ///< So many of those were given out by other releases.
   uint32_t epoch = 0;  ///< This counts how often an upgrade has had to replace the streams.
   /// An upgrade says here how many updates it has set aside, and why it doubts what it has kept.
   uint64_t updates = 0;

@@ -125,6 +125,7 @@ Json autocorr_rows(const Json& result) {
 
 Report report_on(Target& target, const std::vector<Autocorrelation>& all) {
   Report report = run_report(target);
+  add_grounds(report, target.context);
   Json samplers = Json::array();
   for (const Autocorrelation& found : all) {
     samplers.push_back(sampler_json(target.model, found));

@@ -41,6 +41,7 @@ std::string answer_lines(const LogzResult& result, bool trusted) {
 
 Report report_on(Target& target, const LogzResult& result) {
   Report report = run_report(target);
+  add_grounds(report, target.context);
   const Verdict& verdict = result.verdict;
   const bool trusted = report.warnings.trusted();
   report.fields.update({{"chains", or_null(result.size.chains)},

@@ -60,6 +60,7 @@ void add_method(Report& report, const CheckedMarginals& found) {
 Report report_on(Target& target, const CheckedMarginals& found) {
   const Diagnosis& diagnosis = found.result.diagnosis;
   Report report = run_report(target);
+  add_grounds(report, target.context);
   add_method(report, found);
   add_marginals(report, target.model,
                 [&found](uint32_t point) { return found.result.occupied(point); });

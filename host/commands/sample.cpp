@@ -26,6 +26,7 @@ struct Discard final : DrawSink {
 
 Report report_on(Target& target, const SampleResult& result) {
   Report report = run_report(target);
+  add_grounds(report, target.context);
   report.fields.update({{"group_order", nullptr}, {"orbit_draw", nullptr}});
   if (result.sampler.uses_group()) add_orbit_draw(report, target, result.sampler);
   add_sampler(report, result.sampler);

@@ -16,6 +16,7 @@ enum class Code {
   kRunsDisagree,
   kPhaseMissed,
   kChainsLag,
+  kChainsFrozen,
   kHeavyTail,
   kStartNotForgotten,
   kMayLock,

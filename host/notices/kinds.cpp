@@ -49,7 +49,7 @@ constexpr NoticeKind kKinds[] = {
      "Two runs of different sizes disagree, so both may miss a mode.",
      "Allow more work, with a smaller --error or more --max-seconds."},
     {kPhaseMissed, "phase-missed", kDoubt,
-     "the particles keep to one phase, and miss another of like weight",
+     "the best state has a rival of like weight that is no image of it, whose phase is not counted",
      "The model orders in several ways, and the run has not weighed them all.",
      "Use --method auto."},
     {kChainsLag, "chains-lag", kDoubt,
@@ -58,6 +58,12 @@ constexpr NoticeKind kKinds[] = {
      "Integration needs chains in equilibrium at each node, and these are glassy or keep to a "
      "phase.",
      "Allow more work, or use --method anneal on a small model."},
+    {kChainsFrozen, "chains-frozen", kDoubt,
+     "the chains were not seen to forget their states in the time that they spend at one point of "
+     "the path",
+     "Something is frozen that no symmetry accounts for, so integration may give the phases the "
+     "wrong weights.",
+     "Use --method auto or --method anneal."},
     {kHeavyTail, "heavy-tail", kDoubt,
      "the weights of the replicas have a heavy tail, of Pareto shape 0.71",
      "The mean of such weights rests on replicas too rare to have been seen, so ln Z is too low "

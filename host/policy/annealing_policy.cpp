@@ -116,7 +116,9 @@ AnnealRun assess_annealing(std::span<const AnnealRun> earlier, AnnealPlan plan, 
 
 Finding annealing_finding(const AnnealRun& last, const Goal& goal, bool has_ended,
                           double rounding) {
-  Finding found{.doubts = last.doubts, .work_to_answer = work_to_goal(last, goal, has_ended)};
+  Finding found{.doubts = last.doubts,
+                .ground = kReplicasAgree,
+                .work_to_answer = work_to_goal(last, goal, has_ended)};
   const AnnealSums& sums = last.sums;
   const Estimate ln_z = ReplicaWeights(sums.ln_z()).ln_z();
   if (sums.extinct < sums.ln_z().size())

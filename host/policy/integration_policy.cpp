@@ -19,10 +19,6 @@ bool lags(const Integral& integral) {
   return std::abs(integral.lag.value) > kEvidentLag * integral.lag.std_error;
 }
 
-double mean_sweeps(const IntegrationPlan& plan) {
-  return static_cast<double>(plan.steps()) / static_cast<double>(2 * plan.sweeps.size());
-}
-
 /// The edges of a run with `growth` times the work. `lag_is_known` says that it is no pilot's.
 std::vector<double> finer_edges(const IntegrationRun& last, double growth, bool lag_is_known) {
   // The rule may keep this share of the error.
@@ -42,7 +38,7 @@ std::vector<double> finer_edges(const IntegrationRun& last, double growth, bool 
       edges.push_back((old[panel] + old[panel + 1]) / 2);
   }
   // Chains lag where a transition is near, and their lag hides how sharply the slope bends there.
-  if (lag_is_known && mean_sweeps(last.plan) * growth > kAmpleSweeps &&
+  if (lag_is_known && last.plan.mean_sweeps() * growth > kAmpleSweeps &&
       edges.size() < kMostPanels) {
     const std::vector<NodeMeans>& nodes = last.sums.nodes;
     const auto slowest = std::ranges::max_element(nodes, {}, &NodeMeans::lag) - nodes.begin();
@@ -157,7 +153,7 @@ Growth IntegrationPolicy::growth_of(Runs runs, double seconds_left) const {
 
   Growth growth = growth_after(last, goal, seconds_left);
   if (!growth.factor) return growth;
-  const Budget for_lag{.work = least_sweeps / mean_sweeps(last.plan) * last.work,
+  const Budget for_lag{.work = least_sweeps / last.plan.mean_sweeps() * last.work,
                        .seconds = seconds_left / 2};
   growth.factor = std::max(*growth.factor, for_lag.sure_work() / last.work);
   if (goal.binding) return growth;
@@ -195,7 +191,7 @@ IntegrationRun IntegrationPolicy::assess(Runs earlier, IntegrationPlan plan,
   if (!earlier.empty()) {
     const IntegrationPlan& last = earlier.back().plan;
     const Integral& before = earlier.back().sums.integral;
-    const double shortening = mean_sweeps(last) / mean_sweeps(plan) /
+    const double shortening = last.mean_sweeps() / plan.mean_sweeps() /
                               (plan.clusters && !last.clusters ? kClusterCost : 1);
     relaxes = shortening < 1 && lag < std::sqrt(shortening) * std::abs(before.lag.value);
     shift = std::abs(integral.estimate().value - before.estimate().value);
@@ -223,7 +219,7 @@ IntegrationRun IntegrationPolicy::assess(Runs earlier, IntegrationPlan plan,
 
 bool IntegrationPolicy::is_worth_a_trial(Runs runs, const IntegrationPlan& plan) const {
   return runs.size() >= 2 && !runs.back().plan.clusters && work_of(plan) >= kWorthClusterTrial &&
-         mean_sweeps(runs.back().plan) >= 2 * kClusterSpacing && lags(runs.back().sums.integral);
+         runs.back().plan.mean_sweeps() >= 2 * kClusterSpacing && lags(runs.back().sums.integral);
 }
 
 IntegrationPlan IntegrationPolicy::after_trial(const IntegrationRun& last,

@@ -25,6 +25,10 @@ struct IntegrationPlan {
   [[nodiscard]] uint64_t chains() const { return uint64_t{replicas} * population; }
   /// The sweeps of one chain in both passes.
   [[nodiscard]] uint64_t steps() const;
+  /// The sweeps of one pass at one node, on average.
+  [[nodiscard]] double mean_sweeps() const {
+    return static_cast<double>(steps()) / static_cast<double>(2 * sweeps.size());
+  }
   /// How many of a node's sweeps only let the chains follow the change.
   [[nodiscard]] uint64_t burn_in(uint64_t of) const;
 };
@@ -32,9 +36,12 @@ struct IntegrationPlan {
 struct IntegrationSums {
   std::vector<NodeMeans> nodes = {};
   std::vector<Waypoint> waypoints = {};  ///< Their ln Z is left to be filled in.
+  State top_states = {};                 ///< Some chains ended the upward pass in these.
   Integral integral = {};                ///< The policy works this out.
 
-  void transfer(Archive& archive) { archive("nodes", nodes, "waypoints", waypoints); }
+  void transfer(Archive& archive) {
+    archive("nodes", nodes, "waypoints", waypoints, "top_states", top_states);
+  }
 };
 
 using IntegrationRun = Finished<IntegrationPlan, IntegrationSums>;

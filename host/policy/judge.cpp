@@ -58,6 +58,32 @@ void discard_impossible(std::vector<Finding>& findings) {
   }
 }
 
+bool is_exact(const Finding& finding) { return finding.ln_lower == finding.ln_upper; }
+
+/// A finding with no ground of its own is as good as the finest that agrees with it, and no better:
+/// it may lack whatever share of Z that one could not have seen.
+void confirm(Finding& own, std::span<const Finding> findings) {
+  if (own.ground || !own.ln_z) return;
+  const Finding* witness = nullptr;
+  for (const Finding& other : findings) {
+    if (!other.ground || !other.ln_z || !other.doubts.empty() ||
+        Disagreement()(*other.ln_z, *own.ln_z))
+      continue;
+    if (other.ln_z->std_error < (witness != nullptr ? witness->ln_z->std_error : kWitnessError))
+      witness = &other;
+  }
+  if (witness == nullptr) {
+    if (own.doubts.empty())
+      own.doubts.add(Code::kUnconfirmed, "no independent run or bound confirms this result");
+    return;
+  }
+  own.ground = kSecondMethod;
+  if (is_exact(*witness)) return;
+  own.ln_z->std_error = std::max(
+      {own.ln_z->std_error, witness->ln_z->std_error, witness->ln_z->value - own.ln_z->value});
+  if (witness->work_to_answer < INFINITY) own.work_to_answer += 2 * witness->work_to_answer + 1;
+}
+
 /// The findings that can be true with any phase added, and in `added` what the one at `watched` has
 /// gained.
 std::vector<Finding> with_phases(std::span<const Finding> given, size_t watched,
@@ -71,10 +97,10 @@ std::vector<Finding> with_phases(std::span<const Finding> given, size_t watched,
     }
   }
   discard_impossible(findings);
+  const std::vector<Finding> unconfirmed = findings;
+  for (Finding& own : findings) confirm(own, unconfirmed);
   return findings;
 }
-
-bool is_exact(const Finding& finding) { return finding.ln_lower == finding.ln_upper; }
 
 /// Phases that chains leave, and whose states are like those of a finding, may be one phase that
 /// has been counted many times. A finding that does not know its states goes by those of the
@@ -112,14 +138,6 @@ std::optional<Objection> objection_to(std::span<const Finding> findings, const F
   return highest;
 }
 
-bool lacks_witness(std::span<const Finding> findings, const Finding& own) {
-  return own.needs_witness && own.ln_z && std::ranges::none_of(findings, [&](const Finding& other) {
-           return &other != &own && other.ln_z && other.doubts.empty() &&
-                  std::hypot(other.ln_z->std_error, own.ln_z->std_error) < kWitnessError &&
-                  !Disagreement()(*other.ln_z, *own.ln_z);
-         });
-}
-
 std::string describe(const Finding& finding) {
   if (!finding.ln_z)
     return fmt::format("{} gives ln Z at least {:.4f}", finding.source, finding.ln_lower);
@@ -141,7 +159,7 @@ std::optional<size_t> leader_of(std::span<const Finding> given) {
         {own.ln_z->value,
          own.doubts.empty() ? std::min(own.ln_z->std_error, kRoughestError) : kRoughestError});
     return std::tuple(objection ? std::abs(objection->ln_z.value - own.ln_z->value) : 0,
-                      !own.doubts.empty() || lacks_witness(findings, own), own.work_to_answer);
+                      !own.doubts.empty(), own.work_to_answer);
   };
   std::optional<size_t> best;
   for (size_t at = 0; at < findings.size(); ++at) {
@@ -157,6 +175,7 @@ Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
   const std::vector<Finding> findings = with_phases(given, chosen, verdict.phase);
   const Finding& own = findings[chosen];
   verdict.doubts = own.doubts;
+  verdict.ground = own.ground;
   const auto bounding =
       std::ranges::count_if(findings, [](const Finding& one) { return !one.replicas.empty(); });
   for (const Finding& one : findings) {
@@ -184,10 +203,6 @@ Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
                     may_yield ? ", and the higher is given" : ""));
     reach = std::max(reach, std::abs(objection->ln_z.value - ln_z.value));
     if (may_yield) std::tie(verdict.answer, ln_z) = std::pair(objection->finding, objection->ln_z);
-  }
-  if (verdict.doubts.empty() && lacks_witness(findings, own)) {
-    verdict.doubts.add(Code::kUnconfirmed, "no independent run or bound confirms this result");
-    reach = 1;
   }
   if (may_yield) ln_z.value = std::min(std::max(ln_z.value, verdict.ln_lower), verdict.ln_upper);
   if (verdict.doubts.empty()) return verdict;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "host/notices/grounds.hpp"
 #include "host/notices/notices.hpp"
 #include "host/statistics/replica_statistics.hpp"
 
@@ -24,8 +25,8 @@ struct Finding {
   std::vector<double> replicas = {};
   /// The estimator's own reasons not to trust it.
   Notices doubts = {};
-  /// It has a blind spot that it could not check, so another finding must agree with it.
-  bool needs_witness = false;
+  /// What it rests on where it has no doubts. Without one, another finding must agree with it.
+  std::optional<Ground> ground = {};
   /// The work that an answer of the wanted error would still take. It is infinite if none can be
   /// given.
   double work_to_answer = INFINITY;
@@ -43,6 +44,7 @@ struct Verdict {
   Estimate ln_z;
   double ln_lower = -INFINITY, ln_upper = INFINITY;
   Notices doubts;
+  std::optional<Ground> ground = {};
   /// A phase that the chosen finding had missed, and that has been added to it with this share of
   /// Z.
   struct AddedPhase {

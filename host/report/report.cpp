@@ -122,6 +122,16 @@ Report run_report(const Target& target) {
   return report;
 }
 
+void add_grounds(Report& report, const Context& context) {
+  if (context.grounds.empty() && report.warnings.trusted())
+    report.warnings.add(Code::kUnconfirmed, "no independent run or bound confirms this result");
+  Json& names = report.fields["grounds"] = Json::array();
+  for (const Ground& ground : report.warnings.trusted() ? context.grounds : std::vector<Ground>{}) {
+    names.push_back(ground.name);
+    report.text += fmt::format("this result rests on {}\n", ground.phrase);
+  }
+}
+
 std::string text_of(const Report& report, Estimate estimate) {
   return report.warnings.trusted() ? with_error(estimate.value, estimate.std_error)
                                    : fmt::format("{:.6g}", estimate.value);

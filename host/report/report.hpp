@@ -49,6 +49,9 @@ Report model_report(const Model& model);
 /// Adds to model_report the seed, the back end and the work done.
 Report run_report(const Target& target);
 
+/// Says what a trusted result rests on. One that rests on nothing is in doubt.
+void add_grounds(Report& report, const Context& context);
+
 /// An estimate as text. In a result that is in doubt its error means little, and is left out.
 std::string text_of(const Report& report, Estimate estimate);
 

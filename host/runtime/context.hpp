@@ -2,6 +2,7 @@
 // the clock, and what the run has counted and noticed so far.
 #pragma once
 
+#include "host/notices/grounds.hpp"
 #include "host/notices/notices.hpp"
 #include "host/runtime/budget.hpp"
 #include "host/runtime/runtime.hpp"
@@ -63,6 +64,7 @@ struct Context {
   Counts counts;
   std::string_view proposer;  ///< This names the sampler whose proposals are counted.
   Notices warnings;
+  std::vector<Ground> grounds;  ///< The result rests on these.
   std::vector<std::string> notes;
   std::vector<std::string> remarks;  ///< These are about this machine, and no part of the result.
 

@@ -23,7 +23,8 @@ def test_the_default_is_right_and_trusted(orbitmc, row):
     for key in row["field"].split("/"):
         found = found[int(key) if key.isdigit() else key]
     truth, tolerance = float(row["value"]), float(row["tolerance"])
-    assert found == pytest.approx(truth, abs=tolerance + SIGMAS * result.get("std_error", 0))
+    error = result["marginals"][0]["std_error"][1] if "marginals" in result else 0
+    assert found == pytest.approx(truth, abs=tolerance + SIGMAS * result.get("std_error", error))
     if "ln_z_lower" in result:
         assert result["ln_z_lower"] - tolerance <= truth <= result["ln_z_upper"] + tolerance
 

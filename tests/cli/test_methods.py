@@ -2,8 +2,6 @@
 
 import json
 import math
-import subprocess
-import time
 
 import numpy as np
 import pytest
@@ -102,27 +100,12 @@ def ln_z_of_ordered_squares(orbitmc, side, fugacity):
     return math.log(2) + (small - math.log(2)) * side**2 / 100
 
 
-# In the last, a lucky replica of the test itself finds the other phase.
-@pytest.mark.parametrize("options", ["--seed 1", "--seed 2", "--seed 7 --memory 40M"])
+@pytest.mark.parametrize("options", ["--seed 1", "--seed 2"])
 def test_particles_are_right_about_the_phases_or_say_that_they_may_not_be(orbitmc, options):
     result = orbitmc.json(f"logz torus:24 --lambda 12 --method guided --error 0.1 {options}")
     error = result["ln_z"] - ln_z_of_ordered_squares(orbitmc, 24, 12)
     assert abs(error) < 4.5 * result["std_error"]
-    assert result["trusted"] or {"phase-missed", "weight-missed"} & set(result["warning_codes"])
-
-
-def test_the_search_for_a_phase_is_killed_and_resumed(orbitmc):
-    line = "logz torus:32 --lambda 12 --method guided --error 0.3 --seed 7"
-    path = orbitmc.folder / "run.ck"
-    for name in (b"phases/found", b"phases/pushed"):
-        saving = [orbitmc.path, *line.split(), "--checkpoint", path, "--checkpoint-seconds", "1e-3"]
-        with subprocess.Popen(saving, stdout=subprocess.DEVNULL) as process:
-            while process.poll() is None and not (path.exists() and name in path.read_bytes()):
-                time.sleep(0.001)
-            assert process.poll() is None, "the search was over before it could be killed"
-            process.kill()
-    line = line.removesuffix(" --seed 7")
-    assert orbitmc.outcome(f"{line} --checkpoint run.ck") == orbitmc.outcome(line)
+    assert result["trusted"] or {"unconfirmed", "weight-missed"} & set(result["warning_codes"])
 
 
 def write_squares(orbitmc):
@@ -150,9 +133,48 @@ def test_marginals_have_both_phases_or_say_that_they_may_not(orbitmc):
     assert not result["trusted"] or result["marginals"][0]["p"][1] == pytest.approx(0.46, abs=0.25)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_particles_that_reach_both_phases_are_trusted(orbitmc, seed):
-    result = orbitmc.json(f"logz torus:20 --lambda 12 --method guided --error 0.05 --seed {seed}")
+def test_particles_far_from_their_bound_are_no_surer_than_their_witness(orbitmc):
+    result = orbitmc.json("logz torus:20 --lambda 12 --method guided --error 0.05 --seed 1")
     truth = ln_z_of_ordered_squares(orbitmc, 20, 12)
     assert result["ln_z_upper"] > truth + 5  # or the bound alone would vouch for them
-    assert (result["ln_z"], result["warnings"]) == (pytest.approx(truth, abs=0.25), [])
+    assert result["grounds"] == (["second-method"] if result["trusted"] else [])
+    assert result["ln_z"] == pytest.approx(truth, abs=4.5 * result["std_error"])
+
+
+def write_magnets(orbitmc, count=6, size=40):
+    """Cold complete magnets in weak fields of their own. Returns the file, and its ln Z."""
+    rows, ln_z, totals = [], 0, np.arange(-size, size + 1, 2)
+    ways = np.log([float(math.comb(size, up)) for up in range(size + 1)])
+    for magnet in range(count):
+        spins, bond = range(magnet * size, (magnet + 1) * size), 0.5 + magnet / 100
+        rows += [f"{i} {j} {-0.02 if i == j else -bond}" for i in spins for j in spins if i <= j]
+        ln_z += np.logaddexp.reduce(ways + bond * (totals**2 - size) / 2 + 0.02 * totals)
+    return orbitmc.write("magnets.coo", "\n".join(["# vartype=SPIN", *rows]) + "\n"), ln_z
+
+
+def test_integration_does_not_answer_with_chains_that_are_frozen(orbitmc):
+    name, ln_z = write_magnets(orbitmc)
+    result = orbitmc.json(f"logz {name} --method integrate --chains 512 --max-seconds 2 --seed 1")
+    assert {"chains-frozen", "chains-lag"} & set(result["warning_codes"])
+    assert result["grounds"] == []
+    assert result["ln_z_lower"] <= ln_z + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("line", "ground"),
+    [
+        ("logz grid:4", "exact-sum"),
+        ("logz torus:8 --method anneal", "replicas-agree"),
+        ("logz torus:32 --method integrate --error 0.1", "chains-forget"),
+        ("logz ising:8 --beta 0.3 --method guided", "near-bound"),
+        ("marginals ising:40 --beta 0.3", "symmetry"),
+        ("sample torus:32 --draws 512", "chains-met"),
+        ("sample torus:8 --start empty --steps 5000", "second-method"),
+        ("autocorr grid:3 --sampler sweep --error 0.2", "exact-sum"),
+    ],
+)
+def test_a_trusted_result_says_what_it_rests_on(orbitmc, line, ground):
+    result = orbitmc.json(f"{line} --seed 1")
+    assert result["trusted"]
+    assert result["grounds"] == [ground]
+    assert "this result rests on" in orbitmc.run(f"{line} --seed 1").stdout

@@ -45,8 +45,8 @@ def assert_same(found, expected):
         (
             "sample",
             "smokers:2",
-            {"burn_in": 3, "steps": 9, "seed": 1},
-            "--burn-in 3 --steps 9 --seed 1",
+            {"burn_in": 300, "steps": 9, "seed": 1},
+            "--burn-in 300 --steps 9 --seed 1",
         ),
         (
             "converge",

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from version2 import Version2, number
+from version2 import Version2
 
 FOLDER = Path(__file__).parent / "checkpoint-version-2"
 INDEX = json.loads((FOLDER / "index.json").read_text())
@@ -40,7 +40,9 @@ def test_it_resumes_with_its_work_and_the_same_answer(orbitmc, name):
     path.write_bytes(old.content())
     out = ["--out", "d.npy"] if stored["command"].startswith("sample") else []
     result = orbitmc.json(stored["command"], *out, "--checkpoint", "run.ck")
-    assert (result["resumed_from_step"], result["warnings"]) == (stored["step"], [])
+    assert result["resumed_from_step"] == stored["step"]
+    # No second method reaches that formula, and its particles are far from their bound.
+    assert result["warning_codes"] == (["unconfirmed"] if "looking-ahead" in name else [])
     assert result["updates"] >= MARK + max(updates.values())
     if "draws" in stored:
         draws = np.load(orbitmc.folder / "d.npy").tobytes()

@@ -1,10 +1,11 @@
-"""Reads and alters a checkpoint of version 2, with nothing of the program's."""
+"""Reads and alters a checkpoint of version 2 or 3, with nothing of the program's."""
 
 import io
 import struct
 import zlib
 
 MAGIC = b"orbitmc checkpoint\n\x02\0\0\0"
+UNDER_WAY = b"\1"
 
 
 def number(value):
@@ -14,6 +15,7 @@ def number(value):
 class Version2:
     def __init__(self, content):
         assert content.startswith(MAGIC[:-4])  # Version 3 has the same container.
+        self.magic = content[: len(MAGIC)]
         body = io.BytesIO(content[len(MAGIC) :])
 
         def count():
@@ -41,12 +43,15 @@ class Version2:
         for record, count in updates.items():
             if count == max(updates.values()):
                 self.records[record]["engine/updates"] = number(count + mark)
+        for fields in self.records.values():
+            if fields.get("stage") == UNDER_WAY:
+                fields["counts/updates"] = number(mark)
 
     def content(self):
         def text(data):
             return number(len(data)) + data
 
-        content = MAGIC + number(len(self.records))
+        content = self.magic + number(len(self.records))
         for name, fields in self.records.items():
             content += text(name.encode()) + number(len(fields))
             content += b"".join(text(key.encode()) + text(data) for key, data in fields.items())

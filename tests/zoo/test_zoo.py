@@ -27,7 +27,6 @@ def test_no_default_result_is_wrong(family):
     run_zoo("--families", family, "--seeds", "1000:1001")
 
 
-@pytest.mark.xfail(strict=True, reason="rival phases of an expander get wrong shares")
 def test_the_marginals_of_an_expander_are_right():
     run_zoo("--families", "expander", "--seeds", "1000:1001", "--commands", "marginals")
 

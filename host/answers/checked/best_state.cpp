@@ -10,16 +10,6 @@ namespace {
 /// An effort of 1 is several seconds of annealing.
 constexpr double kSearchingWork = 1e11;
 
-/// The best score is a finding that needs a witness, and the replicas but its finder are others.
-Notices doubts_about(double score, double bound, std::vector<double> by_replica) {
-  std::vector<Finding> findings{
-      {.ln_z = Estimate{score, 0}, .ln_upper = bound, .needs_witness = true}};
-  std::ranges::sort(by_replica, std::greater());
-  for (size_t other = 1; other < by_replica.size(); ++other)
-    findings.push_back({.ln_z = Estimate{by_replica[other], 0}});
-  return judge(findings, 0, false).doubts;
-}
-
 }  // namespace
 
 BestState find_best_state(Target& target, const BestStateOptions& options) {
@@ -67,9 +57,10 @@ BestState find_best_state(Target& target, const BestStateOptions& options) {
   if (search.is_cut_short() && (options.steps || !monitor.sizes_the_run()))
     target.context.warnings.add(Code::kTimeLimit,
                                 monitor.stopped("the search, and this is the best state so far"));
-  target.context.warnings.add(
-      doubts_about(score, bound, run != nullptr ? run->sums.bests : std::vector<double>{}), "",
-      "; a better state may well exist, so allow more --effort or --max-seconds");
+  if (best.hits < 2)
+    target.context.warnings.add(Code::kUnconfirmed,
+                                "no independent run or bound confirms this result; a better state "
+                                "may well exist, so allow more --effort or --max-seconds");
   return best;
 }
 

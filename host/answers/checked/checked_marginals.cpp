@@ -51,15 +51,23 @@ MarginalsResult judged(Target& target, const Contest& contest, const MarginalsOp
   }
   if (result.ln_z && result.doubts.empty()) {
     std::tie(findings[winner].ln_z, findings[winner].doubts) = std::pair(result.ln_z, Notices{});
-    result.doubts.add(judge(findings, winner, false).doubts, "",
+    if (result.ground) findings[winner].ground = result.ground;
+    const Verdict verdict = judge(findings, winner, false);
+    result.doubts.add(verdict.doubts, "",
                       "; use --method auto with no option of the chains, or allow more work");
+    if (!result.ground) result.ground = verdict.ground;
+    // A share of Z that the second method could not have seen may move any chance by as much.
+    for (Estimate& chance : result.diagnosis.orbits) {
+      if (!findings[winner].ground && verdict.doubts.empty())
+        chance.std_error = std::max(chance.std_error, verdict.ln_z.std_error);
+    }
   }
   return result;
 }
 
 MarginalsResult uniform_marginals(Target& target) {
   const Model& model = target.model;
-  MarginalsResult result;
+  MarginalsResult result{.ground = kSymmetryAlone};
   result.orbits = target.symmetries.orbits();
   for (const uint32_t point : result.orbits.representatives())
     result.diagnosis.orbits.push_back({1.0 / model.domain(model.variable_of(point)), 0});
@@ -114,6 +122,7 @@ CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& optio
   MarginalsResult& result = found.result;
   if (!answers_by_chains(found.method)) target.context.warnings.remove(Code::kWeightsRounded);
   target.context.warnings.add(result.doubts);
+  if (result.ground) target.context.grounds.push_back(*result.ground);
   warn_of_shortfall(target.context, {error, 0, options.error.has_value()},
                     options.error || options.run.steps, "largest standard error",
                     result.diagnosis.largest_error(), result.cut_short);

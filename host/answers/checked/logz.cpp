@@ -109,6 +109,7 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
          .ln_lower = model.factors ? model.log_weight(target.feasible_state().data()) : 0});
   }
   LogzResult result{{}, judge(findings, contest.winner_index(), options.method == "auto"), {}, {}};
+  if (result.verdict.ground) context.grounds.push_back(*result.verdict.ground);
   const auto& phase = result.verdict.phase;
   if (phase) {
     context.notes.push_back(fmt::format(
@@ -134,8 +135,8 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
     warn_of_shortfall(
         context, {goal.error, 0, options.error.has_value()}, options.error || options.steps,
         "standard error",
-        (phase && result.verdict.doubts.empty() ? result.verdict.ln_z
-                                                : own.ln_z.value_or(result.verdict.ln_z))
+        (result.verdict.doubts.empty() ? result.verdict.ln_z
+                                       : own.ln_z.value_or(result.verdict.ln_z))
             .std_error,
         cut_short || (phase && contest.estimators()[phase->finding]->size().cut_short));
   result.path = curve_of(target, contest, result.verdict, !options.points.empty());

@@ -31,6 +31,7 @@ class WeightedStarts {
                               std::string(contest_.findings()[chosen].source));
     const Verdict verdict = verdict_on(chosen);
     context.warnings.add(verdict.doubts, "", kStartsAdvice);
+    if (verdict.ground) context.grounds.push_back(*verdict.ground);
     source_ = contest_.estimators()[chosen]->starts(chains);
     if (verdict.phase) {
       ordered_share_ = verdict.phase->share.value;
@@ -87,6 +88,7 @@ Starts stationary_starts(Target& target, uint64_t chains, const std::string& nam
                           .each = kPerfectWork / static_cast<double>(chains)};
   if (!find_exact_draws(target, budget, name + "/block"))
     return weighted_starts(target, chains, name + "/starts");
+  context.grounds.push_back(target.exact_draws->ground());
   // Several runs may begin at the same ones.
   return
       [&target,

@@ -84,6 +84,11 @@ class MarginalRuns final : public RunSeries<TallyPlan, Tallied> {
   }
 
   [[nodiscard]] bool checks_start() const { return check_.has_value(); }
+  [[nodiscard]] Ground ground() const {
+    if (policy_.start == StartKind::kExact) return target_.exact_draws->ground();
+    if (policy_.start == StartKind::kForgotten) return kChainsMet;
+    return policy_.start == StartKind::kAnnealed ? kReplicasAgree : kSecondMethod;
+  }
 
  private:
   void tune_starts() {
@@ -224,6 +229,7 @@ MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& optio
   MarginalsResult result = last.sums.result;
   result.sampler = options.sampler.plain();
   result.orbits = target.symmetries.orbits();
+  result.ground = series.ground();
   result.cut_short = series.is_cut_short();
   if (last.doubts.empty() && !options.other_error)
     refine_ess(target, name + "/correlations", last.sums.last_states, last.work, result);

@@ -33,7 +33,8 @@ struct MarginalsResult {
   Diagnosis diagnosis = {};
   std::optional<Estimate> ln_z = {};  ///< Annealed starts give this, unless they had problems.
   Notices doubts = {};                ///< Each has its advice.
-  bool cut_short = false;             ///< The time limit ended the run.
+  std::optional<Ground> ground = {};
+  bool cut_short = false;  ///< The time limit ended the run.
 
   [[nodiscard]] Estimate occupied(uint32_t point) const {
     return diagnosis.orbits[orbits.orbit_of[point]];

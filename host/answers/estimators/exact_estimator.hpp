@@ -36,6 +36,7 @@ class ExactEstimator final : public Estimator {
         .ln_z = Estimate{ln_z, 0},
         .ln_lower = ln_z,
         .ln_upper = ln_z,
+        .ground = kExactSum,
         .work_to_answer = is_done() && question_.wants != Question::Wants::kStarts ? 0 : INFINITY};
   }
 
@@ -77,7 +78,7 @@ class ExactEstimator final : public Estimator {
   std::optional<MarginalsResult> marginals(const MarginalsOptions& /*options*/,
                                            bool rough) override {
     if (!is_done()) return {};
-    MarginalsResult exact;
+    MarginalsResult exact{.ground = kExactSum};
     exact.orbits = symmetry::point_orbits({}, target_.model.points());
     for (const double chance : result_->marginals) exact.diagnosis.orbits.push_back({chance, 0});
     if (const auto mean = rough ? std::nullopt : mean_invariant())

@@ -4,7 +4,6 @@
 
 #include "host/answers/estimators/estimator.hpp"
 #include "host/answers/estimators/guided_marginals.hpp"
-#include "host/methods/guided/rival_phase.hpp"
 
 namespace orbitmc {
 
@@ -30,7 +29,6 @@ class GuidedEstimator final : public Estimator {
   void finish() override {
     if (chosen_) return;
     chosen_ = leader();
-    check_phases();
     if (question_.wants != Question::Wants::kMarginals) tuners_[*chosen_].grow();
   }
 
@@ -40,12 +38,13 @@ class GuidedEstimator final : public Estimator {
     Finding found = all[leader()];
     if (found.ln_z) found.doubts = judge(all, leader(), false).doubts;
     for (const Finding& other : all) found.ln_upper = std::min(found.ln_upper, other.ln_upper);
-    found.needs_witness = !misses_a_phase_ && has_blind_spot(all[leader()]);
-    if (misses_a_phase_ == true) {
-      found.doubts.add(Code::kPhaseMissed,
-                       "the particles keep to one phase, and miss another of like weight");
-      if (!is_named()) found.work_to_answer = INFINITY;  // No more of them would find it.
-    }
+    if (!found.ln_z) return found;
+    // No weight is above the bound. So a part of Z is drawn at least as often as its share of the
+    // bound, and within this gap half of Z is drawn once in 300 particles.
+    constexpr double kNarrowGap = 5;
+    const ParticleTuner& tuner = tuners_[leader()];
+    const double gap = tuner.particles.guide.ln_upper - found.ln_z->value;
+    found.ground = gap < kNarrowGap ? std::optional(kNearBound) : std::nullopt;
     return found;
   }
 
@@ -64,9 +63,6 @@ class GuidedEstimator final : public Estimator {
                          rough ? tuner.latest().plan.chains() : options.run.chains);
     if (const auto mean = rough ? std::nullopt : guided_invariant(target_.model, *guides_, tuner))
       result.diagnosis.invariant = *mean;
-    for (const Notice& doubt : finding().doubts) {
-      if (doubt.code == Code::kPhaseMissed) result.doubts.add(doubt.code, doubt.message);
-    }
     result.doubts.add(
         std::exchange(result.doubts, {}), "",
         "; the marginals may be wrong, so allow more work with --error or --max-seconds");
@@ -107,13 +103,6 @@ class GuidedEstimator final : public Estimator {
   }
   [[nodiscard]] size_t leader() const { return chosen_ ? *chosen_ : leader_of(findings()).value(); }
 
-  /// No weight is above the bound. So within this gap of it, half of Z is drawn once in 300
-  /// particles.
-  static bool has_blind_spot(const Finding& found) {
-    constexpr double kNarrowGap = 5;
-    return found.ln_z && found.ln_upper - found.ln_z->value >= kNarrowGap;
-  }
-
   /// Makes the next guide and its pilot runs, unless it would be no better than the last.
   void add_guide(double work, bool looks_ahead) {
     const std::string name = guides_->next_name();
@@ -127,9 +116,7 @@ class GuidedEstimator final : public Estimator {
     if (particles == nullptr) return;
     Goal goal = question_.tuning.goal;
     goal.time_share *= kShareOfTime;
-    tuners_
-        .emplace_back(*particles, names_.emplace_back(name + "/runs"),
-                      TuningOptions{goal, fixed_chains()})
+    tuners_.emplace_back(*particles, name + "/runs", TuningOptions{goal, fixed_chains()})
         .grow(pilot_work_);
   }
 
@@ -142,23 +129,9 @@ class GuidedEstimator final : public Estimator {
     looks_ahead_ = tuners_[leader()].particles.guide.looks_ahead || !findings().back().ln_z;
   }
 
-  void check_phases() {
-    // This is a share of the work that the answer will take, and of the time that is left.
-    constexpr double kShare = 0.1;
-    const Finding found = findings()[*chosen_];
-    if (!has_blind_spot(found)) return;
-    const double work =
-        std::clamp(kShare * found.work_to_answer, 3 * kFirstPilotWork, 100 * kFirstPilotWork);
-    misses_a_phase_ = misses_a_phase(*guides_, names_[*chosen_], tuners_[*chosen_],
-                                     context_.budget(work, kShare).sure_work(),
-                                     context_.budget(10 * kFirstPilotWork, kShare).sure_work());
-  }
-
   std::optional<Guides> guides_;
   std::deque<ParticleTuner> tuners_;
-  std::vector<std::string> names_;  ///< Each tuner's runs are named after one of these.
   std::optional<size_t> chosen_;
-  std::optional<bool> misses_a_phase_;  ///< This is absent until the search has been made.
   double tried_ = 0, pilot_work_ = 0;
   bool looks_ahead_ = false;
 };

@@ -40,6 +40,7 @@ class OrderEstimator final : public Estimator {
     Finding found = path_->finding("integration from the best state",
                                    best + std::log(static_cast<double>(phases_->count())));
     found.ln_lower = best;
+    found.ground = kSecondMethod;  // That is the cooling, which must end in these phases.
     // It is blind to a light rival that few chains fall into. So it leads only where a method that
     // weighs every state would take more than some seconds.
     constexpr double kWorthBlindSpot = 1e11;
@@ -66,6 +67,7 @@ class OrderEstimator final : public Estimator {
     within.phase = phases_->best();
     MarginalsResult result = estimate_marginals(target_, within);
     result.ln_z = finding().ln_z;
+    result.ground = kSecondMethod;
     result.doubts.add(finding().doubts);
     context_.notes.push_back(
         fmt::format("chains began in the ordered phase, and the group gave its {}",
@@ -79,11 +81,13 @@ class OrderEstimator final : public Estimator {
   static constexpr uint64_t kMeltingSweeps = 64;
 
   void begin(double work) {
-    // A hidden state is found only by luck, so the search gets a few times the work of other
-    // pilots.
-    constexpr double kSearchShare = 3;
+    // A hidden state is found only by luck, and no other method would see that it is missing. So
+    // until its replicas agree, the search gets many times the work of other pilots.
+    constexpr double kSearchShare = 10, kShareOfTime = 0.3;
     const std::string name = question_.name + "/order";
-    good_ = good_states(target_, name, kSearchShare * work);
+    good_ =
+        good_states(target_, name,
+                    std::max(work, context_.budget(kSearchShare * work, kShareOfTime).sure_work()));
     phases_.emplace(target_, name + "/phases", good_[0]);
     // Chains that constraints lock in would stay whatever the weights are.
     if (target_.may_lock() || context_.monitor.out_of_time()) return;

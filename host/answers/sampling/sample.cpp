@@ -167,28 +167,41 @@ class Sampling {
   uint64_t updates_ = 0;
 };
 
-/// A run that the user spelled out is made as stated, and is checked afterwards.
+/// Passes on only the wish to stop.
+class SideMonitor final : public Monitor {
+ public:
+  explicit SideMonitor(Monitor& main) : main_(main) {}
+  bool asked_to_stop() override { return main_.asked_to_stop(); }
+
+ private:
+  Monitor& main_;
+};
+
+/// A run that the user spelled out is made as stated. Its check is a small run on the processor, in
+/// a context of its own, so that it changes nothing else.
 Notices doubts_about_start(Target& target, const Sampling& sampling) {
   // The check may take a tenth of a second, or this share of the run, up to a few seconds.
   constexpr double kLeastWork = 1e9, kShareOfRun = 0.02, kMostWork = 3e10;
   Context& context = target.context;
   const double work =
       std::clamp(kShareOfRun * target.work_of(sampling.spec().load), kLeastWork, kMostWork);
-  Notices doubts = unchecked_start(target);
-  if (context.monitor.out_of_time() || context.budget(work, 0.5).sure_work() < work) return doubts;
-  const uint64_t updates = context.counts.updates;
+  if (context.monitor.out_of_time() || context.budget(work, 0.5).sure_work() < work ||
+      work < least_check_work(target))
+    return unchecked_start(target);
+  SideMonitor monitor(context.monitor);
+  Runtime runtime({.backend = "cpu", .threads = context.runtime.threads()}, monitor);
+  Context own(runtime, ~context.seed);
+  Target same(target.model, own, {{SymmetryKind::kNone}});
   const symmetry::Orbits points = symmetry::point_orbits({}, target.model.points());
   // The draws have been made, and are worth more than a check that lacks the time or the memory.
   try {
-    doubts = StartCheck(target, "start-check", points, work)
-                 .problems(sampling.last_draws(), sampling.mean());
+    return StartCheck(same, "start-check", points, work)
+        .problems(sampling.last_draws(), sampling.mean());
   } catch (const Interrupted&) {
-    doubts = unchecked_start(target);
+    return unchecked_start(target);
   } catch (const InputError&) {
-    doubts = unchecked_start(target);
+    return unchecked_start(target);
   }
-  context.counts.updates = updates;
-  return doubts;
 }
 
 }  // namespace
@@ -222,6 +235,10 @@ SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink
   if (settings.start != kAnnealedStart || sampler.is_exact())
     result.mean_size_error = sampling.error();
   result.ess = plan.worth_of(result.settings.chains, result.draws);
+  if (sampler.is_exact() || settings.start == kPerfectStart)
+    target.context.grounds.push_back(target.exact_draws->ground());
+  if (!sampler.is_exact() && !is_drawn_start(settings.start))
+    target.context.grounds.push_back(kSecondMethod);
   if (plan.is_unchecked())
     target.context.warnings.add(
         doubts_about_start(target, sampling), "",

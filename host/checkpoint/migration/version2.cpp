@@ -21,6 +21,12 @@ bool matches(const std::string& name, const char* pattern) {
   return std::regex_match(name, std::regex(pattern));
 }
 
+void put_lengths(Fields& tally_plan, uint64_t burn_in, uint64_t draws) {
+  put(tally_plan, "plan/burn_in", burn_in);
+  put(tally_plan, "plan/draws", draws);
+  put(tally_plan, "plan/thin", uint64_t{1});
+}
+
 /// A stage, or the frames of one run, with the counts that the command had reached.
 struct Work {
   std::string name;
@@ -133,10 +139,13 @@ class Migration {
 
   /// The plan of the run of that name, if it has one.
   [[nodiscard]] Fields plan_of(const std::string& name) const {
+    const bool counts_particles = name.starts_with("particles/");
     Fields plan;
     if (const auto stored = old_.find(name + "/plan"); stored != old_.end()) {
-      for (const char* field : {"next", "plan"}) copy(stored->second, field, plan, "plan");
+      for (const char* field : {"next", "plan"})
+        copy(stored->second, field, plan, counts_particles ? "plan/replicas" : "plan");
     }
+    if (counts_particles) put_lengths(plan, 0, 1);
     if (name == "draws") {
       Archive::expect(old_.contains("settings"));
       copy(old_.at("settings"), "plan", plan, "plan");
@@ -148,6 +157,7 @@ class Migration {
       const auto by_node = get<std::vector<uint64_t>>(whole, "plan/sweeps");
       const size_t node = std::strtoull(name.c_str() + name.rfind('/') + 1, nullptr, 10);
       Archive::expect(node < by_node.size());
+      // A node had no plan of its own, so its lengths are worked out as that release did.
       const uint64_t sweeps = 2 * by_node[node];
       const uint64_t burn_in = std::max(sweeps / 3, get<bool>(whole, "plan/is_slow")
                                                         ? sweeps / 2
@@ -155,9 +165,7 @@ class Migration {
       for (const char* field : {"replicas", "population"})
         copy(whole, std::string("plan/") + field, plan, std::string("plan/replicas/") + field);
       plan["plan/replicas/path"] = "";
-      put(plan, "plan/burn_in", burn_in);
-      put(plan, "plan/draws", sweeps - burn_in);
-      put(plan, "plan/thin", uint64_t{1});
+      put_lengths(plan, burn_in, sweeps - burn_in);
     }
     return plan;
   }
@@ -165,9 +173,8 @@ class Migration {
   /// Pilots that chose sizes, or that checked other runs, are made again if today's differ.
   [[nodiscard]] bool is_kept(Work& work) const {
     if (is_biased(work.name)) return false;
-    if (matches(
-            work.name,
-            "(bounds/)?stationary|run-length|memory|uniform/.*|.*/trial(/.*)?|.*/order/phases/.*"))
+    if (matches(work.name,
+                "(bounds/)?stationary|run-length|memory|uniform/.*|.*/trial(/.*)?|.*/phases/.*"))
       return false;
     const auto looks = work.parts.find("looks");
     return looks == work.parts.end() || looks->second.contains("chains/states");

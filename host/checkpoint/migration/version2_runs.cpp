@@ -45,7 +45,8 @@ void add_replicas(Fields& run, const Fields& frame) {
   copy(frame, "reached", run, "reached");
 }
 
-/// Each replica's sums at each waypoint had an unused second number. There were four or seven.
+/// Each replica's sums at each waypoint had an unused second number. With it there were four sums,
+/// or seven if the order parameter was read.
 Numbers without_gaps(const Numbers& looks) {
   bool has_four = looks.size() % 4 == 0;
   for (size_t at = 1; at < looks.size(); at += 4) has_four &= looks[at] == 0;
@@ -138,7 +139,8 @@ void fill_gaps(Fields& run) {
     const std::string part = name.substr(owner.size());
     if (part == "/path") put(usual, owner + "/clusters", false);
     if (part == "/draws") usual[owner + "/last_states"] = "";
-    if (part == "/nodes") usual[owner + "/scores"] = usual[owner + "/looks"] = "";
+    if (part == "/nodes")
+      usual[owner + "/scores"] = usual[owner + "/looks"] = usual[owner + "/top_states"] = "";
     if (part == "/invariant_squared") {
       usual[owner + "/events"] = "";
       put(usual, owner + "/by_tile",

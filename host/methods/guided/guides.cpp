@@ -39,33 +39,6 @@ Particles* Guides::make(double work, bool looks_ahead) {
   return &made_.emplace_back(std::move(guide), limit, target_.context);
 }
 
-std::unique_ptr<Particles> Guides::keeping_values(const Particles& particles) const {
-  Guide guide = particles.guide;
-  std::ranges::fill(guide.last_uses, kNoSite);
-  return std::make_unique<Particles>(std::move(guide), particles.table_limit, target_.context);
-}
-
-std::unique_ptr<Particles> Guides::in_field(const Particles& particles,
-                                            std::span<const double> field, double work,
-                                            const std::string& name) const {
-  const Guide& like = particles.guide;
-  TableModel core = tables_.peeled.core;
-  VertexOrder order(like.variables.begin(), like.variables.begin() + like.weighed);
-  for (uint32_t site = 0; site < like.weighed; ++site) {
-    const uint32_t domain = like.sites[site].domain;
-    const auto logs = field.subspan(particles.sites.factors->point(site, 0), domain);
-    core.tables.push_back({{order[site]}, {domain}, {logs.begin(), logs.end()}});
-  }
-  std::ranges::reverse(order);
-  uint64_t limit = std::min(particles.table_limit, table_limit(core, order, work, guide_bytes()));
-  target_.context.settle(name + "/table_limit", limit);
-  const std::vector<LogTable> none;  // so that values are kept, but no more are drawn
-  return std::make_unique<Particles>(
-      make_guide({core, order, like.ln_rest, limit, like.looks_ahead, &none},
-                 target_.context.monitor.poller()),
-      limit, target_.context);
-}
-
 std::vector<uint32_t> Guides::sites_of(const Guide& guide) const {
   std::vector<uint32_t> sites(tables_.simplified.model.domains.size());
   for (uint32_t site = 0; site < guide.variables.size(); ++site)

@@ -35,13 +35,6 @@ class Guides {
   }
   /// The best guide that so much work makes, or null if that is no better than the last.
   Particles* make(double work, bool looks_ahead);
-  /// Returns the same guide, with particles that keep all the values that they drew.
-  [[nodiscard]] std::unique_ptr<Particles> keeping_values(const Particles& particles) const;
-  /// Makes such a guide for the model with a further log-weight on each point of the weighed sites.
-  /// It is smaller if it would take more than `work`.
-  [[nodiscard]] std::unique_ptr<Particles> in_field(const Particles& particles,
-                                                    std::span<const double> field, double work,
-                                                    const std::string& name) const;
 
   /// Turns chances by point of the guide's sites into chances by point of the model.
   [[nodiscard]] std::vector<double> lifted_chances(const Particles& particles,

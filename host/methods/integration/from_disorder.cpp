@@ -1,9 +1,8 @@
 #include "host/methods/integration/from_disorder.hpp"
 
+#include "host/methods/tallying/forgetting.hpp"
 #include "host/model/error.hpp"
-#include "host/run/pacer.hpp"
-
-#include "host/recorders/path_recorders.hpp"
+#include "host/statistics/remembering.hpp"
 
 namespace orbitmc {
 namespace {
@@ -97,7 +96,8 @@ std::vector<Hold> holds_of(Target& target, const IntegrationPlan& plan, std::vec
     if (has_points && node % ((nodes.size() - 1) / kAmplePoints + 1) == 0)
       holds.back().waypoint = waypoints++;
   }
-  stop_before(1, plan.sweeps.back());
+  // Its means are the answer's, and the nodes beside it may have been given few sweeps.
+  stop_before(1, std::max(plan.sweeps.back(), static_cast<uint64_t>(plan.mean_sweeps())));
   for (size_t at = holds.size(); at-- != 0;) {
     Hold down = holds[at];
     down.waypoint.reset();
@@ -140,6 +140,7 @@ class Walk {
     batch.track([&](Archive& archive) { archive("hold", place.hold, "sweeps_held", place.sweep); });
     while (place.hold < holds_.size()) {
       if (batch.progress.out_of_time()) return false;
+      if (is_at_top(place)) keep_top_states(pacer.chains());
       take_steps(pacer, slopes, place);
     }
     if (batch.is_last()) conclude();
@@ -158,6 +159,20 @@ class Walk {
     uint64_t hold = 0, sweep = 0;
   };
 
+  [[nodiscard]] bool is_at_top(Place place) const {
+    return place.sweep == 0 && place.hold + plan_.sweeps.size() == holds_.size();
+  }
+
+  void keep_top_states(Chains& chains) {
+    const size_t words = target_.model.layout().words();
+    const uint64_t wanted = chains_to_test(target_.model);
+    State& kept = sums.top_states;
+    if (chains.range.first >= wanted || kept.size() != chains.range.first * words) return;
+    const State states = chains.read();
+    kept.insert(kept.end(), states.begin(), states.end());
+    kept.resize(std::min(kept.size(), wanted * words));
+  }
+
   void take_steps(Pacer& pacer, Recording<Slopes>& slopes, Place& place) {
     std::vector<PathStep> steps;
     std::vector<Place> places;
@@ -171,6 +186,7 @@ class Walk {
                        .moves_clusters = place.sweep % kClusterSpacing == 0});
       places.push_back(place);
       if (++place.sweep == hold.sweeps) place = {.hold = place.hold + 1};
+      if (is_at_top(place)) break;
     }
     pacer.follow(steps, [&] {
       const ChainRange& range = pacer.chains().range;
@@ -260,6 +276,23 @@ std::optional<IntegrationSums> FromDisorder::measure(const std::string& name,
                                                      : std::nullopt;
 }
 
+// Two passes can agree and both be wrong, if the chains freeze on the way up and thaw on the way
+// down.
+Notices FromDisorder::doubts_about(const std::string& name, const IntegrationRun& run) {
+  // A pilot's few sweeps would be too short for any chain.
+  constexpr double kLeastSteps = 32;
+  const IntegrationPlan& plan = run.plan;
+  const auto steps = static_cast<uint64_t>(
+      std::max(kLeastSteps, plan.mean_sweeps() / (plan.clusters ? kClusterSpacing : 1)));
+  Notices doubts;
+  if (!chains_forget(target_, name + "/forgetting", plan.clusters ? kCluster : kSweep,
+                     run.sums.top_states, steps))
+    doubts.add(Code::kChainsFrozen,
+               "the chains were not seen to forget their states in the time that they spend at one "
+               "point of the path");
+  return doubts;
+}
+
 Finding FromDisorder::finding() const {
   Finding found = Integrator::finding("integration", known_part(target_, 1));
   found.invariant = invariant_at(latest().sums.waypoints.back(), false);
@@ -269,12 +302,18 @@ Finding FromDisorder::finding() const {
 std::vector<PathPoint> FromDisorder::curve() const {
   std::vector<PathPoint> points;
   const IntegrationRun& run = latest();
+  const std::vector<QuadratureNode> nodes = nodes_between(run.plan.edges);
   for (Waypoint waypoint : run.sums.waypoints) {
     Integral integral = integrate(run.plan.edges, run.sums.nodes, x_at(target_, waypoint.position));
     integral.bias_per_lag = run.sums.integral.bias_per_lag;
     waypoint.ln_z = integral.by_replica;
     for (double& log : waypoint.ln_z) log += known_part(target_, waypoint.position);
-    points.push_back(point_at(target_, probes_, waypoint, integral.bias()));
+    // The mean was taken on the way up, and lags by as much as that of the node before it may.
+    const auto after = std::ranges::upper_bound(
+        nodes, x_at(target_, waypoint.position) * (1 + 1e-9), {}, &QuadratureNode::x);
+    const double lag = run.sums.nodes[std::max<size_t>(after - nodes.begin(), 1) - 1].lag();
+    points.push_back(
+        point_at(target_, probes_, waypoint, Bias{.ln_z = integral.bias(), .invariant = lag}));
   }
   return points;
 }

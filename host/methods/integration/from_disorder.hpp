@@ -24,6 +24,7 @@ class FromDisorder final : public Integrator {
 
  private:
   std::optional<IntegrationSums> measure(const std::string& name, IntegrationPlan& plan) override;
+  Notices doubts_about(const std::string& name, const IntegrationRun& run) override;
   bool has_clusters() override { return target_.anneals_with_clusters(); }
   [[nodiscard]] double grain(double /*x*/) const override {
     return target_.model.is_graph() ? 1 : 0;

@@ -24,6 +24,7 @@ Finding Integrator::finding(std::string_view source, double known) const {
           .ln_z = Estimate{known + found.value,
                            std::max({found.std_error, std::sqrt(unseen), target_.rounding()})},
           .doubts = latest().doubts,
+          .ground = kChainsForget,
           .work_to_answer = work_to_goal(latest(), policy_.goal, has_ended())};
 }
 
@@ -40,7 +41,9 @@ std::optional<IntegrationRun> Integrator::make(const std::string& name, Integrat
   if (plan.clusters)
     add_distinct(context_.notes,
                  {"integrated with cluster moves, which a pilot run showed to pay"});
-  return policy_.assess(runs(), std::move(plan), std::move(*sums));
+  IntegrationRun run = policy_.assess(runs(), std::move(plan), std::move(*sums));
+  if (run.doubts.empty()) run.doubts = doubts_about(name, run);
+  return run;
 }
 
 }  // namespace orbitmc

@@ -22,6 +22,10 @@ class Integrator : public RunSeries<IntegrationPlan, IntegrationSums> {
   /// out.
   virtual std::optional<IntegrationSums> measure(const std::string& name,
                                                  IntegrationPlan& plan) = 0;
+  /// The reasons, if any, to doubt that the means of that run were of the right law.
+  virtual Notices doubts_about(const std::string& /*name*/, const IntegrationRun& /*run*/) {
+    return {};
+  }
   /// Whether a plan may have cluster moves.
   virtual bool has_clusters() { return false; }
   /// The least by which one chain's slope can change at a node.

@@ -35,11 +35,12 @@ Means means_without(const Waypoint& waypoint, const Waypoint::ProbeMoments* prob
 }
 
 /// The last of `pools` has all the replicas, and each of the others lacks one.
-Reading reading_of(const Quantity& quantity, const std::vector<Means>& pools, double bias = 0) {
+Reading reading_of(const Quantity& quantity, const std::vector<Means>& pools, Bias bias) {
   std::vector<double> values(pools.size());
   std::ranges::transform(pools, values.begin(), quantity.of);
   Means biased = pools.back();
-  biased.ln_z += bias;
+  biased.ln_z += bias.ln_z;
+  biased.invariant -= bias.invariant;
   const Estimate found{values.back(),
                        std::hypot(jackknife_error({values.data(), values.size() - 1}),
                                   quantity.of(biased) - values.back())};
@@ -66,17 +67,17 @@ std::vector<Probe> observable_probes(Target& target) {
 }
 
 PathPoint point_at(Target& target, std::span<const Probe> probes, const Waypoint& waypoint,
-                   std::optional<double> bias) {
+                   std::optional<Bias> bias) {
   PathPoint point{target.place_at(waypoint.position),
                   bias ? plain_mean(waypoint.ln_z) : ReplicaWeights(waypoint.ln_z).ln_z(),
                   {}};
-  if (bias) point.ln_z.std_error = std::hypot(point.ln_z.std_error, *bias);
+  if (bias) point.ln_z.std_error = std::hypot(point.ln_z.std_error, bias->ln_z);
   const auto read = [&](const Observable& observable, const Waypoint::ProbeMoments* probe) {
     std::vector<Means> pools;
     for (size_t left_out = 0; left_out <= waypoint.ln_z.size(); ++left_out)
       pools.push_back(means_without(waypoint, probe, left_out, !bias));
     for (const Quantity& quantity : observable.quantities(target.model, point.place))
-      point.readings.push_back(reading_of(quantity, pools, bias.value_or(0)));
+      point.readings.push_back(reading_of(quantity, pools, bias.value_or(Bias{})));
   };
   for (const Observable& observable : kObservables) {
     if (observable.probe == nullptr) read(observable, nullptr);

@@ -20,10 +20,14 @@ struct PathPoint {
 /// The probes of every observable that the model has.
 std::vector<Probe> observable_probes(Target& target);
 
+struct Bias {
+  double ln_z = 0, invariant = 0;
+};
+
 /// Replicas of annealing are weighted by their estimates of Z. Those of integration are equals, and
-/// share a `bias` that the error of ln Z must allow for.
+/// share a `bias` that the errors must allow for.
 PathPoint point_at(Target& target, std::span<const Probe> probes, const Waypoint& waypoint,
-                   std::optional<double> bias = {});
+                   std::optional<Bias> bias = {});
 
 /// The mean of Model::invariant there, and in place of an error its standard deviation.
 std::optional<Estimate> invariant_at(const Waypoint& waypoint, bool weighted);

@@ -1,5 +1,7 @@
 #include "host/methods/tallying/forgetting.hpp"
 
+#include "host/statistics/remembering.hpp"
+
 namespace orbitmc {
 namespace {
 
@@ -38,6 +40,31 @@ std::optional<uint64_t> meeting_sweeps(Target& target, const State& annealed) {
 }
 
 }  // namespace
+
+bool chains_forget(Target& target, const std::string& name, const Sampler& sampler,
+                   const State& states, uint64_t steps) {
+  const Model& model = target.model;
+  const size_t chains = states.size() / model.layout().words();
+  if (chains == 0) return false;
+  const RunSpec spec{.activity = "testing whether the chains forget",
+                     .load = {.sampler = sampler,
+                              .chains = static_cast<double>(chains),
+                              .steps = static_cast<double>(steps)},
+                     .batching = Batching::kNever,
+                     .must_finish = true,
+                     .is_resumable = false};
+  bool forgets = false;
+  Run(target.context, name).go(target, spec, forgets, [&](Batch& batch) {
+    Pacer& pacer = batch.start(starts_at(states));
+    if (!pacer.advance_to(steps)) return false;
+    const State later = pacer.chains().read();
+    forgets = !remembers(model, states, later, symmetry::point_orbits({}, model.points())) ||
+              (target.symmetries.group().order() != 1 &&
+               !remembers(model, states, later, target.symmetries.orbits()));
+    return true;
+  });
+  return forgets;
+}
 
 std::optional<uint64_t> forgetting_sweeps(Target& target, const std::string& name,
                                           const AnnealPlan& brief) {

@@ -9,17 +9,11 @@
 namespace orbitmc {
 namespace {
 
-/// No check takes fewer sweeps, with the making of its tables and the counting of its states.
-double least_work(Target& target) {
-  constexpr double kLeastSweeps = 200;
-  return kLeastSweeps * kernels::kTileChains * target.sweep_work();
-}
-
 double usual_work(Target& target) {
   constexpr double kUsualWork = 2e9;
   return target.model.variables() > kMostCheckedVariables
              ? 0
-             : std::max(kUsualWork, least_work(target));
+             : std::max(kUsualWork, least_check_work(target));
 }
 
 /// The doubt, if any, that chains which saw this have not forgotten their start.
@@ -42,6 +36,11 @@ Notices conflict(const Model& model, Chances seen, Chances expected, std::string
 }
 
 }  // namespace
+
+double least_check_work(Target& target) {
+  constexpr double kLeastSweeps = 200;
+  return kLeastSweeps * kernels::kTileChains * target.sweep_work();
+}
 
 Notices unchecked_start(Target& target) {
   Notices doubt;
@@ -80,9 +79,9 @@ StartCheck::StartCheck(Target& target, std::string name, const symmetry::Orbits&
       work_(work ? *work : usual_work(target)) {}
 
 std::optional<Diagnosis> StartCheck::run_stationary_chains() {
-  // Each chain has so many, and as many sweeps before them for copies to draw apart.
+  // Each chain makes this many draws, and as many sweeps before them for copies to draw apart.
   constexpr uint64_t kDraws = 16;
-  if (work_ < least_work(target_)) return std::nullopt;
+  if (work_ < least_check_work(target_)) return std::nullopt;
   TallyPlan plan{
       .replicas = shape_replicas(kernels::kTileChains), .burn_in = kDraws, .draws = kDraws};
   const bool is_perfect = find_exact_draws(
@@ -120,8 +119,7 @@ Notices StartCheck::problems(const Occupancy& occupancy, const symmetry::Orbits&
 Notices StartCheck::problems(const State& states, double mean) {
   const Model& model = target_.model;
   const StateLayout layout = model.layout();
-  if (states.size() < kernels::kColumnChains * layout.words() || work_ < least_work(target_))
-    return unchecked_start(target_);
+  if (states.size() < kernels::kColumnChains * layout.words()) return unchecked_start(target_);
   std::vector<double> invariants;
   std::vector<double> counts(model.points());
   for (size_t at = 0; at < states.size(); at += layout.words()) {

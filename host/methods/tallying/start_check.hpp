@@ -11,6 +11,9 @@ namespace orbitmc {
 /// On a larger model a check's usual budget buys no annealing that could be trusted.
 inline constexpr uint32_t kMostCheckedVariables = 20'000;
 
+/// No check takes less, with the making of its tables and the counting of its states.
+double least_check_work(Target& target);
+
 /// The doubt about chains from a stated start, where there was nothing to compare them with.
 Notices unchecked_start(Target& target);
 

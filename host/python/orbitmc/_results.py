@@ -113,6 +113,8 @@ class Result(Record):
     warning_codes: list[str]
     trusted: bool
     """False if any warning doubts the result."""
+    grounds: list[str] | None
+    """What a trusted result of `logz`, `marginals`, `sample` or `autocorr` rests on."""
     notes: list[str]
     remarks: list[str]
     """Notes on this machine, such as why the run was on the CPU."""

@@ -53,6 +53,10 @@ class ChainsLag(Doubt):
     pass
 
 
+class ChainsFrozen(Doubt):
+    pass
+
+
 class HeavyTail(Doubt):
     pass
 
@@ -305,6 +309,7 @@ BY_CODE: dict[str, type[OrbitmcWarning]] = {
     "runs-disagree": RunsDisagree,
     "phase-missed": PhaseMissed,
     "chains-lag": ChainsLag,
+    "chains-frozen": ChainsFrozen,
     "heavy-tail": HeavyTail,
     "start-not-forgotten": StartNotForgotten,
     "may-lock": MayLock,

@@ -11,7 +11,10 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 
 Finding estimated(double value, double error, double work = 1) {
-  return {.source = "a run", .ln_z = Estimate{value, error}, .work_to_answer = work};
+  return {.source = "a run",
+          .ln_z = Estimate{value, error},
+          .ground = kReplicasAgree,
+          .work_to_answer = work};
 }
 
 Finding doubted(Finding finding) {
@@ -19,7 +22,13 @@ Finding doubted(Finding finding) {
   return finding;
 }
 
-Finding exactly(double value) { return {"a sum", Estimate{value, 0}, value, value}; }
+Finding exactly(double value) {
+  return {.source = "a sum",
+          .ln_z = Estimate{value, 0},
+          .ln_lower = value,
+          .ln_upper = value,
+          .ground = kExactSum};
+}
 
 TEST(Judge, TrustsEstimatesThatAgreeAndPrefersTheCheaper) {
   const std::vector findings{estimated(10, 0.02, 5), estimated(10.03, 0.02, 2)};
@@ -89,7 +98,7 @@ TEST(Judge, DoubtsAnEstimateBelowABound) {
 
 TEST(Judge, CountsACheckThatCouldNotBeMadeAsADoubt) {
   Finding blind = estimated(10, 0.01);
-  blind.needs_witness = true;
+  blind.ground.reset();
   const auto codes_beside = [&](const Finding& other) {
     return judge(std::vector{blind, other}, 0, false).doubts.names();
   };
@@ -99,6 +108,16 @@ TEST(Judge, CountsACheckThatCouldNotBeMadeAsADoubt) {
   EXPECT_THAT(codes_beside(estimated(9, 0.01)), ElementsAre("unconfirmed"));
   EXPECT_THAT(codes_beside(estimated(10.02, 0.05)), IsEmpty());
   EXPECT_EQ(leader_of(std::vector{blind, estimated(10, 0.2, 1000)}), 1);
+}
+
+TEST(Judge, StatesNoSmallerErrorThanTheWitnessCouldHaveSeen) {
+  Finding blind = estimated(10, 0.001, 1);
+  blind.ground.reset();
+  const std::vector findings{blind, estimated(10.02, 0.05, 1000)};
+  const Verdict verdict = judge(findings, 0, false);
+  EXPECT_EQ(verdict.ln_z.std_error, 0.05);
+  EXPECT_EQ(verdict.ground.value().name, "second-method");
+  EXPECT_EQ(leader_of(findings), 1) << "so it cannot lead by its own small error";
 }
 
 TEST(Judge, GivesOnlyBoundsWhereNoChainSurvived) {
