@@ -18,6 +18,8 @@ constexpr double kUsableShare = 0.85;
 
 /// Starting CUDA takes some tenths of a second. This is one thread's work in that time.
 constexpr double kWorkOfStartingCuda = 4e9;
+/// On a busy machine it takes over a second, which a shorter time limit could not spare.
+constexpr double kSecondsToRepayCuda = 3;
 
 kernels::Simd choose_simd(const std::string& name) {
   using kernels::Simd;
@@ -56,7 +58,7 @@ Runtime::Runtime(const RuntimeOptions& options, Monitor& monitor)
       reject("--backend cuda cannot run: {}; use --backend cpu", obstacle_.reason);
   } else if (backend_ == "cpu" || backend_ == "auto") {
     if (may_move_ && kernels::built_with_cuda())
-      obstacle_ = {"so little work would not repay starting a GPU"};
+      obstacle_ = {"the run is too short, or has too few chains, to gain from a GPU"};
     backend_ = "cpu";
     devices_.push_back(kernels::make_cpu_device(choose_simd(options.simd), threads_));
   } else if (backend_ == "reference") {
@@ -147,6 +149,7 @@ void Runtime::expect(double work) {
   expected_work_ += work;
   if (!may_move_ || expected_work_ < kWorkOfStartingCuda * static_cast<double>(all_threads_))
     return;
+  if (work < INFINITY && monitor_.seconds_left() < kSecondsToRepayCuda) return;
   may_move_ = false;
   open_gpus(kernels::built_with_cuda());
   has_moved_ = true;

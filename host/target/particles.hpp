@@ -25,7 +25,7 @@ class Particles final : public GuideWithSites, public Path {
     return guide.site_at(to.strength) - guide.site_at(from.strength);
   }
   uint64_t sure_steps(const Sampler& sampler, uint64_t chains, bool kept) override;
-  uint64_t busy_chains(const Load& /*load*/) override { return context.runtime.all_threads(); }
+  uint64_t chains_for(const Load& /*load*/, uint64_t threads) override { return threads; }
   double rounding() override;
   [[nodiscard]] std::string activity(const Load& load) const override;
   void arrive(Chains& /*population*/, std::span<const Replica> /*replicas*/) override {}

@@ -14,9 +14,18 @@ Footprint Path::population_footprint(const Sampler& sampler, double chains, doub
   return part_footprint(sampler.plain(), chains, classes) + ReplicaRecorder::footprint(chains);
 }
 
+uint64_t Path::busy_chains(const Load& load) {
+  const uint64_t threads = context.runtime.all_threads();
+  return context.runtime.on_gpus() ? chains_for(load, threads) : threads * kernels::kTileChains;
+}
+
 void Path::expect(const Load& load) {
+  // On an H200, a narrow run needs about so many threads to keep up with one of a processor.
+  constexpr uint64_t kThreadsForEach = 256;
   const double work = work_of(load);
-  context.runtime.expect(work);
+  const auto tiles = static_cast<uint64_t>(std::ceil(load.chains / kernels::kTileChains));
+  const uint64_t threads = kThreadsForEach * std::min(context.runtime.all_threads(), tiles);
+  if (load.chains >= static_cast<double>(chains_for(load, threads))) context.runtime.expect(work);
   if (!context.runtime.on_gpus()) return;
   // A further GPU helps only with chains for which the open ones have no threads.
   while (load.chains > static_cast<double>(busy_chains(load))) {

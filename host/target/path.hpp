@@ -52,7 +52,9 @@ class Path {
   /// The steps that one call can surely take without being too long, before any has been timed.
   virtual uint64_t sure_steps(const Sampler& sampler, uint64_t chains, bool kept) = 0;
   /// The fewest chains that keep every device busy.
-  virtual uint64_t busy_chains(const Load& load) = 0;
+  uint64_t busy_chains(const Load& load);
+  /// The fewest chains that give work to so many threads of a GPU.
+  virtual uint64_t chains_for(const Load& load, uint64_t threads) = 0;
   /// How far the rounding of tables may move ln Z.
   virtual double rounding() = 0;
   /// What a progress bar calls a run along the path.

@@ -44,9 +44,7 @@ double Target::work_of(const Load& load) {
                         load.draws * draw_work(*this, load.sampler));
 }
 
-uint64_t Target::busy_chains(const Load& load) {
-  const uint64_t threads = context.runtime.all_threads();
-  if (!context.runtime.on_gpus()) return threads * kernels::kTileChains;
+uint64_t Target::chains_for(const Load& load, uint64_t threads) {
   if (load.thread_each) return threads;
   if (load.sampler.shares_order) {
     const GroupShape shape = group_shape(load.sampler);

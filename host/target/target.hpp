@@ -83,7 +83,7 @@ class Target final : public Path {
     return steps * model.free_variables();
   }
   uint64_t sure_steps(const Sampler& sampler, uint64_t chains, bool kept) override;
-  uint64_t busy_chains(const Load& load) override;
+  uint64_t chains_for(const Load& load, uint64_t threads) override;
   double rounding() override { return model.is_graph() ? 0 : compiled().total_rounding; }
   [[nodiscard]] std::string activity(const Load& load) const override;
   void arrive(Chains& population, std::span<const Replica> replicas) override;

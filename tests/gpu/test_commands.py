@@ -7,13 +7,17 @@ def test_cuda_gives_the_results_of_the_reference(orbitmc, seeded_command):
     assert on_device == orbitmc.outcome(seeded_command, "--backend", "reference")
 
 
-def test_auto_takes_the_device_once_the_work_repays_it(orbitmc):
-    assert (
-        orbitmc.json("sample grid:3 --start empty --steps 1e12 --max-seconds 0.1 --chains 32")[
-            "backend"
-        ]
-        == "cuda"
-    )
+@pytest.mark.parametrize(
+    ("options", "backend"),
+    [
+        ("--chains 512 --max-seconds 4", "cuda"),
+        ("--chains 32 --max-seconds 4", "cpu"),
+        ("--chains 512 --max-seconds 0.1", "cpu"),
+    ],
+)
+def test_auto_takes_the_device_only_for_a_long_and_wide_run(orbitmc, options, backend):
+    result = orbitmc.json(f"sample grid:3 --start empty --steps 1e12 {options}")
+    assert result["backend"] == backend
 
 
 def test_a_histogram_fits_in_little_memory(orbitmc):
