@@ -1,23 +1,35 @@
-"""Whole commands on a real GPU, beside the processor of the same machine."""
+"""Samplers and whole commands on a real GPU, beside the processor of the same machine."""
 
 import subprocess
 
-from common import hardware, orbitmc, table
+from common import PAGE, hardware, orbitmc, publish, table
 
+MODELS = ["grid:6", "torus:64", "torus:64 --lambda 2.3", "ising:64 --beta 0.44", "potts:32,3"]
 COMMANDS = [
-    "sample grid:6 --start empty --steps 20000",
-    "sample torus:64 --sampler sweep --lambda 2.3 --start empty --steps 200",
-    "sample torus:64 --sampler orbital-sweep --start empty --steps 20 --thin 1",
-    "sample ising:64 --sampler sweep --beta 0.44 --start empty --steps 500",
-    "sample smokers:30 --sampler gibbs --start empty --steps 5000",
-    "sample ising:16 --sampler lifted-mh --beta 0.3 --start empty --steps 100",
-    "converge grid:5 --sampler orbital --steps 2000",
-    "logz torus:64 --steps 500",
-    "logz ising:64 --beta 0.44 --steps 500",
-    "marginals ising:32 --beta 0.3 --steps 500",
+    "logz torus:1000",
+    "logz ising:128 --beta 0.44",
+    "logz potts:24,20 --beta 1.6996690256",
+    "sample torus:256 --sampler perfect --draws 8192",
+    "sample ising:128 --beta 0.44 --sampler cluster --start empty --steps 200",
+    "sample torus:64 --sampler sweep --lambda 2.3 --start empty --steps 20000 --chains 65536",
+    "converge grid:6 --sampler gibbs,orbital --chains 65536 --steps 5000",
+    "autocorr torus:12 --lambda 4 --error 0.1",
 ]
-# A slow side is stopped, and its rate is that of what it did.
-LIMIT = ("--max-seconds", 10, "--seed", 1)
+
+
+def rates_row(model: str) -> list[str]:
+    rows = orbitmc("bench", *model.split(), "--max-seconds", 5)["rows"]
+    on_cpu, on_gpu = (
+        [row["updates_per_second"] for row in rows if row["backend"] == backend]
+        for backend in ("cpu", "cuda")
+    )
+    return [f"`{model}`", *(f"{g:.1e} ({g / c:.1f})" for c, g in zip(on_cpu, on_gpu, strict=True))]
+
+
+def times_row(line: str) -> list[str]:
+    backends = "cpu", "cuda", "auto"
+    runs = [orbitmc(*line.split(), "--seed", 1, "--backend", backend) for backend in backends]
+    return [f"`{line}`", *(f"{run['process_seconds']:.1f}" for run in runs), runs[2]["backend"]]
 
 
 def gpu() -> None:
@@ -28,20 +40,11 @@ def gpu() -> None:
         return
     if "simulation" in device["device"]:
         return
-    rows = []
-    for line in COMMANDS:
-        runs = [
-            orbitmc(*line.split(), *more, *LIMIT)
-            for more in (
-                ("--backend", "cpu"),
-                ("--backend", "cuda"),
-                ("--backend", "cuda", "--chains", "fill"),
-            )
-        ]
-        rates = [run["updates"] / run["process_seconds"] for run in runs]
-        figures = (f"{rate:.2g}" for rate in rates)
-        rows.append([f"`{line}`", *figures, runs[2]["chains"], f"{rates[2] / rates[0]:.1f}"])
-    print(f"Updates a second of whole processes, on {device['device']} and {hardware()}.")
-    print(f"Starting CUDA and taking one step took {device['process_seconds']:.2f} s.\n")
-    columns = ["command", "processor", "GPU", "GPU, filled", "its chains", "× processor"]
-    print(table(columns, rows))
+    samplers = ["`gibbs`, own orders", "`gibbs`, shared order", "`sweep`"]
+    parts = [
+        f"Measured on one {device['device']}, beside {hardware()}. "
+        f"Starting CUDA and taking one step took {device['process_seconds']:.1f} s.\n",
+        table(["updates a second (× the processor)", *samplers], map(rates_row, MODELS)),
+        table(["seconds", "`cpu`", "`cuda`", "`auto`", "its choice"], map(times_row, COMMANDS)),
+    ]
+    publish(PAGE, "gpu", "\n".join(parts))
