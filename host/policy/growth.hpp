@@ -6,6 +6,7 @@
 // meet the goal with a margin; such a run is seldom rejected, and so is seldom selected either.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "host/notices/notices.hpp"

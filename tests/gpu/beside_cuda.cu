@@ -11,7 +11,7 @@ int main(int argc, char** argv) {
   const std::string mode = argc == 2 ? argv[1] : "";
   if (mode == "remarks") {
     const api::Result result = api::run("sample", api::Model::named("grid:3"),
-                                        {{"steps", 1e12}, {"thin", 1e11}, {"max-seconds", 0.05}});
+                                        {{"steps", 1e12}, {"thin", 1e11}, {"max-seconds", 4}});
     for (const std::string& remark : result.remarks()) std::puts(remark.c_str());
     return 0;
   }

@@ -188,7 +188,8 @@ TEST(SearchPolicy, EndsAtTheBoundOrOnceTheReplicasAgreeRunAfterRun) {
 TEST(MethodPolicy, ExploresWithAShareOfWhatTheLeaderStillNeeds) {
   const Goal goal{.error = 0.01, .work_budget = 1e13};
   const auto explores = [&](double leader_needs, double rival_needs, bool is_exact) {
-    const std::array findings{Finding{.ln_z = Estimate{5, 0.1}, .work_to_answer = leader_needs}};
+    const std::array findings{Finding{
+        .ln_z = Estimate{5, 0.1}, .ground = kReplicasAgree, .work_to_answer = leader_needs}};
     const Finding rival{.ln_z = Estimate{5, 1}, .work_to_answer = rival_needs};
     return is_worth_exploring(findings, 0, rival, is_exact, 1e10, goal);
   };
