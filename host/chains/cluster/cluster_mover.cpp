@@ -27,8 +27,7 @@ double forest_columns(double nodes, double tiles) {
 }  // namespace
 
 ClusterMover::ClusterMover(const ClusterPlan& plan, const Runtime& runtime, const ChainRange& range)
-    : plan_(plan),
-      device_(runtime.device(range.device)),
+    : device_(runtime.device(range.device)),
       columns_(range.columns()),
       tiles_(round_up(columns_, kernels::kRowWords) / kernels::kRowWords),
       largest_(largest_turn(plan)),

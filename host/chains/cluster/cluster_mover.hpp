@@ -30,7 +30,6 @@ class ClusterMover {
  private:
   [[nodiscard]] kernels::Job moving(const kernels::Job& packing, const uint64_t* thresholds) const;
 
-  const ClusterPlan& plan_;
   kernels::Device& device_;
   size_t columns_;
   uint32_t tiles_;
