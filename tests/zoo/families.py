@@ -5,6 +5,7 @@ Solvers take log-weights with β multiplied in. The writers draw a β and divide
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ class Case:
     name: str
     file: str
     text: str
-    options: dict[str, float]
+    options: dict[str, Any]  # The first is β or λ.
     ln_z: float
     marginals: Array  # A row holds the chances of one variable's values.
     mean: float  # This is the mean log-weight, with β multiplied in, or the mean size of a set.
@@ -92,6 +93,7 @@ def table_case(
     ln_z: float,
     p: Array,
     mean: float,
+    observed: Sequence[int] = (),
 ) -> Case:
     """Writes tables of log-weights with shuffled labels and values, and a random unit."""
     n, q = p.shape
@@ -111,7 +113,9 @@ def table_case(
             table[tuple(values[v, x[:, label[v]]] for v in scope)] for scope, table in tables
         )
 
-    return Case(name, "lg", text, {"--beta": beta}, ln_z, marginals, mean, log_weights)
+    evidence = ",".join(f"{label[v]}={marginals[label[v]].argmax()}" for v in observed)
+    options = {"--beta": beta, "--evidence": evidence or None}
+    return Case(name, "lg", text, options, ln_z, marginals, mean, log_weights)
 
 
 def sum_halves(couplings: Array, fields: Array, low: float = -1.0) -> Answer:
@@ -404,4 +408,90 @@ def torus(rng: Generator, small: bool = False) -> Case:
     return spin_case(rng, f"torus({a}x{b},J={bond:.3g})", ends, np.full(2 * a * b, bond), h, answer)
 
 
-FAMILIES = [dense, mean_field, planar, expander, necklace, parity, torus]
+def symmetric_sums(logs: Array) -> Array:
+    """Gives the logarithms of the elementary symmetric polynomials in the weights."""
+    return count_weights(logs / 2)[-1] + logs.sum() / 2
+
+
+def rooks(rng: Generator, small: bool = False) -> Case:
+    """Hard constraints: at most one rook to a row or a column, where each of those has a weight."""
+    a, b = map(int, rng.integers(3, 6, 2) if small else rng.integers(16, 25, 2))
+    activity, spread = log_uniform(rng, 0.01, 10), log_uniform(rng, 0.1, 2)
+    u, v = rng.normal(np.log(activity), spread, a), rng.normal(0, spread, b)
+
+    def ln_z(rows: Array, columns: Array) -> float:
+        k = min(len(rows), len(columns))
+        orders = np.r_[0, np.log(np.arange(1, k + 1)).cumsum()]
+        return log_sum(orders + symmetric_sums(rows)[: k + 1] + symmetric_sums(columns)[: k + 1])
+
+    cells, logs = list(np.ndindex(a, b)), np.add.outer(u, v).ravel()
+    rest = np.array([ln_z(np.delete(u, i), np.delete(v, j)) for i, j in cells])
+    up = np.exp(logs + rest - ln_z(u, v))
+    tables = [([k], np.array([0, log])) for k, log in enumerate(logs)]
+    for (k, (i, j)), (other, (row, column)) in combinations(enumerate(cells), 2):
+        if i == row or j == column:
+            tables.append(([k, other], np.array([[0, 0], [0, -np.inf]])))
+    name = f"rooks({a}x{b},activity={activity:.3g})"
+    return table_case(rng, name, tables, ln_z(u, v), np.c_[1 - up, up], up @ logs)
+
+
+def potts(rng: Generator, small: bool = False) -> Case:
+    """Three or four values, with a gain for every equal pair and a field on each variable."""
+    q = int(rng.integers(3, 5))
+    n = 7 if small else int(rng.integers(25, 81 if q == 3 else 41))
+    bond = log_uniform(rng, 1, 8) / n * rng.choice([1, -4], p=[0.75, 0.25])
+    fields = rng.normal(size=(n, q)) * log_uniform(rng, 0.03, 1)
+    # An array has an axis for the count of each value but the last.
+    counts = np.indices([n + 1] * (q - 1))
+    counts = np.r_[counts, [n - counts.sum(0)]]
+    pairs = np.where(counts[-1] >= 0, bond * (counts * (counts - 1)).sum(0) / 2, -np.inf)
+
+    def shifted(logs: Array, field: Array, by: int) -> Array:
+        moved = [np.roll(logs, by, axis) for axis in range(q - 1)]
+        return np.array([table + h for table, h in zip([*moved, logs], field, strict=True)])
+
+    before = [np.where(counts[-1] == n, 0.0, -np.inf)]
+    for field in fields:
+        before.append(log_sum(shifted(before[-1], field, 1)))
+    law, after, p = before[-1] + pairs, pairs, np.empty((n, q))
+    ln_z = log_sum(law.ravel())
+    for i in reversed(range(n)):
+        by_value = shifted(after, fields[i], -1)
+        p[i] = np.exp(log_sum((before[i] + by_value).reshape(q, -1), axis=1) - ln_z)
+        after = log_sum(by_value)
+    mean = np.vdot(np.exp(law - ln_z), np.nan_to_num(pairs, neginf=0)) + np.vdot(p, fields)
+    tables = [([i], field) for i, field in enumerate(fields)]
+    tables += [(pair, bond * np.eye(q)) for pair in combinations(range(n), 2)]
+    return table_case(rng, f"potts(n={n},q={q},nJ={n * bond:.3g})", tables, ln_z, p, mean)
+
+
+def sensors(rng: Generator, small: bool = False) -> Case:
+    """Evidence: causes of two kinds, and for each pair of them a sensor that was seen to fire."""
+    sizes = rng.integers(3, 6, 2) if small else rng.integers(16, 33, 2)
+    n, kind, strength = sizes.sum(), np.repeat([0, 1], sizes), log_uniform(rng, 1, 40)
+    h = rng.normal(size=n) * log_uniform(rng, 0.1, 1.5)
+    # A sensor's chance depends on how many of its causes are of the second kind, and are on.
+    fires = 1 / (1 + np.exp(-rng.normal(size=(3, 3)) * strength / n))
+    on = np.indices(sizes + 1)
+    off = sizes[:, None, None] - on
+    within = [[y * (y - 1) / 2, x * y, x * (x - 1) / 2] for x, y in zip(on, off, strict=True)]
+    across = [off[0] * off[1], on[0] * off[1] + off[0] * on[1], on[0] * on[1]]
+    seen = np.tensordot(np.log(fires), [within[0], across, within[1]])
+    own = [count_weights(h[kind == k])[-1] for k in (0, 1)]
+    law, norm = seen + np.add.outer(*own), np.logaddexp(h, -h)
+    up = np.r_[
+        count_chances(h[kind == 0], log_sum(seen + own[1], axis=1)),
+        count_chances(h[kind == 1], log_sum(seen.T + own[0], axis=1)),
+    ]
+    total = log_sum(law.ravel())
+    mean = np.vdot(np.exp(law - total), seen) + h @ (2 * up - 1) - norm.sum()
+    tables = [([i], np.array([-h[i], h[i]]) - norm[i]) for i in range(n)]
+    for i, j in combinations(range(n), 2):
+        chance = fires[kind[i] + kind[j]][np.indices([2, 2]).sum(0)]
+        tables.append(([i, j, len(tables)], np.log(np.stack([1 - chance, chance], -1))))
+    up, name = np.r_[up, np.ones(len(tables) - n)], f"sensors(n={n},strength={strength:.3g})"
+    observed = range(n, len(tables))
+    return table_case(rng, name, tables, total - norm.sum(), np.c_[1 - up, up], mean, observed)
+
+
+FAMILIES = [dense, mean_field, planar, expander, necklace, parity, torus, rooks, potts, sensors]
