@@ -166,6 +166,13 @@ State Chains::read() {
   return gather([&](size_t index) { return part(index).read(); });
 }
 
+void Chains::read_first(uint64_t wanted, State& states) {
+  if (range.first >= wanted || states.size() != range.first * words_) return;
+  const State own = read();
+  states.insert(states.end(), own.begin(), own.end());
+  states.resize(std::min(states.size(), wanted * words_));
+}
+
 std::vector<double> Chains::invariants() {
   return gather([&](size_t index) { return part(index).invariants(); });
 }

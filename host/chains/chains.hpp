@@ -44,6 +44,8 @@ class Chains {
   // Chains of one word have none of what follows.
   /// The current states, without an orbit move.
   State read();
+  /// Adds its states to those of the batches before, as far as the first `wanted` chains of a run.
+  void read_first(uint64_t wanted, State& states);
   /// The Model::invariant of each chain.
   std::vector<double> invariants();
   /// These two are those of BitChains.

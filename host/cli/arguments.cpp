@@ -26,10 +26,11 @@ void declare(CLI::App& app, const Command& command, std::vector<std::string>& mo
   for (const std::string& example : command.examples)
     footer += "\n  orbitmc " + command.name + ' ' + example;
   own.footer(footer);
-  own.add_option("MODEL", models,
-                 wrapped("A model file, - for standard input, or one of " + built_in_names() +
-                         ". A lattice may have any sides, as in torus:4x6x8" +
-                         (command.study.rows == nullptr ? "" : ". Several models make a study")))
+  own.add_option(
+         "MODEL", models,
+         wrapped("A model file, - for standard input, or one of " + built_in_names() +
+                 ". A lattice may have any sides, as in torus:4x6x8" +
+                 (command.view.study_rows == nullptr ? "" : ". Several models make a study")))
       ->type_name("");
   for (const Option& row : command.options) {
     const std::string help = wrapped(row.description());

@@ -53,19 +53,16 @@ std::string rate_text(const Autocorrelation& found, const CorrelationTimes& time
 
 std::string sampler_text(const Model& model, const Autocorrelation& found) {
   const auto pass = static_cast<double>(found.sampler.steps_per_pass(model));
-  return fmt::format("\n{}, from {} of {}{}:\n", found.sampler.name(),
+  Json rows = Json::array();
+  for (const NamedTimes& times : found.observables)
+    rows.push_back({{"observable", times.name},
+                    {"τ_int, steps", time_text(times, times.integrated, 1)},
+                    {"τ_int, sweeps", time_text(times, times.integrated, pass)},
+                    {"τ_exp, sweeps", time_text(times, times.exponential, pass)},
+                    {"effective draws/s", rate_text(found, times)}});
+  return fmt::format("\n{}, from {} of {}{}:\n{}", found.sampler.name(),
                      counted(found.chains, "chain"), counted(found.steps, "step"),
-                     found.sampler.shares_order ? " in a shared order" : "") +
-         aligned(
-             {{"observable", "τ_int, steps", "τ_int, sweeps", "τ_exp, sweeps", "effective draws/s"},
-              found.observables.size(),
-              [&](size_t index) {
-                const NamedTimes& times = found.observables[index];
-                return std::vector<Cell>{times.name, time_text(times, times.integrated, 1),
-                                         time_text(times, times.integrated, pass),
-                                         time_text(times, times.exponential, pass),
-                                         rate_text(found, times)};
-              }});
+                     found.sampler.shares_order ? " in a shared order" : "", aligned(rows));
 }
 
 /// A sampler whose time is only a lower bound comes after all whose times are known.
@@ -74,70 +71,61 @@ std::string ranking_text(const Model& model, std::vector<Autocorrelation> all) {
   std::ranges::stable_sort(all, {}, [](const Autocorrelation& found) {
     return std::pair(!found.slowest()->resolved, -found.draws_per_second(*found.slowest()));
   });
-  return "\nRanked by the effective draws a second of their slowest observable:\n" +
-         aligned({{"rank", "sampler", "slowest", "τ_int, sweeps", "effective draws/s"},
-                  all.size(),
-                  [&](size_t index) {
-                    const NamedTimes& times = *all[index].slowest();
-                    return std::vector<Cell>{
-                        uint64_t{index + 1}, all[index].sampler.name(), times.name,
-                        time_text(times, times.integrated,
-                                  static_cast<double>(all[index].sampler.steps_per_pass(model))),
-                        rate_text(all[index], times)};
-                  }});
-}
-
-/// There is a panel for each observable.
-std::vector<Panel> correlation_panels(const Model& model, const std::vector<Autocorrelation>& all) {
-  std::map<std::string, Panel> panels;
-  for (const Autocorrelation& found : all) {
-    for (const NamedTimes& times : found.observables) {
-      Panel& panel = panels
-                         .try_emplace(times.name, Panel{{"lag, in sweeps", true},
-                                                        {"autocorrelation of " + times.name},
-                                                        {}})
-                         .first->second;
-      panel.series.push_back({found.sampler.name(), {}});
-      for (const auto& [lag, rho] : times.curve)
-        panel.series.back().points.push_back(
-            {static_cast<double>(lag) / static_cast<double>(found.sampler.steps_per_pass(model)),
-             rho.value, rho.std_error, rho.std_error});
-    }
-  }
-  std::vector<Panel> listed;
-  listed.reserve(panels.size());
-  for (auto& entry : panels) listed.push_back(std::move(entry.second));
-  return listed;
-}
-
-Json autocorr_rows(const Json& result) {
   Json rows = Json::array();
-  for (const Json& sampler : result["samplers"]) {
+  for (const Autocorrelation& found : all) {
+    const NamedTimes& times = *found.slowest();
+    const auto pass = static_cast<double>(found.sampler.steps_per_pass(model));
+    rows.push_back({{"rank", rows.size() + 1},
+                    {"sampler", found.sampler.name()},
+                    {"slowest", times.name},
+                    {"τ_int, sweeps", time_text(times, times.integrated, pass)},
+                    {"effective draws/s", rate_text(found, times)}});
+  }
+  return "\nRanked by the effective draws a second of their slowest observable:\n" + aligned(rows);
+}
+
+/// There is a panel for each observable. The first is the slowest of the first sampler.
+Figure autocorr_figure(const Result& result) {
+  const Json& samplers = result.fields["samplers"];
+  Figure figure{.title = "Autocorrelations on " + plot_caption(result),
+                .subtitle = "with one standard error; seed " + result.fields["seed"].dump()};
+  const auto panel_of = [&figure](const std::string& name) -> Panel& {
+    return figure.panel({"lag, in sweeps", true}, {"autocorrelation of " + name});
+  };
+  if (!samplers[0]["slowest"].is_null()) panel_of(samplers[0]["slowest"]);
+  for (const Json& sampler : samplers) {
     for (const Json& times : sampler["observables"]) {
-      rows.push_back({{"sampler", sampler["sampler"]}, {"observable", times["name"]}});
-      rows.back().update(picked(times, {"at_least", "tau_int", "tau_int_std_error", "tau_exp",
-                                        "tau_exp_std_error", "effective_draws_per_second"}));
-      rows.back()["steps_per_sweep"] = sampler["steps_per_sweep"];
+      for (const Json& point : times["curve"])
+        panel_of(times["name"])
+            .add(sampler["sampler"], Style::kBand,
+                 {number_at(point, "lag") / number_at(sampler, "steps_per_sweep"),
+                  number_at(point, "rho"), number_at(point, "std_error"),
+                  number_at(point, "std_error")});
     }
   }
-  return rows;
+  return figure;
+}
+
+void autocorr_rows(const Result& result, const AddRow& add) {
+  for (const Json& sampler : result.fields["samplers"]) {
+    for (const Json& times : sampler["observables"]) {
+      Json row{{"sampler", sampler["sampler"]}, {"observable", times["name"]}};
+      row.update(picked(times, {"at_least", "tau_int", "tau_int_std_error", "tau_exp",
+                                "tau_exp_std_error", "effective_draws_per_second"}));
+      row["steps_per_sweep"] = sampler["steps_per_sweep"];
+      add(row);
+    }
+  }
 }
 
 Report report_on(Target& target, const std::vector<Autocorrelation>& all) {
   Report report = run_report(target);
   add_grounds(report, target.context);
-  Json samplers = Json::array();
   for (const Autocorrelation& found : all) {
-    samplers.push_back(sampler_json(target.model, found));
+    report.fields["samplers"].push_back(sampler_json(target.model, found));
     report.text += sampler_text(target.model, found);
   }
   report.text += ranking_text(target.model, all);
-  report.lists.push_back(
-      {"samplers", samplers.size(), [samplers](size_t index) { return samplers[index]; }});
-  report.table = table_of(autocorr_rows({{"samplers", samplers}}));
-  report.figure = {"Autocorrelations on " + plot_caption(target.model),
-                   fmt::format("with one standard error; seed {}", target.context.seed),
-                   correlation_panels(target.model, all)};
   return report;
 }
 
@@ -156,9 +144,9 @@ void warn_of(Context& context, const Autocorrelation& found, double error, bool 
     if (!times.resolved) {
       context.warnings.add(
           Code::kUnresolved,
-          fmt::format("{}: the autocorrelation of {} had not decayed after {:.2g} steps, so its "
+          fmt::format("{}: the autocorrelation of {} had not decayed in {:.2g} steps, so its "
                       "times are lower bounds",
-                      sampler, times.name, static_cast<double>(times.curve.back().lag)));
+                      sampler, times.name, static_cast<double>(found.steps)));
     } else if (is_stated && reached > error && !found.cut_short) {
       context.warnings.add(
           Code::kErrorNotReached,
@@ -203,6 +191,10 @@ void run_autocorr(Task& task) {
                                            .budget = target.context.budget(work, share)}));
     warn_of(target.context, all.back(), error, is_stated);
   }
+  const auto forgets = [](const Autocorrelation& found) {
+    return found.slowest() != nullptr && found.slowest()->resolved && !found.cut_short;
+  };
+  if (std::ranges::all_of(all, forgets)) target.context.grounds.push_back(kChainsForget);
   task.deliver(report_on(target, all));
 }
 
@@ -210,24 +202,25 @@ std::vector<Mark> time_marks(const Json& row) {
   const double pass = row["steps_per_sweep"];
   const bool is_bound = row["at_least"];
   const double error = is_bound ? 0 : row["tau_int_std_error"].get<double>() / pass;
-  return {{fmt::format("τ_int of {}, in sweeps", row["observable"].get<std::string>()),
-           row["sampler"].get<std::string>() + (is_bound ? ", at least" : ""),
-           row["tau_int"].get<double>() / pass, error, error}};
+  return {{.y = {fmt::format("τ_int of {}, in sweeps", row["observable"].get<std::string>()), true},
+           .series = row["sampler"].get<std::string>() + (is_bound ? ", at least" : ""),
+           .value = row["tau_int"].get<double>() / pass,
+           .below = error,
+           .above = error}};
 }
 
 /// Fits the time in sweeps to a power of the side, or where the models have none, of their size.
-void add_exponents(Report& report, const Json& rows) {
-  const char* const size =
-      std::ranges::all_of(rows, [](const Json& row) { return row.contains("side"); }) ? "side"
-                                                                                      : "variables";
+void add_exponents(Report& report) {
+  const Json& rows = report.fields["table"];
+  const char* const size = size_of(rows);
   std::vector<std::pair<Json, std::vector<SizedValue>>> series;
   for (const Json& row : rows) {
     const Mark mark = time_marks(row).front();
     if (mark.above == 0) continue;
-    const Json key = picked(row, {"lambda", "beta", "sampler", "observable"});
+    const Json key = picked(row, {parameter_of(row), "sampler", "observable"});
     auto own = std::ranges::find_if(series, [&](const auto& one) { return one.first == key; });
     if (own == series.end()) own = series.emplace(own, key, std::vector<SizedValue>{});
-    own->second.push_back({row[size], {mark.y, mark.above}});
+    own->second.push_back({row[size], {mark.value, mark.above}});
   }
   Json exponents = Json::array();
   for (const auto& [key, points] : series) {
@@ -241,7 +234,7 @@ void add_exponents(Report& report, const Json& rows) {
   report.fields["exponents"] = exponents;
   if (!exponents.empty())
     report.text += fmt::format("\nThe dynamic exponent z, where τ_int in sweeps grows as {}^z:\n{}",
-                               size, with_errors(exponents));
+                               size, aligned(exponents));
 }
 
 }  // namespace
@@ -261,7 +254,11 @@ Command autocorr_command() {
               kGroup, kRunning)),
           .runs_chains = true,
           .run = run_autocorr,
-          .study = {autocorr_rows, time_marks, true, add_exponents}};
+          .view = {.rows = autocorr_rows,
+                   .figure = autocorr_figure,
+                   .study_rows = autocorr_rows,
+                   .marks = time_marks},
+          .conclude_study = add_exponents};
 }
 
 }  // namespace orbitmc

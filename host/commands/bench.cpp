@@ -1,4 +1,6 @@
 // `bench`: the updates a second of samplers on a model, beside the textbook loop of the same run.
+#include <set>
+
 #include "host/answers/throughput/throughput.hpp"
 #include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
@@ -38,30 +40,40 @@ std::vector<RuntimeOptions> timed_machines(const Request& request) {
   return machines;
 }
 
-std::string label_of(const Sampler& sampler) {
-  return sampler.name() + (sampler.shares_order ? ", shared order" : "");
+std::string label_of(const Json& row) {
+  return row["sampler"].get<std::string>() +
+         (row["site_order"] == "shared" ? ", shared order" : "");
+}
+
+void bench_rows(const Result& result, const AddRow& add) {
+  for (const Json& row : result.fields["rows"]) add(row);
 }
 
 /// The rate is drawn against the threads if only those vary, and else against the chains.
-Panel rate_panel(const ThroughputResult& result, bool by_threads) {
-  Panel panel{
-      {by_threads ? "threads" : "chains", true}, {"updates a second, with quartiles", true}, {}};
-  Series unit{"textbook loop", {}, true};
-  for (const Throughput& row : result.rows) {
-    const std::string name =
-        label_of(row.sampler) + " on " + (by_threads ? row.backend : row.device);
-    Series& series =
-        entry_for(panel.series, {.name = name, .points = {}, .has_bars = true}, &Series::name);
-    const auto x = static_cast<double>(by_threads ? row.threads : row.chains);
-    const double rate = row.rates.median();
-    series.points.push_back(
-        {x, rate, rate - row.rates.quantile(0.25), row.rates.quantile(0.75) - rate});
-    for (const double reach : {0.5, 2.0})
-      unit.points.push_back({reach * x, result.textbook.median()});
+Figure bench_figure(const Result& result) {
+  const Json& rows = result.fields["rows"];
+  std::set<Json> kinds;
+  std::set<Json> threaded;
+  for (const Json& row : rows) {
+    kinds.insert(picked(row, {"sampler", "site_order", "backend"}));
+    threaded.insert(picked(row, {"sampler", "site_order", "backend", "threads"}));
   }
-  panel.series.push_back(unit);
-  for (Series& series : panel.series) std::ranges::sort(series.points, {}, &PlotPoint::x);
-  return panel;
+  const bool by_threads = kinds.size() < threaded.size() && threaded.size() == rows.size();
+  Panel panel{.x = {by_threads ? "threads" : "chains", true},
+              .y = {"updates a second, with their spread", true}};
+  for (const Json& row : rows) {
+    const double rate = row["updates_per_second"];
+    const double reach = rate * number_at(row, "spread") / 2;
+    panel.add(label_of(row) + " on " + row[by_threads ? "backend" : "device"].get<std::string>(),
+              Style::kBars, {row[panel.x.label], rate, reach, reach});
+    for (const double factor : {0.5, 2.0})
+      panel.add(
+          "textbook loop", Style::kBaseline,
+          {factor * number_at(row, panel.x.label), result.fields["baseline_updates_per_second"]});
+  }
+  return {.title = "Throughput on " + plot_caption(result),
+          .subtitle = result.fields["hardware"],
+          .panels = {panel}};
 }
 
 Report report_on(const Model& model, const ThroughputResult& result, uint64_t seed) {
@@ -74,7 +86,7 @@ Report report_on(const Model& model, const ThroughputResult& result, uint64_t se
                         {"hardware", hardware},
                         {"baseline_updates_per_second", unit},
                         {"baseline_spread", result.textbook.spread()}});
-  Json rows = Json::array();
+  Json& rows = report.fields["rows"] = Json::array();
   for (const Throughput& row : result.rows) {
     rows.push_back(
         {{"sampler", row.sampler.name()},
@@ -88,32 +100,25 @@ Report report_on(const Model& model, const ThroughputResult& result, uint64_t se
          {"times_baseline", row.rates.median() / unit},
          {"matches_cpu", or_null(row.matches_cpu)}});
   }
-  report.table = table_of(rows);
-  report.lists.push_back({"rows", rows.size(), [rows](size_t index) { return rows[index]; }});
-  report.text +=
-      fmt::format("On {}, the textbook loop makes {:.3g} updates a second.\n\n", hardware, unit);
-  report.text +=
-      aligned({{"sampler", "device", "chains", "updates/s", "spread", "× textbook"},
-               result.rows.size(),
-               [&](size_t index) {
-                 const Throughput& row = result.rows[index];
-                 return std::vector<Cell>{label_of(row.sampler),
-                                          row.device,
-                                          row.chains,
-                                          fmt::format("{:.3g}", row.rates.median()),
-                                          fmt::format("{:.1f}%", 100 * row.rates.spread()),
-                                          row.rates.median() / unit};
-               }});
+  Json lines = Json::array();
+  for (const Json& row : rows)
+    lines.push_back({{"sampler", label_of(row)},
+                     {"device", row["device"]},
+                     {"chains", row["chains"]},
+                     {"updates/s", fmt::format("{:.3g}", number_at(row, "updates_per_second"))},
+                     {"spread", fmt::format("{:.1f}%", 100 * number_at(row, "spread"))},
+                     {"× textbook", row["times_baseline"]}});
+  report.text += fmt::format("On {}, the textbook loop makes {:.3g} updates a second.\n\n{}",
+                             hardware, unit, aligned(lines));
   report.text +=
       "\nA rate is the median of its runs, and the spread is the distance between their "
       "quartiles.\n";
-  for (const Throughput& row : result.rows) {
-    if (row.matches_cpu)
+  for (const Json& row : rows) {
+    if (!row["matches_cpu"].is_null())
       report.text +=
-          fmt::format("The GPU's draws of {} {} the processor's.\n", label_of(row.sampler),
-                      *row.matches_cpu ? "are, byte for byte," : "DIFFER from");
+          fmt::format("The GPU's draws of {} {} the processor's.\n", label_of(row),
+                      row["matches_cpu"] == true ? "are, byte for byte," : "DIFFER from");
   }
-  report.figure = {"Throughput on " + plot_caption(model), hardware, {}};
   return report;
 }
 
@@ -137,9 +142,7 @@ void run_bench(Task& task) {
       task.monitor());
   Report report = report_on(task.model(), result, seed);
   report.fields["partial"] = task.monitor().partial();
-  report.figure.panels = {rate_panel(result, request.each(option::kThreads).size() > 1 &&
-                                                 request.each(option::kChains).size() == 1)};
-  task.deliver(std::move(report));
+  task.deliver(report);
 }
 
 }  // namespace
@@ -166,7 +169,8 @@ Command bench_command() {
                  kMemory, kOut, kPlot},
                 kGroup),
       .runs_chains = false,
-      .run = run_bench};
+      .run = run_bench,
+      .view = {.rows = bench_rows, .figure = bench_figure}};
 }
 
 }  // namespace orbitmc

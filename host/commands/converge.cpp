@@ -1,6 +1,6 @@
 // `converge`: curves of the total variation distance, or of bounds on it.
 #include "host/answers/convergence/converge.hpp"
-#include "host/commands/study_report.hpp"
+#include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 #include "host/statistics/distance_bounds.hpp"
 
@@ -75,57 +75,23 @@ Json bounds_json(const Curve& curve) {
           {"points", std::move(points)}};
 }
 
-std::string bounds_text(const Curve& curve) {
+void add_bounds(Report& report, const char* key, const std::vector<Curve>& curves) {
   const auto shown = [](Interval bound) {
     return fmt::format("{:.4f} [{:.4f}, {:.4f}]", bound.value, bound.low, bound.high);
   };
-  return fmt::format(
-      "\n{}, from pairs at lag {} that meet in one {}:\n{}", curve.sampler.name(), curve.lag,
-      curve.met_in_orbits ? "orbit" : "state",
-      aligned({{"step", "TV is at least", "TV is at most"}, curve.points.size(), [&](size_t index) {
-                 const CurvePoint& point = curve.points[index];
-                 return std::vector<Cell>{point.step, shown(point.lower), shown(point.upper)};
-               }}));
-}
-
-void add_bounds(Report& report, const char* key, const std::vector<Curve>& curves) {
-  report.lists.push_back(
-      {key, curves.size(), [&curves](size_t index) { return bounds_json(curves[index]); }});
-  const Axis distance{"total variation: bounds and their intervals"};
-  report.figure.panels = {{{"steps per chain", true}, distance, {}},
-                          {{"seconds", true}, distance, {}}};
-  std::vector<std::vector<Cell>> rows;
   for (const Curve& curve : curves) {
-    report.text += bounds_text(curve);
-    for (const CurvePoint& p : curve.points) {
-      rows.push_back({curve.sampler.name(), p.step, p.seconds, p.lower.value, p.upper.value,
-                      p.lower.low, p.lower.high, p.upper.low, p.upper.high});
-    }
-    for (Panel& panel : report.figure.panels) {
-      // The band hangs from the upper line, and holds both bounds with their intervals.
-      Series upper{curve.sampler.name(), {}};
-      Series lower{curve.sampler.name(), {}};
-      for (const CurvePoint& point : curve.points) {
-        const double x =
-            &panel == report.figure.panels.data() ? static_cast<double>(point.step) : point.seconds;
-        upper.points.push_back({x, point.upper.value,
-                                std::max(0.0, point.upper.value - point.lower.low),
-                                point.upper.high - point.upper.value});
-        lower.points.push_back({x, point.lower.value});
-      }
-      panel.series.insert(panel.series.end(), {upper, lower});
-    }
+    report.fields[key].push_back(bounds_json(curve));
+    Json rows = Json::array();
+    for (const CurvePoint& point : curve.points)
+      rows.push_back({{"step", point.step},
+                      {"TV is at least", shown(point.lower)},
+                      {"TV is at most", shown(point.upper)}});
+    report.text +=
+        fmt::format("\n{}, from pairs at lag {} that meet in one {}:\n{}", curve.sampler.name(),
+                    curve.lag, curve.met_in_orbits ? "orbit" : "state", aligned(rows));
   }
   report.text += fmt::format("\nIntervals reach {:g} standard errors each way.\n", kIntervalSigmas);
   for (const Curve& curve : curves) report.text += mixed_text(curve);
-  report.table = {{"sampler", "step", "seconds", "tv_lower", "tv_upper", "tv_lower_low",
-                   "tv_lower_high", "tv_upper_low", "tv_upper_high"},
-                  rows.size(),
-                  [rows](size_t index) { return rows[index]; }};
-}
-
-std::string heading(const Curve& curve) {
-  return curve.sampler.name() + (curve.is_lower_bound ? " (lower bound)" : "");
 }
 
 /// Where bounds were added, its points have those of the same steps too.
@@ -147,67 +113,96 @@ Json curve_json(const Curve& curve, const Curve* bounds) {
           {"points", std::move(points)}};
 }
 
-/// The noise floor at each step that any curve has.
-std::map<uint64_t, double> noise_floors(const ConvergeResult& result) {
-  std::map<uint64_t, double> floors;
-  for (const Curve& curve : result.curves) {
-    for (const CurvePoint& point : curve.points) floors[point.step] = point.noise_floor;
-  }
-  return floors;
+std::string heading(const Json& curve) {
+  return curve["sampler"].get<std::string>() +
+         (curve["lower_bound"] == true ? " (lower bound)" : "");
 }
 
-/// A row per step and a column per sampler.
-std::string side_by_side(const ConvergeResult& result) {
-  std::vector<std::vector<Cell>> rows;
-  for (const auto& entry : noise_floors(result)) {
-    std::vector<Cell>& row = rows.emplace_back(1, entry.first);
-    for (const Curve& curve : result.curves) {
-      const auto point = std::find_if(curve.points.begin(), curve.points.end(),
-                                      [&](const CurvePoint& p) { return p.step == entry.first; });
-      row.push_back(point == curve.points.end() ? Cell("") : Cell(point->tv));
+/// A row for each step, and a column for each sampler.
+std::string side_by_side(const Json& curves) {
+  std::vector<std::string> headings{"step"};
+  std::map<uint64_t, Json> by_step;
+  Json times{"seconds"};
+  for (const Json& curve : curves) {
+    for (const Json& point : curve["points"]) {
+      Json& row = by_step[point["step"]];
+      row[0] = point["step"];
+      row[headings.size()] = point["tv"];
+      row[curves.size() + 1] = point["noise_floor"];
+      times[headings.size()] = fmt::format("{:.3g}", number_at(point, "seconds"));
     }
-    row.emplace_back(entry.second);
+    headings.push_back(heading(curve));
   }
-  Table table{{"step"}, rows.size() + 1, [&](size_t index) { return rows[index]; }};
-  std::vector<Cell>& times = rows.emplace_back(1, "seconds");
-  for (const Curve& curve : result.curves) {
-    table.columns.push_back(heading(curve));
-    times.emplace_back(curve.points.empty() ? ""
-                                            : fmt::format("{:.3g}", curve.points.back().seconds));
-  }
-  table.columns.emplace_back("noise floor");
-  return aligned(table);
+  headings.emplace_back("noise floor");
+  Json rows;
+  for (const auto& entry : by_step) rows.push_back(entry.second);
+  rows.push_back(times);
+  return aligned(headings, list_of(rows));
 }
 
-Table point_table(const ConvergeResult& result) {
-  std::vector<std::vector<Cell>> rows;
-  for (const Curve& curve : result.curves) {
-    for (const CurvePoint& point : curve.points) {
-      rows.push_back({curve.sampler.name(), point.step, point.seconds, point.tv, point.noise_floor,
-                      point.distinct_states, uint64_t{curve.is_lower_bound}});
-    }
+bool has_only_bounds(const Result& result) { return result.fields["estimator"] == "bounds"; }
+
+/// The band hangs from the upper line, and holds both bounds with their intervals.
+void draw_bounds(Panel& panel, const char* along, const Json& curve) {
+  Series upper{curve["sampler"]};
+  Series lower{curve["sampler"]};
+  for (const Json& point : curve["points"]) {
+    const double most = point["tv_upper"];
+    upper.points.push_back({point[along], most,
+                            std::max(0.0, most - point["tv_lower_interval"][0].get<double>()),
+                            point["tv_upper_interval"][1].get<double>() - most});
+    lower.points.push_back({point[along], point["tv_lower"]});
   }
-  return {{"sampler", "step", "seconds", "tv", "noise_floor", "distinct_states", "lower_bound"},
-          rows.size(),
-          [rows](size_t index) { return rows[index]; }};
+  panel.series.insert(panel.series.end(), {upper, lower});
 }
 
-std::vector<Panel> panels(const ConvergeResult& result) {
+Figure converge_figure(const Result& result) {
+  const Json& fields = result.fields;
+  Figure figure{.title = "Convergence on " + plot_caption(result),
+                .subtitle = fmt::format("{}{}, {}, seed {}, {} ({})", fields.value("estimator", ""),
+                                        fields.value("space", "") == "orbits" ? " over orbits" : "",
+                                        counted(fields["chains"], "chain"), fields["seed"].dump(),
+                                        fields.value("backend", ""), fields.value("device", ""))};
+  const std::array<std::pair<const char*, Axis>, 2> ways{
+      {{"step", {"steps per chain", true}}, {"seconds", {"seconds", true}}}};
+  const char* const bounds = has_only_bounds(result) ? "curves" : "bounds_curves";
+  for (const Json& curve : fields.value(bounds, Json::array())) {
+    for (const auto& [along, x] : ways)
+      draw_bounds(figure.panel(x, {"total variation: bounds and their intervals"}), along, curve);
+  }
+  if (has_only_bounds(result)) return figure;
   const Axis distance{"total variation distance", true};
-  Panel by_step{{"steps per chain", true}, distance, {}};
-  Panel by_time{{"seconds", true}, distance, {}};
-  for (const Curve& curve : result.curves) {
-    by_step.series.push_back({heading(curve), {}});
-    by_time.series.push_back({heading(curve), {}});
-    for (const CurvePoint& point : curve.points) {
-      by_step.series.back().points.push_back({static_cast<double>(point.step), point.tv});
-      by_time.series.back().points.push_back({point.seconds, point.tv});
+  for (const Json& curve : fields["curves"]) {
+    for (const Json& point : curve["points"]) {
+      for (const auto& [along, x] : ways)
+        figure.panel(x, distance).add(heading(curve), Style::kBand, {point[along], point["tv"]});
+      figure.panel(ways[0].second, distance)
+          .add("noise floor (exact draws)", Style::kBaseline,
+               {point["step"], point["noise_floor"]});
     }
   }
-  Series& floor = by_step.series.emplace_back(Series{"noise floor (exact draws)", {}, true});
-  for (const auto& [step, value] : noise_floors(result))
-    floor.points.push_back({static_cast<double>(step), value});
-  return {by_step, by_time};
+  return figure;
+}
+
+void converge_rows(const Result& result, const AddRow& add) {
+  Json rows = Json::array();
+  for (const Json& curve : result.fields["curves"]) {
+    for (const Json& point : curve["points"]) {
+      Json& row = rows.emplace_back(picked(curve, {"sampler"}));
+      if (has_only_bounds(result)) {
+        row.update(picked(point, {"step", "seconds", "tv_lower", "tv_upper"}));
+        row.update({{"tv_lower_low", point["tv_lower_interval"][0]},
+                    {"tv_lower_high", point["tv_lower_interval"][1]},
+                    {"tv_upper_low", point["tv_upper_interval"][0]},
+                    {"tv_upper_high", point["tv_upper_interval"][1]}});
+      } else {
+        row.update(picked(point, {"step", "seconds", "tv", "noise_floor", "distinct_states"}));
+        row["lower_bound"] = curve["lower_bound"] == true ? 1U : 0U;
+        row.update(point);
+      }
+    }
+  }
+  for (const Json& row : with_all_columns(rows)) add(row);
 }
 
 Report report_on(Target& target, const ConvergeResult& result) {
@@ -225,12 +220,6 @@ Report report_on(Target& target, const ConvergeResult& result) {
   report.fields["site_order"] = shared ? "shared" : "own";
   if (shared)
     report.text += "random scans share their order of sites, and errors are across groups\n";
-  report.figure = {
-      "Convergence on " + plot_caption(target.model),
-      fmt::format("{}{}, {}, seed {}, {} ({})", estimator, result.by_orbits ? " over orbits" : "",
-                  counted(result.settings.chains, "chain"), target.context.seed,
-                  target.context.runtime.backend(), target.context.runtime.description()),
-      {}};
   if (result.estimator == DistanceEstimator::kBounds) {
     add_bounds(report, "curves", result.curves);
     return report;
@@ -238,15 +227,13 @@ Report report_on(Target& target, const ConvergeResult& result) {
   if (!result.bounds.empty()) add_bounds(report, "bounds_curves", result.bounds);
   report.fields.update(
       {{"space", result.by_orbits ? "orbits" : "states"}, {"ln_z", result.ln_z.value_or(NAN)}});
-  report.lists.push_back({"curves", result.curves.size(), [&result](size_t index) {
-                            return curve_json(result.curves[index], result.bounds.empty()
-                                                                        ? nullptr
-                                                                        : &result.bounds[index]);
-                          }});
+  for (size_t at = 0; at < result.curves.size(); ++at)
+    report.fields["curves"].push_back(
+        curve_json(result.curves[at], result.bounds.empty() ? nullptr : &result.bounds[at]));
   report.text += fmt::format(
       "\nTotal variation distance{} of {}:\n{}", result.by_orbits ? ", over orbits," : "",
       pooled ? "all states so far (pooled)" : "the states at each step (ensemble)",
-      side_by_side(result));
+      side_by_side(report.fields["curves"]));
   if (orbital && !pooled && !target.model.factors && mover->sampler.moves_draws() &&
       result.settings.start == "empty") {
     report.text +=
@@ -254,25 +241,7 @@ Report report_on(Target& target, const ConvergeResult& result) {
         "every step.\nThe gain shows with --estimator pooled, or from a --start that the group "
         "moves.\n";
   }
-  report.table = point_table(result);
-  for (const Panel& panel : panels(result)) report.figure.panels.push_back(panel);
   return report;
-}
-
-Json converge_rows(const Json& result) {
-  Json rows = Json::array();
-  for (const Json& curve : result[result.contains("bounds_curves") ? "bounds_curves" : "curves"]) {
-    for (const Json& point : curve["points"])
-      rows.emplace_back(picked(curve, {"sampler"}))
-          .update(picked(point, {"step", "seconds", "tv", "noise_floor", "tv_lower", "tv_upper"}));
-  }
-  return rows;
-}
-
-std::vector<Mark> distance_marks(const Json& row) {
-  const double y = row.value("tv", row.value("tv_upper", 1.0));
-  return {{"total variation, or the band between its bounds", row["sampler"], y,
-           std::max(0.0, y - row.value("tv_lower", y)), 0, row["step"].get<double>()}};
 }
 
 void run_converge(Task& task) {
@@ -302,7 +271,7 @@ Command converge_command() {
                                       kGroup, kRunning)),
           .runs_chains = true,
           .run = run_converge,
-          .study = {converge_rows, distance_marks}};
+          .view = {.rows = converge_rows, .figure = converge_figure, .study_rows = converge_rows}};
 }
 
 }  // namespace orbitmc

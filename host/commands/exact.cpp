@@ -1,6 +1,6 @@
 // `exact`: Z, and on request the marginals, without sampling.
 #include "host/methods/exact/exact.hpp"
-#include "host/commands/study_report.hpp"
+#include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -15,22 +15,12 @@ Report report_on(const Model& model, const ExactResult& result) {
   report.warnings.add(result.warnings);
   add_ln_z(report, result.ln_z);
   report.text += fmt::format("\n  ln Z              {:.12g}\n", result.ln_z);
-  const std::string count = result.count ? result.count->get_str() : "";
   if (result.count) {
-    report.fields["count"] = count;
+    report.fields["count"] = result.count->get_str();
     report.text +=
         fmt::format("  {:<16}  {}\n", model.is_graph() ? "independent sets" : "solutions",
                     readable(*result.count));
   }
-  report.table = {{"ln_z", "count"}, 1, [&result, count](size_t) {
-                    return std::vector<Cell>{result.ln_z, count};
-                  }};
-  const double parameter = model.is_graph() ? model.fugacity : model.beta;
-  report.figure = {"Partition function of " + plot_caption(model),
-                   "exact",
-                   {{{model.is_graph() ? "lambda" : "beta"},
-                     {"ln Z"},
-                     {{"exact", {{parameter, result.ln_z}}}}}}};
   if (!result.marginals.empty()) {
     add_marginals(report, model, [&result](uint32_t point) {
       return Estimate{result.marginals[point], 0};
@@ -39,9 +29,22 @@ Report report_on(const Model& model, const ExactResult& result) {
   return report;
 }
 
-Json exact_rows(const Json& result) {
-  const Json common = picked(result, {"ln_z", "count"});
-  return result.contains("marginals") ? marginal_rows(result, common) : Json::array({common});
+void exact_rows(const Result& result, const AddRow& add) {
+  result.has("marginals") ? marginal_rows(result, add)
+                          : add(picked(result.fields, {"ln_z", "count"}));
+}
+
+void exact_study_rows(const Result& result, const AddRow& add) {
+  const Json common = picked(result.fields, {"ln_z", "count"});
+  result.has("marginals") ? marginal_rows_after(common, result, add) : add(common);
+}
+
+Figure exact_figure(const Result& result) {
+  if (result.has("marginals")) return marginals_figure(result);
+  Panel panel{.x = {parameter_of(result.fields)}, .y = {"ln Z"}};
+  panel.add("exact", Style::kBand,
+            {number_at(result.fields, panel.x.label), number_at(result.fields, "ln_z")});
+  return {.title = "Partition function of " + plot_caption(result), .panels = {panel}};
 }
 
 void run_exact(Task& task) {
@@ -76,7 +79,10 @@ Command exact_command() {
                                 kCheckpoint.saying("Keeps the points of a study that are done")})),
           .runs_chains = false,
           .run = run_exact,
-          .study = {exact_rows, quantity_marks}};
+          .view = {.rows = exact_rows,
+                   .figure = exact_figure,
+                   .study_rows = exact_study_rows,
+                   .marks = quantity_marks}};
 }
 
 }  // namespace orbitmc

@@ -1,6 +1,6 @@
 // `logz`: an estimate of ln Z, and of ln Z along the annealing path.
 #include "host/answers/checked/logz.hpp"
-#include "host/commands/study_report.hpp"
+#include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 #include "host/report/path_report.hpp"
 
@@ -16,27 +16,20 @@ std::string method_line(const LogzResult& result) {
                      *size.chains, steps, *size.replicas);
 }
 
-/// The error of an estimate in doubt is no standard error, so it is not shown.
-std::string estimate_text(const LogzResult& result, bool trusted) {
-  const Estimate ln_z = result.verdict.ln_z;
-  if (!trusted) return fmt::format("about {:.4f}", ln_z.value);
-  return result.method == "exact" ? fmt::format("{:.12g} (exact)", ln_z.value)
-                                  : with_error(ln_z.value, ln_z.std_error);
-}
-
-/// An estimate that cannot be trusted comes after what is known.
+/// An estimate in doubt comes after what is known, and without its error, which is no standard one.
 std::string answer_lines(const LogzResult& result, bool trusted) {
   const Verdict& verdict = result.verdict;
-  const std::string estimate = estimate_text(result, trusted);
-  if (result.method == "exact" && trusted) return fmt::format("ln Z = {}\n", estimate);
+  const auto [ln_z, error] = verdict.ln_z;
+  if (result.method == "exact" && trusted) return fmt::format("ln Z = {:.12g} (exact)\n", ln_z);
   const std::string bounds = fmt::format(
       "ln Z is at least {:.4f}, with {:g}% confidence{}\n",
       std::floor(1e4 * verdict.ln_lower) / 1e4 + 0.0, 100 * (1 - kLowerBoundRisk),
       verdict.ln_upper < INFINITY
           ? fmt::format(", and at most {:.4f}", std::ceil(1e4 * verdict.ln_upper) / 1e4 + 0.0)
           : "");
-  return trusted ? fmt::format("ln Z = {} (one standard error)\n{}", estimate, bounds)
-                 : fmt::format("{}the estimate is in doubt: ln Z is {}\n", bounds, estimate);
+  return trusted
+             ? fmt::format("ln Z = {} (one standard error)\n{}", with_error(ln_z, error), bounds)
+             : fmt::format("{}the estimate is in doubt: ln Z is about {:.4f}\n", bounds, ln_z);
 }
 
 Report report_on(Target& target, const LogzResult& result) {
@@ -59,44 +52,53 @@ Report report_on(Target& target, const LogzResult& result) {
   report.text += '\n' + answer_lines(result, trusted);
   report.text += fmt::format("that is {:.8g} for each variable\n",
                              verdict.ln_z.value / target.model.variables());
-  report.figure.title = "Partition function of " + plot_caption(target.model);
-  report.figure.subtitle = fmt::format("ln Z = {} by {}; seed {}", estimate_text(result, trusted),
-                                       method_line(result), target.context.seed);
   return report;
 }
 
 /// Each point that was asked for, as a result of its own, in the order given.
-void add_runs(Report& report, const Model& model, const std::vector<double>& given,
-              const std::vector<PathPoint>& path) {
-  report.lists.push_back(
-      {"runs", given.size(),
-       [&model, &given, &path, fields = report.fields, warnings = report.warnings,
-        rows = report.lists[0].item](size_t index) {
-         const auto point = std::ranges::find(
-             path, given[index], [](const PathPoint& one) { return one.place.parameter; });
-         Json run = fields;
-         if (point + 1 != path.end())
-           run.update({{"ln_z_lower", nullptr}, {"ln_z_upper", nullptr}});
-         run.update({{model.is_graph() ? "lambda" : "beta", given[index]},
-                     {"ln_z", point->ln_z.value},
-                     {"std_error", point->ln_z.std_error},
-                     {"ln_z_per_variable", point->ln_z.value / model.variables()},
-                     {"path", Json::array({rows(point - path.begin())})},
-                     {"trusted", warnings.trusted()},
-                     {"warning_codes", warnings.names()},
-                     {"warnings", warnings.messages()}});
-         return run;
-       }});
+void add_runs(Report& report, const std::vector<double>& given) {
+  const char* const parameter = parameter_of(report.fields);
+  const Json& path = report.fields["path"];
+  Json runs;
+  for (const double value : given) {
+    const Json& point =
+        *std::ranges::find_if(path, [&](const Json& one) { return one[parameter] == value; });
+    Json& run = runs.emplace_back(report.fields);
+    if (&point != &path.back()) run.update({{"ln_z_lower", nullptr}, {"ln_z_upper", nullptr}});
+    run.update(picked(point, {parameter, "ln_z", "std_error"}));
+    run.update({{"ln_z_per_variable", number_at(point, "ln_z") / number_at(run, "variables")},
+                {"path", Json::array({point})},
+                {"trusted", report.warnings.trusted()},
+                {"warning_codes", report.warnings.names()},
+                {"warnings", report.warnings.messages()}});
+  }
+  report.fields["runs"] = std::move(runs);
 }
 
-Json logz_rows(const Json& result) {
-  Json row = picked(result, {"method", "ln_z", "std_error", "ln_z_per_variable"});
-  const Json& point = result["path"].back();
+void logz_rows(const Result& result, const AddRow& add) {
+  for (const Json& point : result.fields["path"]) add(point);
+}
+
+void logz_study_rows(const Result& result, const AddRow& add) {
+  Json row = picked(result.fields, {"method", "ln_z", "std_error", "ln_z_per_variable"});
+  const Json& point = result.fields["path"].back();
   for (const auto& [field, value] : point.items()) {
     const std::string error = field + "_std_error";
     if (point.contains(error)) row.update({{field, value}, {error, point[error]}});
   }
-  return Json::array({row});
+  add(row);
+}
+
+Figure logz_figure(const Result& result) {
+  const Json& fields = result.fields;
+  const std::string estimate =
+      fields.value("grounds", Json()).empty()
+          ? fmt::format("about {:.4f}", number_at(fields, "ln_z"))
+          : with_error(number_at(fields, "ln_z"), number_at(fields, "std_error"));
+  return {.title = "Partition function of " + plot_caption(result),
+          .subtitle = fmt::format("ln Z = {} by --method {}; seed {}", estimate,
+                                  fields.value("method", ""), fields["seed"].dump()),
+          .panels = path_panels(fields["path"])};
 }
 
 void run_logz(Task& task) {
@@ -117,8 +119,8 @@ void run_logz(Task& task) {
   const LogzResult result =
       estimate_logz(target, {run.chains, run.steps, request.real(option::kError), method, points});
   Report report = report_on(target, result);
-  if (!given.empty()) add_runs(report, task.model(), given, result.path);
-  task.deliver(std::move(report));
+  if (!given.empty()) add_runs(report, given);
+  task.deliver(report);
 }
 
 }  // namespace
@@ -137,7 +139,11 @@ Command logz_command() {
               kRunning)),
           .runs_chains = true,
           .run = run_logz,
-          .study = {.rows = logz_rows, .marks = quantity_marks, .follows_list = true}};
+          .view = {.rows = logz_rows,
+                   .figure = logz_figure,
+                   .study_rows = logz_study_rows,
+                   .marks = quantity_marks},
+          .follows_list = true};
 }
 
 }  // namespace orbitmc

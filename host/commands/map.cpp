@@ -37,28 +37,34 @@ void add_worth(Report& report, const Model& model, const State& state) {
         (energy_of(model.factors->log_weight(uncut.data())) - energy_of(log_weight)) / 2);
 }
 
+Json state_row(const Json& item) {
+  return {{"name", item["name"]}, {"value", item.value("value_name", item["value"])}};
+}
+
+void map_rows(const Result& result, const AddRow& add) {
+  const List state = result.list("state");
+  for (size_t variable = 0; variable < state.size; ++variable) add(state_row(state.item(variable)));
+}
+
 void add_state(Report& report, const Model& model, const State& state) {
   const auto value_of = [&model, &state](size_t variable) {
     return model.layout().get(state.data(), variable);
   };
-  report.lists.push_back(
-      {"state", model.variables(), [&model, value_of](size_t variable) {
-         Json item{{"name", model.labels[variable]}, {"value", value_of(variable)}};
-         if (!model.value_names.empty())
-           item["value_name"] = model.value_name(variable, value_of(variable));
-         return item;
-       }});
-  report.table = {{"name", "value"}, model.variables(), [&model, value_of](size_t variable) {
-                    return std::vector<Cell>{model.labels[variable],
-                                             model.value_name(variable, value_of(variable))};
-                  }};
+  const auto item_of = [&model, value_of](size_t variable) {
+    Json item{{"name", model.labels[variable]}, {"value", value_of(variable)}};
+    if (!model.value_names.empty())
+      item["value_name"] = model.value_name(variable, value_of(variable));
+    return item;
+  };
+  report.long_lists["state"] = {model.variables(), item_of};
   report.files[".map"] = [&model, value_of](Writer& out) {
     out.write(fmt::format("MAP\n{}", model.variables()));
     for (size_t variable = 0; variable < model.variables(); ++variable)
       out.write(fmt::format(" {}", value_of(variable)));
     out.write("\n");
   };
-  report.text += aligned(report.table);
+  const auto row_of = [&](size_t variable) { return state_row(item_of(variable)); };
+  report.text += aligned({"name", "value"}, {model.variables(), row_of});
 }
 
 Report report_on(const Target& target, const BestState& best) {
@@ -103,7 +109,8 @@ Command map_command() {
                             kOut.saying(kOut.help, ".csv .json .MAP")},
                            kRunning),
           .runs_chains = true,
-          .run = run_map};
+          .run = run_map,
+          .view = {.rows = map_rows}};
 }
 
 }  // namespace orbitmc

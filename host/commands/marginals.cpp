@@ -1,6 +1,6 @@
 // `marginals`: the estimated chance of each value of each variable.
 #include "host/answers/joints/joints.hpp"
-#include "host/commands/study_report.hpp"
+#include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 #include "host/report/joint_report.hpp"
 
@@ -74,11 +74,20 @@ Report report_on(Target& target, const CheckedMarginals& found) {
   return report;
 }
 
-Json marginals_rows(const Json& result) {
-  return marginal_rows(result,
-                       result.contains("mean_size")
-                           ? picked(result, {"mean_size", "mean_size_std_error"})
-                           : picked(result, {"mean_log_weight", "mean_log_weight_std_error"}));
+void marginals_rows(const Result& result, const AddRow& add) {
+  const bool has_more = result.has("joints") || result.has("correlations");
+  has_more ? joint_rows(result, add) : marginal_rows(result, add);
+}
+
+void marginals_study_rows(const Result& result, const AddRow& add) {
+  const Json mean = result.has("mean_size")
+                        ? picked(result.fields, {"mean_size", "mean_size_std_error"})
+                        : picked(result.fields, {"mean_log_weight", "mean_log_weight_std_error"});
+  marginal_rows_after(mean, result, add);
+}
+
+Figure main_figure(const Result& result) {
+  return result.has("correlations") ? correlations_figure(result) : marginals_figure(result);
 }
 
 void run_marginals(Task& task) {
@@ -101,7 +110,7 @@ void run_marginals(Task& task) {
                         : answer_questions(target, questions, options, method, found.result);
   Report report = report_on(target, found);
   if (!questions.empty()) add_joints(report, target.model, questions, answers);
-  task.deliver(std::move(report));
+  task.deliver(report);
 }
 
 }  // namespace
@@ -125,7 +134,10 @@ Command marginals_command() {
               kGroup, kRunning)),
           .runs_chains = true,
           .run = run_marginals,
-          .study = {marginals_rows, quantity_marks}};
+          .view = {.rows = marginals_rows,
+                   .figure = main_figure,
+                   .study_rows = marginals_study_rows,
+                   .marks = quantity_marks}};
 }
 
 }  // namespace orbitmc

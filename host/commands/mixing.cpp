@@ -1,6 +1,6 @@
 // `mixing`: mixing times, exact or bracketed, with spectral gaps and the paper's criteria.
 #include "host/answers/mixing/mixing.hpp"
-#include "host/commands/study_report.hpp"
+#include "host/commands/commands.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -55,7 +55,7 @@ void add_criteria(Report& report, const Criteria& criteria, double fugacity) {
   describe("orbital chain", criteria.orbital_threshold, criteria.orbital_steps);
 }
 
-void add_curve(Report& report, const MixingCurve& curve, Panel& panel, Json& rows) {
+void add_curve(Report& report, const MixingCurve& curve) {
   const std::string name = curve.sampler.name();
   report.fields["mixing_time"][name] = or_null(curve.mixing_time);
   report.fields["mixing_time_lower"][name] = curve.bracket.lower;
@@ -65,15 +65,8 @@ void add_curve(Report& report, const MixingCurve& curve, Panel& panel, Json& row
   for (const auto& [key, distances] :
        {std::pair("tv", &curve.distances), std::pair("tv_lower", &curve.bracket.at_least),
         std::pair("tv_upper", &curve.bracket.at_most)}) {
-    if (!distances->empty()) panel.series.push_back({name, {}});
-    for (const auto& [step, distance] : *distances) {
+    for (const auto& [step, distance] : *distances)
       points.push_back({{"step", step}, {key, distance}});
-      rows.push_back({{"sampler", name}, {"step", step}, {key, distance}});
-      // Below this, an exact distance is rounding.
-      constexpr double kLeastShown = 1e-13;
-      panel.series.back().points.push_back(
-          {static_cast<double>(step), distance < kLeastShown ? 0 : distance});
-    }
   }
   report.fields["curves"].push_back({{"sampler", name}, {"points", std::move(points)}});
 }
@@ -102,7 +95,7 @@ std::string times_text(const Model& model, const MixingResult& result) {
       row["matrix over"] = counted(curve.size, curve.lumped ? "orbit" : "state");
     }
   }
-  return aligned(table_of(rows));
+  return aligned(rows);
 }
 
 Report report_on(Target& target, const MixingResult& result) {
@@ -129,39 +122,60 @@ Report report_on(Target& target, const MixingResult& result) {
   const bool is_exact = std::ranges::count(result.curves, 0, &MixingCurve::size) == 0;
   report.fields.update({{"method", is_exact ? "exact" : "bounds"},
                         {"confidence", is_exact ? 1 : kBracketConfidence}});
-  Panel panel{{"steps", true}, {"total variation from the worst start", true}, {}};
-  Json rows = Json::array();
-  for (const MixingCurve& curve : result.curves) add_curve(report, curve, panel, rows);
+  for (const MixingCurve& curve : result.curves) add_curve(report, curve);
   if (!result.curves.empty()) report.text += '\n' + times_text(model, result);
   if (!is_exact)
     report.text +=
         fmt::format("Each bracket holds with {:g}% confidence.\n", 100 * kBracketConfidence);
   if (result.criteria) add_criteria(report, *result.criteria, model.fugacity);
-  report.table = table_of(rows);
-  if (rows.empty()) report.table.columns = {"sampler", "step", "tv"};
-  report.figure = {"Mixing on " + plot_caption(model),
-                   is_exact ? "exact, from transition matrices"
-                            : "from bounding chains, and from extreme starts",
-                   {panel}};
   return report;
 }
 
-Json mixing_rows(const Json& result) {
+void mixing_rows(const Result& result, const AddRow& add) {
   Json rows = Json::array();
-  for (const auto& item : result["mixing_time"].items()) {
-    Json& row = rows.emplace_back(Json{{"sampler", item.key()}});
-    for (const char* key : {"mixing_time_lower", "mixing_time_upper", "spectral_gap"})
-      row[key] = result[key][item.key()];
+  for (const Json& curve : result.fields["curves"]) {
+    for (const Json& point : curve["points"])
+      rows.emplace_back(picked(curve, {"sampler"})).update(point);
   }
-  return rows;
+  for (const Json& row : with_all_columns(rows)) add(row);
+}
+
+Figure mixing_figure(const Result& result) {
+  // Below this, an exact distance is rounding.
+  constexpr double kLeastShown = 1e-13;
+  Panel panel{.x = {"steps", true}, .y = {"total variation from the worst start", true}};
+  for (const Json& curve : result.fields["curves"]) {
+    for (const char* key : {"tv", "tv_lower", "tv_upper"}) {
+      Series& series = panel.series.emplace_back(Series{curve["sampler"]});
+      for (const Json& point : curve["points"]) {
+        if (number_at(point, key) >= kLeastShown)
+          series.points.push_back({point["step"], point[key]});
+      }
+    }
+  }
+  return {.title = "Mixing on " + plot_caption(result),
+          .subtitle = result.fields["method"] == "exact"
+                          ? "exact, from transition matrices"
+                          : "from bounding chains, and from extreme starts",
+          .panels = {panel}};
+}
+
+void mixing_study_rows(const Result& result, const AddRow& add) {
+  for (const auto& item : result.fields["mixing_time"].items()) {
+    Json row{{"sampler", item.key()}};
+    for (const char* key : {"mixing_time_lower", "mixing_time_upper", "spectral_gap"})
+      row[key] = result.fields[key][item.key()];
+    add(row);
+  }
 }
 
 std::vector<Mark> mixing_marks(const Json& row) {
   const double lower = row["mixing_time_lower"];
   const bool is_open = row["mixing_time_upper"].is_null();
-  return {{"mixing time in steps, from its lower to its upper end",
-           row["sampler"].get<std::string>() + (is_open ? ", at least" : ""), lower, 0,
-           is_open ? 0 : row["mixing_time_upper"].get<double>() - lower}};
+  return {{.y = {"mixing time in steps, from its lower to its upper end", true},
+           .series = row["sampler"].get<std::string>() + (is_open ? ", at least" : ""),
+           .value = lower,
+           .above = is_open ? 0 : row["mixing_time_upper"].get<double>() - lower}};
 }
 
 void run_mixing(Task& task) {
@@ -189,7 +203,10 @@ Command mixing_command() {
                     kGroup, kRunning)),
           .runs_chains = true,
           .run = run_mixing,
-          .study = {mixing_rows, mixing_marks, true}};
+          .view = {.rows = mixing_rows,
+                   .figure = mixing_figure,
+                   .study_rows = mixing_study_rows,
+                   .marks = mixing_marks}};
 }
 
 }  // namespace orbitmc

@@ -1,5 +1,7 @@
 #include "host/commands/outputs.hpp"
 
+#include "host/commands/commands.hpp"
+
 #include <fmt/ranges.h>
 
 #include <random>
@@ -114,8 +116,12 @@ void Outputs::write_out(const Report& report, OutputFile& out, const std::functi
   if (own != report.files.end()) return out.write(own->second, poll);
   out.write(
       [&](Writer& writer) {
-        extension == ".csv" ? write_csv(writer, report.table)
-                            : write_json(writer, report, monitor_.wall_seconds());
+        if (extension != ".csv") return write_json(writer, report, monitor_.wall_seconds());
+        size_t rows = 0;
+        command_named(request_.command()).rows(report, [&](const Json& row) {
+          write_csv_row(writer, row, rows == 0);
+          ++rows;
+        });
       },
       poll);
 }
@@ -129,7 +135,8 @@ void Outputs::write_file(const Option& row, const Report& report) {
   if (set_aside && !output->in_place()) output = &aside.emplace(partial_name(output->path()));
   const auto poll = set_aside ? std::function<void()>() : monitor_.poller();
   if (row.name == option::kPlot.name) {
-    output->write([&](Writer& writer) { writer.write(to_svg(report.figure)); }, poll);
+    const Figure figure = command_named(request_.command()).figure(report);
+    output->write([&](Writer& writer) { writer.write(to_svg(figure)); }, poll);
   } else {
     write_out(report, *output, poll);
   }
@@ -137,9 +144,8 @@ void Outputs::write_file(const Option& row, const Report& report) {
   remarks.push_back("wrote " + output->path());
 }
 
-void Outputs::deliver(Report& report, const std::function<void()>& show) {
+void Outputs::deliver(const Report& report, const std::function<void()>& show) {
   monitor_.begin_saving();
-  if (monitor_.partial()) report.figure.title += " (partial)";
   const std::array<std::function<void()>, 4> steps{
       [&] { monitor_.checkpoint.offer(monitor_.seconds(), true); },
       [&] { write_file(option::kOut, report); }, [&] { write_file(option::kPlot, report); },

@@ -26,7 +26,7 @@ class Outputs {
   void protect(const std::vector<std::string>& inputs) const;
   /// Saves the checkpoint for the last time, puts the result into its files, and on the first rank
   /// calls `show`. If one of those fails, the others are done before it throws.
-  void deliver(Report& report, const std::function<void()>& show);
+  void deliver(const Report& report, const std::function<void()>& show);
 
   std::vector<std::string>
       remarks;  ///< These are on this machine and these files, and no part of the result.

@@ -84,7 +84,7 @@ void run_sample(Task& task) {
       sink);
   Report report = report_on(target, result);
   report.files[""] = [&](Writer& out) { draws->write(out, result.settings.chains, result.draws); };
-  task.deliver(std::move(report), draws ? &*draws : nullptr);
+  task.deliver(report, draws ? &*draws : nullptr);
 }
 
 }  // namespace

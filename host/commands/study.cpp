@@ -48,7 +48,7 @@ std::vector<Point> points_of(const Command& command, const Request& request) {
   std::vector<Point> points;
   for (size_t model = 0; model < request.models().size(); ++model) {
     const Request one = request.of_model(model);
-    if (command.study.follows_list) {
+    if (command.follows_list) {
       points.push_back({model, one});
       continue;
     }

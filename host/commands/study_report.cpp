@@ -1,25 +1,16 @@
 #include "host/commands/study_report.hpp"
 
+#include <set>
+
+#include "host/methods/observables/curve.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
 namespace {
 
-/// A graph with evidence has both, and only λ is its parameter.
-const char* parameter_of(const Json& run) { return run.contains("lambda") ? "lambda" : "beta"; }
-
-std::string parameter_text_of(const Json& run) {
-  const std::string key = parameter_of(run);
-  return run.contains(key)
-             ? fmt::format("{} = {}", key == "beta" ? "β" : "λ", run[key].get<double>())
-             : "";
-}
-
 std::string joined(const std::string& a, const std::string& b) {
   return a.empty() || b.empty() ? a + b : a + ", " + b;
 }
-
-std::string name_of_run(const Json& run) { return joined(run["model"], parameter_text_of(run)); }
 
 bool varies(const Json& rows, const char* key) {
   return std::ranges::any_of(
@@ -27,38 +18,37 @@ bool varies(const Json& rows, const char* key) {
 }
 
 /// The x axis has the parameter if that varies, and else the size of the model.
-Figure study_figure(const Command& command, const Json& rows) {
-  const char* const parameter = parameter_of(rows[0]);
-  const bool by_parameter = varies(rows, parameter);
-  const bool has_sides =
-      std::ranges::all_of(rows, [](const Json& row) { return row.contains("side"); });
-  const char* const x_key = by_parameter ? parameter : has_sides ? "side" : "variables";
-  const bool has_models = varies(rows, "model");
-  Figure figure{
-      fmt::format("{} against {}", command.name, by_parameter ? parameter : "size"),
-      joined(has_models ? "" : rows[0]["model"], by_parameter ? "" : parameter_text_of(rows[0])),
-      {}};
+void add_marks(Figure& figure, const View& view, const Json& rows) {
+  const bool by_parameter = varies(rows, parameter_of(rows[0]));
+  const bool names_models = by_parameter && varies(rows, "model");
+  const Axis x{.label = by_parameter ? parameter_of(rows[0]) : size_of(rows),
+               .logarithmic = !by_parameter};
+  figure.title += by_parameter ? " against " + x.label : " against size";
+  // Each of a point's rows of marginals repeats its marks.
+  std::set<std::tuple<std::string, std::string, double>> drawn;
   for (const Json& row : rows) {
-    if (!row.contains(x_key)) continue;
-    for (const Mark& mark : command.study.marks(row)) {
-      const Axis axis = mark.step ? Axis{"steps per chain", true} : Axis{x_key, !by_parameter};
-      Panel& panel = entry_for(figure.panels, {axis, {mark.panel, command.study.logarithmic}, {}},
-                               [](const Panel& one) { return one.y.label; });
-      std::string name = joined(has_models && (by_parameter || mark.step) ? row["model"] : "",
-                                by_parameter && mark.step ? parameter_text_of(row) : "");
-      name = joined(name, mark.series);
-      if (name.empty()) name = "with one standard error";
-      Series& series = entry_for(panel.series, {.name = name, .points = {}, .has_bars = !mark.step},
-                                 &Series::name);
-      const double x = mark.step.value_or(row[x_key].get<double>());
-      if (series.points.empty() || series.points.back().x != x)
-        series.points.push_back({x, mark.y, mark.below, mark.above});
+    if (!row.contains(x.label)) continue;
+    for (const Mark& mark : view.marks(row)) {
+      const std::string name = joined(names_models ? row["model"] : "", mark.series);
+      if (drawn.emplace(mark.y.label, name, row[x.label]).second)
+        figure.panel(x, mark.y).add(name.empty() ? "with one standard error" : name, Style::kBars,
+                                    {row[x.label], mark.value, mark.below, mark.above});
     }
   }
-  for (Panel& panel : figure.panels) {
-    for (Series& series : panel.series) std::ranges::stable_sort(series.points, {}, &PlotPoint::x);
+}
+
+void overlay_points(Figure& figure, const View& view, const Json& runs) {
+  for (const Json& run : runs) {
+    if (run.contains("error")) continue;
+    const std::string place = joined(varies(runs, "model") ? run["model"] : "",
+                                     varies(runs, parameter_of(run)) ? parameter_text(run) : "");
+    for (const Panel& panel : view.figure({run}).panels) {
+      for (Series series : panel.series) {
+        if (series.style != Style::kBaseline) series.name = joined(place, series.name);
+        figure.panel(panel.x, panel.y).series.push_back(std::move(series));
+      }
+    }
   }
-  return figure;
 }
 
 void add_notices(Report& report, const Json& run) {
@@ -66,83 +56,43 @@ void add_notices(Report& report, const Json& run) {
     const std::string name = run["warning_codes"][at];
     const auto kind = std::ranges::find(notice_kinds(), name, &NoticeKind::name);
     report.warnings.add(kind == notice_kinds().end() ? Code::kUnconfirmed : kind->code,
-                        name_of_run(run) + ": " + run["warnings"][at].get<std::string>());
+                        fmt::format("{}: {}", joined(run["model"], parameter_text(run)),
+                                    run["warnings"][at].get<std::string>()));
   }
   add_distinct(report.notes, run.value("notes", std::vector<std::string>{}));
 }
 
+void add_rows(Json& table, const View& view, const Json& run) {
+  Json place;
+  for (const char* key : {"model", "variables", "side", parameter_of(run)}) {
+    if (run.contains(key)) place[key] = run[key];
+  }
+  view.study_rows({run}, [&](const Json& row) {
+    table.emplace_back(place).update(row);
+    table.back()["trusted"] = run["trusted"];
+  });
+}
+
+/// A terminal has no room for the sizes and the lesser quantities, which the other forms keep.
+std::string table_text(Json rows) {
+  for (Json& row : rows) {
+    const Json whole = row;
+    for (const auto& item : whole.items()) {
+      const Quantity* const quantity = quantity_named(item.key());
+      if (item.key() == "variables" || item.key() == "side" ||
+          (quantity != nullptr && quantity->heading.empty()))
+        row.erase(item.key());
+    }
+  }
+  return aligned(rows);
+}
+
 }  // namespace
 
-std::string with_errors(Json rows) {
-  for (Json& row : rows) {
-    // A terminal has no room for these, which the other forms keep.
-    for (const char* key :
-         {"variables", "side", "entropy", "variance", "order_parameter", "susceptibility"})
-      row.erase(key);
-    const Json given = row;
-    std::string before;
-    for (const auto& [key, value] : given.items()) {
-      if (key.ends_with("std_error")) {
-        const bool is_shown =
-            (key == "std_error" || key == before + "_std_error") && given[before].is_number();
-        if (value.is_number() && value != 0 && is_shown)
-          row[before] = with_error(given[before], value);
-        row.erase(key);
-      } else if (value.is_number_float()) {
-        row[key] = fmt::format(
-            fmt::runtime(key == "lambda" || key == "beta" || key == "ln_z" ? "{:.10g}" : "{:.4g}"),
-            value.get<double>());
-      }
-      before = key;
-    }
-  }
-  return aligned(table_of(rows));
-}
-
-Json picked(const Json& object, std::initializer_list<const char*> keys) {
-  Json found = Json::object();
-  for (const char* key : keys) {
-    if (object.contains(key)) found[key] = object[key];
-  }
-  return found;
-}
-
-std::vector<Mark> quantity_marks(const Json& row) {
-  constexpr std::array kExtensive{"ln_z", "mean_size", "mean_log_weight", "entropy", "energy"};
-  std::vector<Mark> marks;
-  for (const auto& [field, value] : row.items()) {
-    const bool is_ln_z = field == "ln_z";
-    if (!value.is_number() || (!is_ln_z && !row.contains(field + "_std_error"))) continue;
-    if (field == "variance") continue;  // The heat capacity or the compressibility shows it.
-    // In a row of marginals, `std_error` is that of the chance.
-    const Json stated = is_ln_z && row.contains("p")
-                            ? Json()
-                            : row.value(is_ln_z ? "std_error" : field + "_std_error", Json());
-    const bool is_extensive = std::ranges::count(kExtensive, field) != 0;
-    const double unit = is_extensive ? row["variables"].get<double>() : 1;
-    const double error = stated.is_null() ? 0 : stated.get<double>() / unit;
-    marks.push_back(
-        {.panel = (is_ln_z ? "ln Z" : field) + (is_extensive ? " for each variable" : ""),
-         .series = "",
-         .y = value.get<double>() / unit,
-         .below = error,
-         .above = error});
-  }
-  return marks;
-}
-
-Json marginal_rows(const Json& result, const Json& common) {
-  Json rows = Json::array();
-  for (const Json& item : result["marginals"]) {
-    for (size_t value = 0; value < item["p"].size(); ++value) {
-      rows.emplace_back(common).update(
-          {{"name", item["name"]},
-           {"value", item.contains("values") ? item["values"][value] : Json(value)},
-           {"p", item["p"][value]},
-           {"std_error", item["std_error"][value]}});
-    }
-  }
-  return rows;
+const char* size_of(const Json& rows) {
+  const bool has_sides =
+      std::ranges::all_of(rows, [](const Json& row) { return row.contains("side"); });
+  return has_sides ? "side" : "variables";
 }
 
 std::string refusal_json(Json place, const std::string& message) {
@@ -155,32 +105,37 @@ std::string refusal_json(Json place, const std::string& message) {
 
 Report study_report(const Command& command, const std::vector<std::string>& results) {
   Report report;
-  const auto runs = std::make_shared<Json>(Json::array());
-  Json rows = Json::array();
+  Json runs = Json::array();
+  Json table = Json::array();
   for (const std::string& text : results) {
-    Json result = Json::parse(text);
+    const Json result = Json::parse(text);
     add_notices(report, result);
-    const Json side = picked(result, {"side"});
-    for (Json& run : result.contains("runs") ? result["runs"] : result = Json::array({result})) {
-      run.update(side);
-      for (const Json& own : run.contains("error") ? Json::array() : command.study.rows(run)) {
-        rows.emplace_back(picked(run, {"model", "variables", "side", parameter_of(run)}))
-            .update(own);
-        rows.back()["trusted"] = run["trusted"];
-      }
-      runs->push_back(std::move(run));
+    for (Json run : result.value("runs", Json::array({result}))) {
+      if (result.contains("side")) run["side"] = result["side"];
+      if (!run.contains("error")) add_rows(table, command.view, run);
+      runs.push_back(std::move(run));
     }
   }
-  if (std::ranges::all_of(*runs, [](const Json& run) { return run.contains("error"); }))
-    reject("{}", runs->front()["error"].get<std::string>());
-  report.fields = {{"model", runs->front()["model"]}};
-  report.text = '\n' + with_errors(rows);
-  report.table = table_of(rows);
-  if (!rows.empty()) report.figure = study_figure(command, rows);
-  report.lists = {{"runs", runs->size(), [runs](size_t index) { return (*runs)[index]; }},
-                  {"table", rows.size(), [rows](size_t index) { return rows[index]; }}};
-  if (command.study.conclude != nullptr) command.study.conclude(report, rows);
+  if (std::ranges::all_of(runs, [](const Json& run) { return run.contains("error"); }))
+    reject("{}", runs[0]["error"].get<std::string>());
+  report.text = '\n' + table_text(table);
+  report.fields["model"] = runs[0]["model"];
+  report.fields["runs"] = std::move(runs);
+  report.fields["table"] = std::move(table);
+  if (command.conclude_study != nullptr) command.conclude_study(report);
   return report;
+}
+
+Figure study_figure(const Command& command, const Result& study) {
+  const Json& rows = study.fields["table"];
+  if (rows.empty()) return {};
+  Figure figure{
+      .title = command.name,
+      .subtitle = joined(varies(rows, "model") ? "" : rows[0]["model"],
+                         varies(rows, parameter_of(rows[0])) ? "" : parameter_text(rows[0]))};
+  command.view.marks != nullptr ? add_marks(figure, command.view, rows)
+                                : overlay_points(figure, command.view, study.fields["runs"]);
+  return figure;
 }
 
 }  // namespace orbitmc

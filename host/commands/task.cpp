@@ -147,7 +147,7 @@ std::vector<Load> loads_of(const std::vector<Sampler>& samplers) {
   return loads;
 }
 
-void Task::deliver(Report report, DrawFile* draws) {
+void Task::deliver(const Report& report, DrawFile* draws) {
   remark_on_machine();
   outputs_.deliver(report, [&] { caller_.show({report, model_, draws, outputs_.remarks}); });
 }

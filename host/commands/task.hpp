@@ -57,7 +57,7 @@ class Task {
   RunOptions run_options(const std::vector<Load>& loads);
 
   void remark(std::string text) { outputs_.remarks.push_back(std::move(text)); }
-  void deliver(Report report, DrawFile* draws = nullptr);
+  void deliver(const Report& report, DrawFile* draws = nullptr);
 
  private:
   void remark_on_machine();

@@ -76,6 +76,10 @@ struct Model {
   [[nodiscard]] State empty_state() const;
 
   [[nodiscard]] uint32_t points() const { return factors ? factors->points() : variables(); }
+  /// A plain graph has one point for both values of a vertex.
+  [[nodiscard]] uint32_t point(uint32_t variable, uint32_t value) const {
+    return factors ? factors->point(variable, value) : variable;
+  }
   [[nodiscard]] uint32_t variable_of(uint32_t point) const {
     return factors ? factors->variable_of(point) : point;
   }

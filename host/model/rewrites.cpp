@@ -109,4 +109,15 @@ FactorGraph tabulated(const FactorGraph& graph) {
   return result;
 }
 
+double sum_of_maxima(const FactorGraph& factors) {
+  const FactorGraph free = conditioned(factors);
+  long double sum = free.constant;
+  for (const Factor& factor : free.factors()) {
+    sum += factor.kind == Factor::Kind::kTable
+               ? std::ranges::max(free.tables()[factor.table])
+               : std::max(factor.outcomes.if_true, factor.outcomes.if_false);
+  }
+  return static_cast<double>(sum);
+}
+
 }  // namespace orbitmc

@@ -13,6 +13,9 @@ FactorGraph conditioned(const FactorGraph& graph);
 /// old ones, whose values follow from theirs; so sums and counts stay the same.
 FactorGraph tabulated(const FactorGraph& graph);
 
+/// What the log-weight would be if every factor were at its best.
+double sum_of_maxima(const FactorGraph& factors);
+
 /// Returns a graph with the same variables and evidence, and no factor.
 FactorGraph without_factors(const FactorGraph& graph);
 

@@ -23,8 +23,6 @@ inline constexpr uint32_t kMostVariablesForFullPilot = 100'000;
 inline constexpr double kAmpleParticles = 8192;
 /// Modes whose weights are right to about 6% serve as starts. The budget is a few seconds.
 inline constexpr Goal kGoalOfStarts{.error = 0.06, .work_budget = 4e10, .time_share = 0.25};
-/// A smaller run would not repay finding the group, for a trial of cluster moves.
-inline constexpr double kWorthClusterTrial = 3e10;
 
 struct AnnealPlan {
   /// The positions run from 0 to 1, and each after the first costs one sweep.

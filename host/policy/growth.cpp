@@ -10,6 +10,14 @@ double work_to_goal(const Outcome& last, const Goal& goal, bool has_ended) {
   return has_ended && ratio <= 1 ? 0 : last.work * ratio * ratio;
 }
 
+bool clusters_pay(const Outcome& plain, const Outcome& moved) {
+  // Errors are themselves good to about a tenth.
+  constexpr double kLargestRatio = 0.8;
+  return moved.error < kLargestRatio * plain.error ||
+         (!plain.doubts.empty() && moved.doubts.empty()) ||
+         std::ranges::count(moved.doubts, Code::kRunsDisagree, &Notice::code) != 0;
+}
+
 Growth growth_after(const Outcome& last, const Goal& goal, double seconds_left) {
   // Aiming this far below the goal lets nearly every run that was sized for it meet it.
   constexpr double kMargin = 0.8;

@@ -66,6 +66,13 @@ Growth growth_after(const Outcome& last, const Goal& goal, double seconds_left);
 /// The work that a run which meets the goal is likely to take, or 0 if the series has ended in one.
 double work_to_goal(const Outcome& last, const Goal& goal, bool has_ended);
 
+/// The one trial of cluster moves compares two runs of equal work, without them and with. They pay
+/// if they lower the error, end a doubt, or reach what sweeps alone had not.
+bool clusters_pay(const Outcome& plain, const Outcome& moved);
+
+/// A run of less work would not repay that trial, or finding the group for it.
+inline constexpr double kWorthClusterTrial = 1e10;
+
 /// A growth of more than this that leaves a run no larger has met a limit of its size.
 inline constexpr double kEvidentGrowth = 2;
 

@@ -151,7 +151,14 @@ Growth IntegrationPolicy::growth_of(Runs runs, double seconds_left) const {
       runs.size() < kMostRuns && last.work < kShareForPanels * goal.work_budget && seconds_left > 0)
     return {.factor = kGrowthForPanels, .may_be_last = last.may_be_last};
 
-  Growth growth = growth_after(last, goal, seconds_left);
+  // Finer panels will mend the rule, so the next run is sized for the rest of the error.
+  Outcome aimed_at = last;
+  if (runs.size() > 1 && last.error > goal.error) {
+    aimed_at.error =
+        std::sqrt(std::max(0.0, std::pow(last.error, 2) - std::pow(integral.rule_error(), 2)));
+    aimed_at.may_be_last = false;
+  }
+  Growth growth = growth_after(aimed_at, goal, seconds_left);
   if (!growth.factor) return growth;
   const Budget for_lag{.work = least_sweeps / last.plan.mean_sweeps() * last.work,
                        .seconds = seconds_left / 2};
@@ -217,22 +224,11 @@ IntegrationRun IntegrationPolicy::assess(Runs earlier, IntegrationPlan plan,
   return {std::move(outcome), std::move(plan), std::move(sums)};
 }
 
-bool IntegrationPolicy::is_worth_a_trial(Runs runs, const IntegrationPlan& plan) const {
-  return runs.size() >= 2 && !runs.back().plan.clusters && work_of(plan) >= kWorthClusterTrial &&
-         runs.back().plan.mean_sweeps() >= 2 * kClusterSpacing && lags(runs.back().sums.integral);
-}
-
-IntegrationPlan IntegrationPolicy::after_trial(const IntegrationRun& last,
-                                               const IntegrationSums& trial, IntegrationPlan plan) {
-  // The few moves of a pilot show only part of their gain.
-  constexpr double kLargestLagRatio = 0.8;
-  const Integral& plain = last.sums.integral;
-  const Integral moved = integrate(last.plan.edges, trial.nodes, last.plan.edges.back());
-  // Moves that do nothing cost only half of the sweeps, so two errors are evidence enough.
-  const bool differs = std::abs(moved.estimate().value - plain.estimate().value) >=
-                       2 * std::hypot(moved.noise, plain.noise);
-  if (!differs && std::abs(moved.lag.value) > kLargestLagRatio * std::abs(plain.lag.value))
-    return plan;
+std::optional<IntegrationPlan> IntegrationPolicy::with_clusters(const IntegrationRun& last,
+                                                                IntegrationPlan plan) {
+  if (plan.clusters || !lags(last.sums.integral) ||
+      last.plan.mean_sweeps() < 2 * kClusterCost * kClusterSpacing)
+    return std::nullopt;
   plan.clusters = true;
   for (uint64_t& sweeps : plan.sweeps)
     sweeps =

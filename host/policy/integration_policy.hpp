@@ -63,12 +63,10 @@ struct IntegrationPolicy {
   [[nodiscard]] IntegrationRun assess(Runs earlier, IntegrationPlan plan,
                                       IntegrationSums sums) const;
 
-  /// Whether to repeat the last run with cluster moves, before a run of that plan.
-  [[nodiscard]] bool is_worth_a_trial(Runs runs, const IntegrationPlan& plan) const;
-  /// The plan with cluster moves, if in that trial they have shortened the lag or reached what
-  /// sweeps alone had not. Otherwise it stays as it is.
-  static IntegrationPlan after_trial(const IntegrationRun& last, const IntegrationSums& trial,
-                                     IntegrationPlan plan);
+  /// The plan with cluster moves for the same work, if the chains of the last run have lagged and
+  /// its nodes have room for some moves.
+  static std::optional<IntegrationPlan> with_clusters(const IntegrationRun& last,
+                                                      IntegrationPlan plan);
 
  private:
   [[nodiscard]] IntegrationPlan first_plan() const;

@@ -58,8 +58,6 @@ void discard_impossible(std::vector<Finding>& findings) {
   }
 }
 
-bool is_exact(const Finding& finding) { return finding.ln_lower == finding.ln_upper; }
-
 /// A finding with no ground of its own is as good as the finest that agrees with it, and no better:
 /// it may lack whatever share of Z that one could not have seen.
 void confirm(Finding& own, std::span<const Finding> findings) {
@@ -78,7 +76,7 @@ void confirm(Finding& own, std::span<const Finding> findings) {
     return;
   }
   own.ground = kSecondMethod;
-  if (is_exact(*witness)) return;
+  if (witness->is_exact()) return;
   own.ln_z->std_error = std::max(
       {own.ln_z->std_error, witness->ln_z->std_error, witness->ln_z->value - own.ln_z->value});
   if (witness->work_to_answer < INFINITY) own.work_to_answer += 2 * witness->work_to_answer + 1;
@@ -132,7 +130,7 @@ std::optional<Objection> objection_to(std::span<const Finding> findings, const F
         may_overlap(findings, own, findings[at]) ? bound : findings[at].ln_z.value_or(bound);
     const auto objection =
         disagree(theirs, ln_z) ? std::optional(Objection{at, theirs}) : std::nullopt;
-    if (is_exact(findings[at])) return objection;
+    if (findings[at].is_exact()) return objection;
     if (objection && theirs.value > (highest ? highest->ln_z : ln_z).value) highest = objection;
   }
   return highest;
@@ -141,7 +139,7 @@ std::optional<Objection> objection_to(std::span<const Finding> findings, const F
 std::string describe(const Finding& finding) {
   if (!finding.ln_z)
     return fmt::format("{} gives ln Z at least {:.4f}", finding.source, finding.ln_lower);
-  return is_exact(finding)
+  return finding.is_exact()
              ? fmt::format("{} gives ln Z = {:.6f}", finding.source, finding.ln_z->value)
              : fmt::format("{} gives ln Z = {:.4f} +- {:.2g}", finding.source, finding.ln_z->value,
                            finding.ln_z->std_error);
@@ -202,7 +200,10 @@ Verdict judge(std::span<const Finding> given, size_t chosen, bool may_yield) {
                     describe(findings[objection->finding]), ln_z.value,
                     may_yield ? ", and the higher is given" : ""));
     reach = std::max(reach, std::abs(objection->ln_z.value - ln_z.value));
-    if (may_yield) std::tie(verdict.answer, ln_z) = std::pair(objection->finding, objection->ln_z);
+    if (may_yield) {
+      verdict.answer = objection->finding;
+      ln_z = objection->ln_z;
+    }
   }
   if (may_yield) ln_z.value = std::min(std::max(ln_z.value, verdict.ln_lower), verdict.ln_upper);
   if (verdict.doubts.empty()) return verdict;

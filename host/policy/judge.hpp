@@ -36,6 +36,8 @@ struct Finding {
   /// It weighs only the phases around the best state, and is added to any finding that is apart
   /// from them.
   bool is_phase = false;
+
+  [[nodiscard]] bool is_exact() const { return ln_lower == ln_upper; }
 };
 
 struct Verdict {

@@ -10,6 +10,9 @@ namespace orbitmc {
 /// The first budget is hardly noticed, and the last is some ten seconds.
 inline constexpr double kFirstPilotWork = 1e9, kMostPilotWork = 1e11;
 
+/// An exact sum ends all doubt, so its pilots get this many times the work.
+inline constexpr double kExactBonus = 5;
+
 /// Whether pilots of so much work may repay themselves, for the method that gave `candidate`.
 /// An exact sum is never too far behind, since it would end all doubt.
 bool is_worth_exploring(std::span<const Finding> findings, size_t leader, const Finding& candidate,

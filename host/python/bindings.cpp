@@ -4,6 +4,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 #include <orbitmc/orbitmc.hpp>
 
@@ -45,6 +46,33 @@ std::vector<std::pair<std::string, std::string>> options_of(const std::string& c
   return rows;
 }
 
+/// Gives the code of each kind of warning, whether it is a doubt, and its advice.
+std::vector<std::tuple<std::string, bool, std::string>> warning_kinds() {
+  std::vector<std::tuple<std::string, bool, std::string>> kinds;
+  for (const orbitmc::NoticeKind& kind : orbitmc::notice_kinds())
+    kinds.emplace_back(kind.name, kind.bearing == orbitmc::Bearing::kDoubt,
+                       fmt::format("{} {}", kind.cause, kind.remedy));
+  return kinds;
+}
+
+/// The part of a result's JSON that the pointer names: all of it, or one run of a study.
+orbitmc::Result part_of(const std::string& json, const std::string& pointer) {
+  return {orbitmc::Json::parse(json).at(orbitmc::Json::json_pointer(pointer))};
+}
+
+std::string rows_of(const std::string& command, const std::string& json,
+                    const std::string& pointer) {
+  std::string lines;
+  orbitmc::command_named(command).rows(
+      part_of(json, pointer), [&lines](const orbitmc::Json& row) { lines += row.dump() + ','; });
+  return '[' + lines.substr(0, lines.size() - 1) + ']';
+}
+
+std::string figure_of(const std::string& command, const std::string& json,
+                      const std::string& pointer) {
+  return as_json(orbitmc::command_named(command).figure(part_of(json, pointer)));
+}
+
 }  // namespace
 
 // api::InputError is a std::invalid_argument, which nanobind raises as ValueError.
@@ -73,6 +101,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("run", &run_without_gil);
   module.def("run_program", &orbitmc::cli::run_program);
   module.def("options", &options_of);
+  module.def("warning_kinds", &warning_kinds);
+  module.def("rows", &rows_of);
+  module.def("figure", &figure_of);
   module.def("version", &api::version);
   module.def("nested_rhat",
              [](const std::vector<double>& means, const std::vector<double>& squares,

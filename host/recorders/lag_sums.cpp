@@ -26,34 +26,39 @@ std::vector<kernels::OrbitPiece> pieces_of(const Model& model, const symmetry::O
 
 }  // namespace
 
-LagSums::LagSums(const MovedChains& chains, const LagObservables& observables)
+LagSums::LagSums(const MovedChains& chains, std::span<const Probe> probes,
+                 const symmetry::Orbits* orbits)
     : chains_(chains),
+      probes_(chains, probes),
       origins_(chains.device, Looks::kOrigins * chains.staged().draw_words()),
-      pattern_(chains.device, observables.pattern),
       taken_(chains.device, 1),
-      readings_(chains.device, size_t{Looks::kReadings} * chains.range.count),
-      sums_(chains.device, chains.range.columns() * kernels::kColumnSums) {
+      readings_(chains.device,
+                Looks::readings_for(kernels::numbers_for(probes.size())) * chains.range.count) {
   const Model& model = chains.model;
-  if (observables.orbits != nullptr)
-    pieces_ = {chains.device, pieces_of(model, *observables.orbits)};
-  look_ = {{chains.staged(), origins_.data(), taken_.data(), readings_.data()},
-           chains.scores().energies,
-           pattern_.data(),
-           observables.offset,
-           model.layout().lowest_bits(),
-           pieces_.data(),
-           static_cast<uint32_t>(pieces_.size()),
-           model.factors ? 0.5 : 1};
+  if (orbits != nullptr) pieces_ = {chains.device, pieces_of(model, *orbits)};
+  look_ = {.looks = {.now = chains.staged(),
+                     .origins = origins_.data(),
+                     .taken = taken_.data(),
+                     .readings = readings_.data(),
+                     .numbers = kernels::numbers_for(probes.size())},
+           .energies = chains.scores().energies,
+           .probes = probes_.readings(),
+           .lowest_bits = model.layout().lowest_bits(),
+           .pieces = pieces_.data(),
+           .piece_count = static_cast<uint32_t>(pieces_.size()),
+           .point_share = model.factors ? 0.5 : 1};
+  sums_ = {chains.device, chains.range.columns() * look_.looks.column_sums()};
 }
 
-Footprint LagSums::footprint(const Model& model, double chains) {
-  return Footprint{0, 8.0 * static_cast<double>(Looks::kOrigins * model.layout().words() +
-                                                Looks::kReadings)} *
-         chains;
+Footprint LagSums::footprint(const Model& model, size_t probes, double chains) {
+  const size_t words = Looks::kOrigins * model.layout().words() + probes +
+                       Looks::readings_for(kernels::numbers_for(probes));
+  return Footprint{0, 8.0 * static_cast<double>(words)} * chains;
 }
 
 void LagSums::add_jobs(Script& script) const {
   script.add(chains_.packing(chains_.staged()));
+  probes_.add_jobs(script);
   script.add(look_);
   script.add(kernels::SegmentJob{look_.looks, sums_.data()});
   script.add(kernels::OriginJob{look_.looks});

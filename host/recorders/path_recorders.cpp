@@ -23,17 +23,12 @@ void upload_all(kernels::Buffer<T>& buffer, std::span<const Replica> replicas,
 
 }  // namespace
 
-ReplicaRecorder::ReplicaRecorder(const MovedChains& chains, std::vector<Probe> probes,
+ReplicaRecorder::ReplicaRecorder(const MovedChains& chains, std::span<const Probe> probes,
                                  size_t fields)
     : chains_(chains),
-      probes_(std::move(probes)),
-      readings_(chains.device, probes_.size() * chains.range.count),
+      probes_(chains, probes),
       scratch_(chains.device, chains.range.count),
       weights_(chains.device, chains.range.count) {
-  for (const Probe& probe : probes_) {
-    patterns_.emplace_back(chains.device, probe.pattern);
-    masks_.emplace_back(chains.device, probe.mask);
-  }
   const uint32_t replicas = chains.range.count / chains.range.unit;
   const auto record_size = static_cast<uint32_t>(fields + kernels::moment_count(probes_.size()));
   records_ = {chains.device, most_call_steps(replicas) * replicas * record_size};
@@ -45,8 +40,8 @@ ReplicaRecorder::ReplicaRecorder(const MovedChains& chains, std::vector<Probe> p
             .record_size = record_size,
             .scratch = scratch_.data(),
             .weights = weights_.data(),
-            .readings = readings_.data(),
-            .probes = static_cast<uint32_t>(probes_.size())};
+            .readings = probes_.readings(),
+            .probes = probes_.size()};
 }
 
 Footprint ReplicaRecorder::footprint(double chains) {
@@ -55,14 +50,10 @@ Footprint ReplicaRecorder::footprint(double chains) {
 }
 
 kernels::ReplicaMeans ReplicaRecorder::add_probes(Script& script, bool is_waypoint) const {
-  if (is_waypoint && !probes_.empty()) script.add(chains_.packing(chains_.staged()));
-  for (size_t at = 0; is_waypoint && at < probes_.size(); ++at)
-    script.add(kernels::ProbeJob{.states = chains_.staged(),
-                                 .pattern = patterns_[at].data(),
-                                 .mask = masks_[at].data(),
-                                 .offset = probes_[at].offset,
-                                 .scale = probes_[at].scale,
-                                 .readings = readings_.data() + at * chains_.range.count});
+  if (is_waypoint && probes_.size() != 0) {
+    script.add(chains_.packing(chains_.staged()));
+    probes_.add_jobs(script);
+  }
   kernels::ReplicaMeans means = means_;
   means.is_waypoint = is_waypoint;
   return means;
@@ -74,8 +65,8 @@ std::vector<double> ReplicaRecorder::records(size_t steps) const {
   return taken;
 }
 
-Weights::Weights(const MovedChains& chains, std::vector<Probe> probes, const State& incumbent)
-    : ReplicaRecorder(chains, std::move(probes), kernels::kWeighedMoments),
+Weights::Weights(const MovedChains& chains, std::span<const Probe> probes, const State& incumbent)
+    : ReplicaRecorder(chains, probes, kernels::kWeighedMoments),
       log_weights_(chains.device, chains.range.count),
       families_(chains.device, chains.range.count),
       copy_counts_(chains.device, means_.replicas),

@@ -2,8 +2,8 @@
 // replica (see kernels/annealing/step_record.hpp), which at a waypoint has the moments of probes.
 #pragma once
 
+#include "host/recorders/probe_reader.hpp"
 #include "host/recorders/recording.hpp"
-#include "host/recorders/replica.hpp"
 
 namespace orbitmc {
 
@@ -19,7 +19,7 @@ class ReplicaRecorder : public PathRecorder {
 
  protected:
   /// A record has so many `fields` before its moments. A replica is a unit of the chains' range.
-  ReplicaRecorder(const MovedChains& chains, std::vector<Probe> probes, size_t fields);
+  ReplicaRecorder(const MovedChains& chains, std::span<const Probe> probes, size_t fields);
   /// Adds the jobs that read the probes at a waypoint, and returns what the next job begins with.
   kernels::ReplicaMeans add_probes(Script& script, bool is_waypoint) const;
 
@@ -27,17 +27,16 @@ class ReplicaRecorder : public PathRecorder {
   kernels::ReplicaMeans means_;
 
  private:
-  std::vector<Probe> probes_;
-  std::vector<kernels::Buffer<uint64_t>> patterns_, masks_;
-  kernels::Buffer<double> readings_, scratch_, records_;
+  ProbeReader probes_;
+  kernels::Buffer<double> scratch_, records_;
   kernels::Buffer<int64_t> weights_;
 };
 
 /// The mean scores that thermodynamic integration sums.
 class Slopes final : public ReplicaRecorder {
  public:
-  explicit Slopes(const MovedChains& chains, std::vector<Probe> probes = {})
-      : ReplicaRecorder(chains, std::move(probes), kernels::kMeasuredMoments) {}
+  explicit Slopes(const MovedChains& chains, std::span<const Probe> probes = {})
+      : ReplicaRecorder(chains, probes, kernels::kMeasuredMoments) {}
 
   void add_jobs(Script& script, bool is_waypoint) const override {
     script.add(kernels::MeasureJob{add_probes(script, is_waypoint)});
@@ -48,7 +47,7 @@ class Slopes final : public ReplicaRecorder {
 class Weights final : public ReplicaRecorder {
  public:
   /// With an `incumbent`, each chain keeps the best state that it has had at a waypoint, or that.
-  explicit Weights(const MovedChains& chains, std::vector<Probe> probes = {},
+  explicit Weights(const MovedChains& chains, std::span<const Probe> probes = {},
                    const State& incumbent = {});
 
   void expect(std::span<const kernels::StepGain> gains) override { gains_.upload(gains); }

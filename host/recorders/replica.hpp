@@ -23,9 +23,9 @@ struct Replica {
   }
 };
 
-/// Its value is |the number of variables in `mask` that differ from `pattern` - offset| × scale.
+/// Its value is (the number of variables in `mask` that differ from `pattern` - offset) × scale.
 struct Probe {
-  std::string name;  ///< The probe has the name of its observable.
+  std::string name = {};  ///< The probe has the name of its observable.
   State pattern;
   State mask;  ///< It has the lowest bit of each variable that counts.
   double offset = 0, scale = 1;

@@ -173,42 +173,15 @@ void print_warnings() {
   }
 }
 
-void print_categories() {
-  fmt::print(
-      R"("""A category for each kind of warning. Made by ./dev generate, from host/notices/kinds.cpp."""
-
-
-class OrbitmcWarning(UserWarning):
-    """A result should not be trusted, or input was read in a way that may be unexpected."""
-
-
-class Doubt(OrbitmcWarning):
-    """The result may be wrong by more than its error."""
-)");
-  std::string table;
-  for (const NoticeKind& kind : notice_kinds()) {
-    std::string name;
-    for (char before = '-'; const char letter : kind.name) {
-      if (letter != '-') name += before == '-' ? static_cast<char>(std::toupper(letter)) : letter;
-      before = letter;
-    }
-    fmt::print("\n\nclass {}({}):\n    pass\n", name,
-               kind.bearing == Bearing::kDoubt ? "Doubt" : "OrbitmcWarning");
-    table += fmt::format("    \"{}\": {},\n", kind.name, name);
-  }
-  fmt::print("\n\nBY_CODE: dict[str, type[OrbitmcWarning]] = {{\n{}}}\n", table);
-}
-
 }  // namespace
 }  // namespace orbitmc
 
 int main(int count, char** words) {
   const std::map<std::string, void (*)()> printers{{"manual", orbitmc::print_manual},
                                                    {"python", orbitmc::print_python},
-                                                   {"warnings", orbitmc::print_warnings},
-                                                   {"categories", orbitmc::print_categories}};
+                                                   {"warnings", orbitmc::print_warnings}};
   if (count != 2 || !printers.contains(words[1])) {
-    fmt::print(stderr, "usage: orbitmc_reference manual|python|warnings|categories\n");
+    fmt::print(stderr, "usage: orbitmc_reference manual|python|warnings\n");
     return 2;
   }
   printers.at(words[1])();

@@ -6,8 +6,12 @@
 
 namespace orbitmc {
 
-/// They take the place of the marginals in the table, and covariances do so in the figure too.
 void add_joints(Report& report, const Model& model, const JointQuestions& questions,
                 const JointAnswers& answers);
+
+/// These are of a result that has either.
+void joint_rows(const Result& result, const AddRow& add);
+/// The mean covariance at each distance.
+Figure correlations_figure(const Result& result);
 
 }  // namespace orbitmc

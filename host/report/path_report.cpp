@@ -5,146 +5,87 @@
 namespace orbitmc {
 namespace {
 
-struct PathColumn : QuantityNames {
-  std::function<std::optional<Estimate>(const PathPoint&)> at;
-  std::optional<size_t> reading = {};  ///< its place among those of a point
-
-  [[nodiscard]] bool is_unresolved(const PathPoint& point) const {
-    return reading && *reading < point.readings.size() && point.readings[*reading].is_unresolved;
-  }
-
-  [[nodiscard]] std::string error_field() const {
-    return field == "ln_z" ? "std_error" : field + "_std_error";
-  }
-};
-
-/// One that no point has keeps its column, which is then null.
-std::vector<PathColumn> quantities_of(const Model& model, const std::vector<PathPoint>& path) {
-  std::vector<PathColumn> all{{{"ln_z", "ln Z", "ln Z"}, &PathPoint::ln_z}};
-  for (size_t at = 0; at < path.back().readings.size(); ++at) {
-    all.push_back({path.back().readings[at].names,
-                   [at](const PathPoint& point) {
-                     return at < point.readings.size() ? point.readings[at].value : std::nullopt;
-                   },
-                   at});
-  }
-  if (has_only_evidence(model)) {
-    all.push_back(
-        {{"mean_log_weight", "", ""}, [&model](const PathPoint& point) -> std::optional<Estimate> {
-           const std::optional<Estimate> density = point.readings[0].value;
-           if (!density) return std::nullopt;
-           return log_weight_of(
-               {density->value * model.variables(), density->std_error * model.variables()},
-               point.place.parameter);
-         }});
-  }
-  return all;
-}
-
-bool is_softened(const std::vector<PathPoint>& path) {
-  return path.front().place.penalty < INFINITY;
-}
-
 constexpr const char* kPenaltyHeading = "cost of breaking a hard constraint";
 
-/// New columns come after the released ones, so that those keep their places.
-Table table_of(const Model& model, const std::vector<PathPoint>& path,
-               const std::vector<PathColumn>& quantities) {
-  using Column = std::pair<std::string, std::function<double(const PathPoint&)>>;
-  std::vector<Column> columns{{model.is_graph() ? "lambda" : "beta",
-                               [](const PathPoint& point) { return point.place.parameter; }}};
-  for (const PathColumn& quantity : quantities) {
-    const auto at = [own = quantity.at](const PathPoint& point) {
-      return own(point).value_or(Estimate{NAN, NAN});
-    };
-    columns.emplace_back(quantity.field, [at](const PathPoint& point) { return at(point).value; });
-    columns.emplace_back(quantity.error_field(),
-                         [at](const PathPoint& point) { return at(point).std_error; });
-    if (&quantity == &quantities[1] && (is_softened(path) || has_only_evidence(model)))
-      columns.emplace_back("hard_penalty",
-                           [](const PathPoint& point) { return point.place.penalty; });
-  }
-  if (has_only_evidence(model))
-    columns.emplace_back("beta", [&model](const PathPoint& /*point*/) { return model.beta; });
-  Table table{{}, path.size(), [columns, &path](size_t index) {
-                std::vector<Cell> row;
-                row.reserve(columns.size());
-                for (const Column& column : columns) row.emplace_back(column.second(path[index]));
-                return row;
-              }};
-  for (const Column& column : columns) table.columns.push_back(column.first);
-  return table;
-}
-
-std::string table_text(const Report& report, const std::string& parameter,
-                       const std::vector<PathPoint>& path, std::vector<PathColumn> quantities) {
-  std::erase_if(quantities, [&](const PathColumn& quantity) {
-    return quantity.heading.empty() || std::ranges::none_of(path, [&](const PathPoint& point) {
-             return quantity.at(point) || quantity.is_unresolved(point);
-           });
-  });
-  Table table{{parameter}, path.size(), [&](size_t index) {
-                std::vector<Cell> row{path[index].place.parameter};
-                for (const PathColumn& quantity : quantities) {
-                  const auto value = quantity.at(path[index]);
-                  row.emplace_back(value                                 ? text_of(report, *value)
-                                   : quantity.is_unresolved(path[index]) ? "unresolved"
-                                                                         : "");
-                }
-                if (is_softened(path)) row.emplace_back(path[index].place.penalty);
-                return row;
-              }};
-  for (const PathColumn& quantity : quantities) table.columns.push_back(quantity.heading);
-  if (is_softened(path)) table.columns.emplace_back(kPenaltyHeading);
-  return aligned(table);
-}
-
-std::vector<Panel> panels_of(const std::string& parameter, const std::vector<PathPoint>& path,
-                             const std::vector<PathColumn>& quantities) {
-  const bool softened = is_softened(path);
-  const auto place = [softened](const PathPoint& point) {
-    return softened ? point.place.penalty : point.place.parameter;
+/// A quantity that the point lacks keeps its fields, which are then null.
+Json point_json(const Model& model, const PathPoint& point, bool is_softened) {
+  Json json{{model.is_graph() ? "lambda" : "beta", point.place.parameter},
+            {"ln_z", point.ln_z.value},
+            {"std_error", point.ln_z.std_error}};
+  const auto add = [&json](const std::string& field, std::optional<Estimate> estimate) {
+    json[field] = estimate ? estimate->value : NAN;
+    json[field + "_std_error"] = estimate ? estimate->std_error : NAN;
   };
-  const double last = place(path[path.size() - (softened && path.size() > 1 ? 2 : 1)]);
-  const Axis axis{softened ? kPenaltyHeading : parameter,
-                  last > 0 && last > 100 * place(path.front())};
-  std::vector<Panel> panels;
-  for (const PathColumn& quantity : quantities) {
-    Series series{"estimate, with a band of two standard errors", {}};
-    for (const PathPoint& point : path) {
-      if (const auto value = quantity.at(point); value && place(point) < INFINITY)
-        series.points.push_back(
-            {place(point), value->value, 2 * value->std_error, 2 * value->std_error});
-    }
-    if (!quantity.axis.empty() && !series.points.empty())
-      panels.push_back({axis, {quantity.axis}, {std::move(series)}});
+  for (const Reading& reading : point.readings) {
+    add(std::string(reading.quantity->field), reading.value);
+    if (is_softened || has_only_evidence(model)) json["hard_penalty"] = point.place.penalty;
   }
-  return panels;
+  if (!has_only_evidence(model)) return json;
+  const Estimate density = point.readings[0].value.value_or(Estimate{NAN, NAN});
+  add("mean_log_weight",
+      log_weight_of({density.value * model.variables(), density.std_error * model.variables()},
+                    point.place.parameter));
+  json["beta"] = model.beta;
+  return json;
+}
+
+std::string cell_of(const Report& report, const Reading& reading) {
+  if (reading.value) return text_of(report, *reading.value);
+  return reading.is_unresolved ? "unresolved" : "";
 }
 
 }  // namespace
 
 void add_path(Report& report, const Model& model, const std::vector<PathPoint>& path) {
-  const std::vector<PathColumn> quantities = quantities_of(model, path);
-  const std::string parameter = model.is_graph() ? "λ" : "β";
-  report.table = table_of(model, path, quantities);
-  report.lists.push_back({"path", path.size(), [table = report.table](size_t index) {
-                            Json point;
-                            const std::vector<Cell> row = table.row(index);
-                            for (size_t column = 0; column < row.size(); ++column)
-                              point[table.columns[column]] = std::get<double>(row[column]);
-                            return point;
-                          }});
-  for (const PathColumn& quantity : quantities) {
-    const auto count = std::ranges::count_if(
-        path, [&](const PathPoint& point) { return quantity.is_unresolved(point); });
-    if (count != 0 && !quantity.axis.empty())
+  const bool is_softened = path.front().place.penalty < INFINITY;
+  Json rows = Json::array();
+  std::map<const Quantity*, size_t> unresolved;
+  for (const PathPoint& point : path) {
+    report.fields["path"].push_back(point_json(model, point, is_softened));
+    Json& row = rows.emplace_back(Json{{model.is_graph() ? "λ" : "β", point.place.parameter},
+                                       {"ln Z", text_of(report, point.ln_z)}});
+    for (const Reading& reading : point.readings) {
+      const std::string cell = cell_of(report, reading);
+      if (!reading.quantity->heading.empty() && !cell.empty())
+        row[std::string(reading.quantity->heading)] = cell;
+      unresolved[reading.quantity] += reading.is_unresolved ? 1 : 0;
+    }
+    if (is_softened) row[kPenaltyHeading] = point.place.penalty;
+  }
+  report.text += aligned(rows);
+  for (const Reading& reading : path.back().readings) {
+    if (unresolved[reading.quantity] != 0 && !reading.quantity->axis.empty())
       report.notes.push_back(fmt::format(
           "{} is not resolved at {} of the path, where the run saw too few fluctuations",
-          quantity.field, counted(count, "point")));
+          reading.quantity->field, counted(unresolved[reading.quantity], "point")));
   }
-  report.text += table_text(report, parameter, path, quantities);
-  report.figure.panels = panels_of(parameter, path, quantities);
+}
+
+std::vector<Panel> path_panels(const Json& path) {
+  const bool is_softened = std::isfinite(number_at(path.front(), "hard_penalty"));
+  const std::string along = is_softened ? "hard_penalty" : parameter_of(path.front());
+  // The last penalty is infinite.
+  const Json& last = path[path.size() - (is_softened && path.size() > 1 ? 2 : 1)];
+  const Axis axis{
+      .label = is_softened ? kPenaltyHeading : along,
+      .logarithmic = number_at(last, along) > std::max(0.0, 100 * number_at(path.front(), along))};
+  std::vector<Panel> panels;
+  const auto add = [&](std::string_view label, const std::string& field, const std::string& error) {
+    Panel panel{.x = axis, .y = {std::string(label)}};
+    for (const Json& point : path) {
+      const double reach = 2 * number_at(point, error);
+      if (std::isfinite(number_at(point, along) + reach))
+        panel.add("estimate, with a band of two standard errors", Style::kBand,
+                  {number_at(point, along), number_at(point, field), reach, reach});
+    }
+    if (!label.empty() && !panel.series.empty()) panels.push_back(std::move(panel));
+  };
+  add("ln Z", "ln_z", "std_error");
+  for (const auto& item : path.back().items()) {
+    if (const Quantity* const quantity = quantity_named(item.key()))
+      add(quantity->axis, item.key(), item.key() + "_std_error");
+  }
+  return panels;
 }
 
 }  // namespace orbitmc

@@ -1,4 +1,4 @@
-// The annealing path of `logz`, as JSON, CSV, text and panels of a figure.
+// The path of `logz`, as its field, its text and the panels of a figure.
 #pragma once
 
 #include "host/methods/observables/curve.hpp"
@@ -6,7 +6,9 @@
 
 namespace orbitmc {
 
-/// The path must outlive the report.
 void add_path(Report& report, const Model& model, const std::vector<PathPoint>& path);
+
+/// One for ln Z and for each quantity of the field `path`.
+std::vector<Panel> path_panels(const Json& path);
 
 }  // namespace orbitmc

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <nlohmann/json.hpp>
 #include <tuple>
 #include <utility>
 
@@ -159,13 +160,14 @@ class Painter {
 
   [[nodiscard]] const char* colour(const Series& series) const {
     const size_t index = std::find(names_.begin(), names_.end(), series.name) - names_.begin();
-    return series.is_baseline ? "#777" : kColours[index % kColours.size()];
+    return series.style == Style::kBaseline ? "#777" : kColours[index % kColours.size()];
   }
 
   [[nodiscard]] std::string stroke(const Series& series) const {
     return fmt::format(R"(fill="none" stroke="{}" {})", colour(series),
-                       series.is_baseline ? R"(stroke-width="1.5" stroke-dasharray="5 4")"
-                                          : R"(stroke-width="2" stroke-linejoin="round")");
+                       series.style == Style::kBaseline
+                           ? R"(stroke-width="1.5" stroke-dasharray="5 4")"
+                           : R"(stroke-width="2" stroke-linejoin="round")");
   }
 
   /// Returns the height of its lines after the first.
@@ -178,8 +180,10 @@ class Painter {
         if (std::count(names_.begin(), names_.end(), series.name) != 0) continue;
         names_.push_back(series.name);
         const double length = 52 + 6.5 * static_cast<double>(series.name.size());
-        if (x > kLeftMargin && x + length > width)
-          std::tie(x, down) = std::pair(kLeftMargin, down + kLine);
+        if (x > kLeftMargin && x + length > width) {
+          x = kLeftMargin;
+          down += kLine;
+        }
         add(R"(<path d="M{} {}h24" {}/>)", x, 80 + down, stroke(series));
         add(R"(<text x="{}" y="{}">{}</text>)", x + 30, 84 + down, escaped(series.name));
         x += length;
@@ -236,14 +240,14 @@ class Painter {
       upper += at(point.y + point.above);
       lower.insert(0, at(point.y - point.below));
       has_band = has_band || point.below + point.above > 0;
-      if (series.is_baseline) continue;
-      if (series.has_bars && point.below + point.above > 0)
+      if (series.style == Style::kBaseline) continue;
+      if (series.style == Style::kBars && point.below + point.above > 0)
         add(R"(<path d="M{0:.1f} {1:.1f}V{2:.1f}m-3 0h6M{0:.1f} {1:.1f}m-3 0h6" stroke="{3}"/>)",
             x(point.x), y(point.y - point.below), y(point.y + point.above), colour(series));
       add(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.3" fill="{}"/>)", x(point.x), y(point.y),
           colour(series));
     }
-    if (has_band && !series.has_bars)
+    if (has_band && series.style != Style::kBars)
       add(R"(<polygon points="{}{}" fill="{}" opacity="0.25"/>)", upper, lower, colour(series));
     add(R"(<polyline points="{}" {}/>)", line, stroke(series));
   }
@@ -253,6 +257,17 @@ class Painter {
 };
 
 }  // namespace
+
+NLOHMANN_JSON_SERIALIZE_ENUM(  // NOLINT(modernize-avoid-c-arrays)
+    Style, {{Style::kBand, "band"}, {Style::kBars, "bars"}, {Style::kBaseline, "baseline"}})
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PlotPoint, x, y, below, above)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Series, name, points, style)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Axis, label, logarithmic)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Panel, x, y, series)
+
+std::string as_json(const Figure& figure) {
+  return nlohmann::json{{"title", figure.title}, {"panels", figure.panels}}.dump();
+}
 
 std::string to_svg(const Figure& figure) { return Painter().paint(figure); }
 

@@ -13,11 +13,16 @@ struct PlotPoint {
   double below = 0, above = 0;  ///< A band reaches this far from y.
 };
 
+enum class Style {
+  kBand,
+  kBars,      ///< Each point has an error bar, in place of the band.
+  kBaseline,  ///< It is dashed and grey, without markers.
+};
+
 struct Series {
   std::string name;  ///< The legend lists each name once.
-  std::vector<PlotPoint> points;
-  bool is_baseline = false;  ///< A baseline is drawn dashed and grey, without markers.
-  bool has_bars = false;     ///< Each point has an error bar, in place of the band.
+  std::vector<PlotPoint> points = {};
+  Style style = Style::kBand;
 };
 
 struct Axis {
@@ -27,21 +32,32 @@ struct Axis {
 
 struct Panel {
   Axis x, y;
-  std::vector<Series> series;
+  std::vector<Series> series = {};
+
+  /// Puts the point in its place, by x, in the series of that name.
+  void add(const std::string& name, Style style, PlotPoint point) {
+    auto own = std::ranges::find(series, name, &Series::name);
+    if (own == series.end()) own = series.insert(own, {.name = name, .style = style});
+    own->points.insert(std::ranges::upper_bound(own->points, point.x, {}, &PlotPoint::x), point);
+  }
 };
 
 /// Panels side by side, under one title and one legend.
 struct Figure {
-  std::string title, subtitle;
-  std::vector<Panel> panels;
+  std::string title = {}, subtitle = {};
+  std::vector<Panel> panels = {};
+
+  /// The panel with those labels, which is added if there is none yet.
+  Panel& panel(const Axis& x, const Axis& y) {
+    for (Panel& own : panels) {
+      if (own.x.label == x.label && own.y.label == y.label) return own;
+    }
+    return panels.emplace_back(Panel{.x = x, .y = y});
+  }
 };
 
-/// Returns the panel or series of that name, which `fresh` becomes if there is none yet.
-template <class Item, class Name>
-Item& entry_for(std::vector<Item>& items, Item fresh, const Name& name_of) {
-  const auto found = std::ranges::find(items, std::invoke(name_of, fresh), name_of);
-  return found != items.end() ? *found : items.emplace_back(std::move(fresh));
-}
+/// For those who draw it themselves.
+std::string as_json(const Figure& figure);
 
 std::string to_svg(const Figure& figure);
 

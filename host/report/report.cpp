@@ -15,51 +15,7 @@ std::string dump(const Json& value) {
   return value.dump(-1, ' ', true, Json::error_handler_t::replace);
 }
 
-std::string parameter_text(const Model& model) {
-  return model.is_graph() ? fmt::format("λ = {}", model.fugacity)
-                          : fmt::format("β = {}", model.beta);
-}
-
-/// A plot has room for only so many points and colours.
-Figure marginals_figure(const Model& model,
-                        const std::function<Estimate(uint32_t, uint32_t)>& chance) {
-  constexpr uint32_t kMostVariables = 2000, kMostValues = 6;
-  Panel panel{{"variable, by its place"}, {"probability, with one standard error"}, {}};
-  for (uint32_t variable = 0; variable < model.variables();
-       variable += 1 + model.variables() / kMostVariables) {
-    for (uint32_t value = 1; value < std::min(model.domain(variable), kMostValues + 1); ++value) {
-      if (panel.series.size() < value)
-        panel.series.push_back({fmt::format("value {}", value), {}, false, true});
-      const auto [p, error] = chance(variable, value);
-      panel.series[value - 1].points.push_back({static_cast<double>(variable), p, error, error});
-    }
-  }
-  return {"Marginals of " + plot_caption(model), "", {panel}};
-}
-
 }  // namespace
-
-Table table_of(const Json& rows) {
-  std::vector<std::string> columns;
-  for (const Json& row : rows) {
-    for (const auto& item : row.items()) add_distinct(columns, {item.key()});
-  }
-  return {columns, rows.size(), [columns, rows](size_t index) {
-            std::vector<Cell> cells;
-            for (const std::string& column : columns) {
-              const Json value = rows[index].value(column, Json());
-              if (value.is_number()) {
-                cells.push_back(value.is_number_unsigned() ? Cell(value.get<uint64_t>())
-                                                           : Cell(value.get<double>()));
-              } else {
-                cells.emplace_back(value.is_string() ? value.get<std::string>()
-                                   : value.is_null() ? ""
-                                                     : dump(value));
-              }
-            }
-            return cells;
-          }};
-}
 
 Report model_report(const Model& model) {
   Report report;
@@ -87,7 +43,7 @@ Report model_report(const Model& model) {
   }
   report.text = fmt::format("{}{}: {}, {}\n", printable(model.name),
                             model.format == "built-in" ? "" : " (" + model.format + ")", size,
-                            parameter_text(model));
+                            parameter_text(report.fields));
   report.warnings = model.warnings;
   report.notes = model.notes;
   return report;
@@ -133,6 +89,7 @@ void add_grounds(Report& report, const Context& context) {
 }
 
 std::string text_of(const Report& report, Estimate estimate) {
+  if (estimate.std_error == 0) return fmt::format("{:#.10g}", estimate.value);
   return report.warnings.trusted() ? with_error(estimate.value, estimate.std_error)
                                    : fmt::format("{:.6g}", estimate.value);
 }
@@ -171,31 +128,20 @@ void add_marginals(Report& report, const Model& model,
   const auto of_value = [&model, chance](uint32_t variable, uint32_t value) -> Estimate {
     if (model.factors && !model.factors->is_free(variable))
       return {model.factors->first_value(variable) == value ? 1.0 : 0.0, 0};
-    const Estimate found = chance(model.factors ? model.factors->point(variable, value) : variable);
+    const Estimate found = chance(model.point(variable, value));
     const double held = std::clamp(found.value, 0.0, 1.0);  // against rounding
     return {model.factors || value == 1 ? held : 1 - held, found.std_error};
   };
-  report.lists.push_back({"marginals", model.variables(), [&model, of_value](size_t variable) {
-                            Json item{{"name", model.labels[variable]}};
-                            if (!model.value_names.empty())
-                              item["values"] = model.value_names[variable];
-                            for (uint32_t value = 0; value < model.domain(variable); ++value) {
-                              item["p"].push_back(of_value(variable, value).value);
-                              item["std_error"].push_back(of_value(variable, value).std_error);
-                            }
-                            return item;
-                          }});
-  report.table = {
-      {"name", "value", "p", "std_error"},
-      model.factors ? model.points() : size_t{2} * model.variables(),
-      [&model, of_value](size_t row) {
-        const uint32_t variable = model.factors ? model.variable_of(row) : row / 2;
-        const uint64_t value = model.factors ? model.value_of(row) : row % 2;
-        return std::vector<Cell>{
-            model.labels[variable],
-            model.value_names.empty() ? Cell(value) : Cell(model.value_name(variable, value)),
-            of_value(variable, value).value, of_value(variable, value).std_error};
-      }};
+  const auto item_of = [&model, of_value](size_t variable) {
+    Json item{{"name", model.labels[variable]}};
+    if (!model.value_names.empty()) item["values"] = model.value_names[variable];
+    for (uint32_t value = 0; value < model.domain(variable); ++value) {
+      item["p"].push_back(of_value(variable, value).value);
+      item["std_error"].push_back(of_value(variable, value).std_error);
+    }
+    return item;
+  };
+  report.long_lists["marginals"] = {model.variables(), item_of};
   report.files[".mar"] = [&model, of_value](Writer& out) {
     out.write(fmt::format("MAR\n{}", model.variables()));
     for (uint32_t variable = 0; variable < model.variables(); ++variable) {
@@ -205,24 +151,19 @@ void add_marginals(Report& report, const Model& model,
     }
     out.write("\n");
   };
-  report.figure = marginals_figure(model, of_value);
   // A Boolean needs one row.
   std::vector<uint32_t> shown = symmetry::identity(model.points());
   std::erase_if(shown, [&](uint32_t point) {
     return model.value_names.empty() && model.value_of(point) == 0 &&
            model.domain(model.variable_of(point)) == 2;
   });
-  report.text +=
-      "\n" +
-      aligned({{model.factors ? "variable=value" : "vertex", model.factors ? "P" : "P(occupied)"},
-               shown.size(),
-               [&](size_t row) {
-                 const auto [value, error] =
-                     of_value(model.variable_of(shown[row]), model.value_of(shown[row]));
-                 return std::vector<Cell>{
-                     model.point_name(shown[row]),
-                     error == 0 ? fmt::format("{:#.10g}", value) : text_of(report, {value, error})};
-               }});
+  const auto row_of = [&](size_t row) {
+    const Estimate found = of_value(model.variable_of(shown[row]), model.value_of(shown[row]));
+    return Json::array({model.point_name(shown[row]), text_of(report, found)});
+  };
+  report.text += '\n' + aligned({model.factors ? "variable=value" : "vertex",
+                                 model.factors ? "P" : "P(occupied)"},
+                                {shown.size(), row_of});
 }
 
 bool has_only_evidence(const Model& model) {
@@ -262,23 +203,22 @@ std::string readable(const mpz_class& number) {
                      digits.size() - 1);
 }
 
-std::string plot_caption(const Model& model) {
-  return printable(std::filesystem::path(model.name).filename().string()) + ", " +
-         parameter_text(model);
-}
-
 void write_json(Writer& out, const Report& report, double seconds) {
   out.write("{\n");
-  for (const auto& [key, value] : report.fields.items())
-    out.write(fmt::format("  \"{}\": {},\n", key, dump(value)));
-  for (const JsonList& list : report.lists) {
-    out.write(fmt::format("  \"{}\": [", list.key));
+  const auto write_list = [&](const std::string& key) {
+    const List list = report.list(key);
+    out.write(fmt::format("  \"{}\": [", key));
     for (size_t index = 0; index < list.size; ++index) {
       out.write(index == 0 ? "\n    " : ",\n    ");
       out.write(dump(list.item(index)));
     }
     out.write("\n  ],\n");
+  };
+  for (const auto& [key, value] : report.fields.items()) {
+    const bool has_objects = value.is_array() && !value.empty() && value[0].is_object();
+    has_objects ? write_list(key) : out.write(fmt::format("  \"{}\": {},\n", key, dump(value)));
   }
+  for (const auto& entry : report.long_lists) write_list(entry.first);
   out.write(
       fmt::format("  \"seconds\": {},\n  \"notes\": {},\n  \"trusted\": {},\n  \"warning_codes\": "
                   "{},\n  \"warnings\": {}\n}}\n",

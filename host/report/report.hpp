@@ -1,33 +1,17 @@
 // What a command has to say, in each of the forms that it can be asked for.
 #pragma once
 
-#include <nlohmann/json.hpp>
-
 #include <map>
 
 #include "host/answers/common/settings.hpp"
-#include "host/report/plot.hpp"
-#include "host/report/table.hpp"
+#include "host/report/view.hpp"
 #include "host/statistics/replica_statistics.hpp"
 
 namespace orbitmc {
 
-using Json = nlohmann::ordered_json;
-
-/// A JSON field whose items are made on demand, as it may have a million.
-struct JsonList {
-  std::string key;
-  size_t size = 0;
-  std::function<Json(size_t)> item;
-};
-
-/// It refers to the model and the result that it was made from.
-struct Report {
-  Json fields = Json::object();
-  std::vector<JsonList> lists;
+/// It refers to the model and the answer that it was made from.
+struct Report : Result {
   std::string text;
-  Table table;
-  Figure figure;
   Notices warnings;
   std::vector<std::string> notes;
   bool has_bad_input = false;  ///< The program prints the result, and still exits with status 2.
@@ -39,9 +23,6 @@ template <class T>
 Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
-
-/// A row for each object of a list, and a column for each of their keys. Null is left blank.
-Table table_of(const Json& rows);
 
 /// Begins a report with what every command says of its model.
 Report model_report(const Model& model);
@@ -61,7 +42,7 @@ void add_settings(Report& report, const RunSettings& settings);
 /// The group, and how its elements were drawn.
 void add_orbit_draw(Report& report, Target& target, const Sampler& sampler);
 
-/// Adds the list, table, text and UAI file of marginals, from the chance of each point.
+/// Adds the list, the text and the UAI file of marginals, from the chance of each point.
 void add_marginals(Report& report, const Model& model,
                    const std::function<Estimate(uint32_t)>& chance);
 
@@ -79,9 +60,6 @@ void add_ln_z(Report& report, double ln_z);
 
 /// All the digits, or for a very long number the first few and its magnitude.
 std::string readable(const mpz_class& number);
-
-/// Writes a caption such as "grid:5, λ = 1", with a path cut to its last part.
-std::string plot_caption(const Model& model);
 
 void write_json(Writer& out, const Report& report, double seconds);
 

@@ -10,6 +10,57 @@
 
 namespace orbitmc {
 
+namespace {
+
+std::string cell_text(const Json& cell) {
+  if (cell.is_string()) return printable(cell.get_ref<const std::string&>());
+  if (cell.is_number_float()) return fmt::format("{:#.4g}", cell.get<double>());
+  if (cell.is_number_unsigned()) return fmt::format("{}", fmt::group_digits(cell.get<uint64_t>()));
+  return cell.is_null() ? "" : cell.dump();
+}
+
+/// The row, with each standard error in the cell of the value before it.
+Json with_errors_joined(const Json& row) {
+  Json joined;
+  std::string before;
+  for (const auto& [key, cell] : row.items()) {
+    if (!key.ends_with("std_error")) {
+      const bool needs_digits = key == "lambda" || key == "beta" || key == "ln_z";
+      joined[key] = needs_digits && cell.is_number()
+                        ? Json(fmt::format("{:.10g}", cell.get<double>()))
+                        : cell;
+    } else if ((key == "std_error" || key == before + "_std_error") && cell.is_number() &&
+               cell != 0 && row[before].is_number()) {
+      joined[before] = with_error(row[before], cell);
+    }
+    before = key;
+  }
+  return joined;
+}
+
+}  // namespace
+
+List list_of(Json items) {
+  const size_t size = items.size();
+  return {size, [own = std::move(items)](size_t index) { return own[index]; }};
+}
+
+Json picked(const Json& object, std::initializer_list<const char*> keys) {
+  Json found;
+  for (const char* key : keys) found[key] = object.value(key, Json());
+  return found;
+}
+
+Json with_all_columns(const Json& rows) {
+  Json blank = Json::object();
+  for (const Json& row : rows) {
+    for (const auto& item : row.items()) blank[item.key()] = nullptr;
+  }
+  Json filled = Json::array();
+  for (const Json& row : rows) filled.emplace_back(blank).update(row);
+  return filled;
+}
+
 std::string csv_field(std::string_view text) {
   const bool formula = text.find_first_of("=+-@\t\r") == 0 && !parse_real(text);
   if (!formula && text.find_first_of(",\"\n\r") == std::string_view::npos) return std::string(text);
@@ -18,38 +69,43 @@ std::string csv_field(std::string_view text) {
   return field + '"';
 }
 
-void write_csv(Writer& out, const Table& table) {
-  out.write(fmt::format("{}\n", fmt::join(table.columns, ",")));
-  for (size_t index = 0; index < table.rows; ++index) {
-    const char* separator = "";
-    for (const Cell& cell : table.row(index)) {
-      out.write(std::exchange(separator, ","));
-      const auto* text = std::get_if<std::string>(&cell);
-      out.write(text != nullptr
-                    ? csv_field(*text)
-                    : std::visit([](const auto& value) { return fmt::format("{}", value); }, cell));
+void write_csv_row(Writer& out, const Json& row, bool is_first) {
+  std::string heading;
+  std::string line;
+  for (const auto& [key, cell] : row.items()) {
+    if (is_first) heading += key + ',';
+    if (cell.is_string()) {
+      line += csv_field(cell.get_ref<const std::string&>());
+    } else if (cell.is_number_float()) {
+      line += fmt::format("{}", cell.get<double>());
+    } else if (!cell.is_null()) {
+      line += cell.dump();
     }
-    out.write("\n");
+    line += ',';
   }
+  if (is_first) heading.back() = '\n';
+  line.back() = '\n';
+  out.write(heading + line);
 }
 
-std::string aligned(const Table& table) {
+std::string aligned(const Json& rows) {
+  Json joined = Json::array();
+  for (const Json& row : rows) joined.push_back(with_errors_joined(row));
+  joined = with_all_columns(joined);
+  std::vector<std::string> headings;
+  for (const auto& item : joined[0].items()) headings.push_back(item.key());
+  return rows.empty() ? "" : aligned(headings, list_of(std::move(joined)));
+}
+
+std::string aligned(const std::vector<std::string>& headings, const List& rows) {
   constexpr size_t kMostRows = 128;
   constexpr size_t kRowsOfLongTable = 20;
-  const size_t shown = table.rows <= kMostRows ? table.rows : kRowsOfLongTable;
-  std::vector<std::vector<std::string>> lines{table.columns};
+  const size_t shown = rows.size <= kMostRows ? rows.size : kRowsOfLongTable;
+  std::vector<std::vector<std::string>> lines{headings};
   for (std::string& heading : lines[0]) heading = printable(heading);
-  for (size_t index = 0; index < shown; ++index) {
-    std::vector<std::string>& line = lines.emplace_back();
-    for (const Cell& cell : table.row(index)) {
-      if (const auto* text = std::get_if<std::string>(&cell)) line.push_back(printable(*text));
-      if (const auto* real = std::get_if<double>(&cell))
-        line.push_back(fmt::format("{:#.4g}", *real));
-      if (const auto* count = std::get_if<uint64_t>(&cell))
-        line.push_back(fmt::format("{}", fmt::group_digits(*count)));
-    }
-  }
-  std::vector<size_t> widths(table.columns.size());
+  for (size_t index = 0; index < shown; ++index)
+    std::ranges::transform(rows.item(index), std::back_inserter(lines.emplace_back()), cell_text);
+  std::vector<size_t> widths(headings.size());
   for (const auto& line : lines) {
     for (size_t column = 0; column < line.size(); ++column) {
       const auto letters = std::count_if(line[column].begin(), line[column].end(),
@@ -63,9 +119,9 @@ std::string aligned(const Table& table) {
       text += fmt::format("  {:>{}}", line[column], widths[column]);
     text += '\n';
   }
-  if (shown < table.rows) {
+  if (shown < rows.size) {
     text += fmt::format("  and {}; --json or --out FILE.csv gives them all\n",
-                        counted(table.rows - shown, "more row"));
+                        counted(rows.size - shown, "more row"));
   }
   return text;
 }

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "host/model/error.hpp"
 #include "host/policy/growth.hpp"
 #include "host/run/run.hpp"
 
@@ -19,13 +20,14 @@ class RunSeries {
     Monitor& monitor = context_.monitor;
     while (!has_ended_) {
       const std::string name = fmt::format("{}/{}", name_, runs_.size());
-      const Next<Plan> wanted = next(
+      Next<Plan> wanted = next(
           {.work = most_work, .seconds = monitor.out_of_time() ? 0 : stop_at_ - monitor.seconds()});
       const bool is_inherited = Run::is_inherited(context_, name);
       if (wanted.waits && !is_inherited) return false;
       is_cut_short_ = wanted.growth.is_cut_short;
       has_ended_ = !wanted.plan && !is_inherited;
       if (has_ended_) break;
+      if (wanted.plan) try_clusters(*wanted.plan, wanted.growth.factor.value_or(1));
       const double begun = monitor.seconds();
       std::optional<Finished<Plan, Sums>> run = make(name, wanted.plan.value_or(Plan{}));
       has_ended_ = is_cut_short_ = !run;
@@ -57,13 +59,28 @@ class RunSeries {
   /// time runs out, except that the first must finish.
   virtual std::optional<Finished<Plan, Sums>> make(const std::string& name, Plan plan) = 0;
 
+  /// A plan of the same work that has cluster moves, unless it cannot gain any.
+  virtual std::optional<Plan> with_clusters(const Plan& /*plan*/) { return std::nullopt; }
+
   Context& context_;
   const std::string name_;
 
  private:
+  /// Before the first large run, the latest is made again with cluster moves.
+  void try_clusters(Plan& plan, double growth) {
+    if (has_tried_clusters_ || !has_run() || growth * latest().work < kWorthClusterTrial) return;
+    const std::optional<Plan> tried = with_clusters(latest().plan);
+    if (!tried) return;
+    has_tried_clusters_ = true;
+    const auto trial = make(name_ + "/trial", *tried);
+    if (!trial || !clusters_pay(latest(), *trial)) return;
+    plan = with_clusters(plan).value_or(plan);
+    add_distinct(context_.notes, {"cluster moves were used, which a pilot run showed to pay"});
+  }
+
   double stop_at_;
   std::vector<Finished<Plan, Sums>> runs_;
-  bool has_ended_ = false, is_cut_short_ = false;
+  bool has_ended_ = false, is_cut_short_ = false, has_tried_clusters_ = false;
 };
 
 }  // namespace orbitmc

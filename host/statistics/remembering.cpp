@@ -85,8 +85,7 @@ bool remembers(const Model& model, const State& earlier, const State& later,
   const auto add_points = [&](const uint64_t* state, double sign, std::vector<double>& sums) {
     for (uint32_t variable = 0; variable < layout.variables; ++variable) {
       const uint32_t value = layout.get(state, variable);
-      sums[orbits.orbit_of[model.factors ? model.factors->point(variable, value) : variable]] +=
-          model.factors ? sign : sign * value;
+      sums[orbits.orbit_of[model.point(variable, value)]] += model.factors ? sign : sign * value;
     }
   };
   if (keeps_signs({&earlier, &later}, layout.words(), pairs, orbits.count(), add_points))

@@ -7,8 +7,6 @@
 namespace orbitmc {
 namespace {
 
-using kernels::Series;
-
 /// A correlation of fewer standard errors ends the window, unless a later one has the second
 /// number.
 constexpr double kShown = 3, kSurelyShown = 4.5;
@@ -49,17 +47,17 @@ struct Shape {
 double time_of(double rate) { return -1 / std::log1p(-std::min(rate, 1.0)); }
 
 /// What the variogram rises to, or 0 for an observable that did not vary.
-double variance_in(const LagScale& scale, Series series, size_t left_out) {
+double variance_in(const LagScale& scale, uint32_t series, size_t left_out) {
   // Below this share of the mean's square, a variance is only the rounding of the sums.
   constexpr double kRounding = 1e-12;
   const double first = scale.mean(series, kernels::kFirstMoment, left_out);
-  if (series == kernels::kSitesSeries) return first;
+  if (series == scale.numbers) return first;
   const double variance = scale.mean(series, kernels::kSecondMoment, left_out) - first * first;
   return variance > kRounding * first * first ? variance : 0;
 }
 
 /// Each scale that has a lag speaks for it by the steps that its origins span.
-Shape shape_of(std::span<const LagScale> scales, Series series, size_t left_out) {
+Shape shape_of(std::span<const LagScale> scales, uint32_t series, size_t left_out) {
   std::map<uint64_t, std::pair<double, double>> by_lag;
   std::pair<double, double> distances;
   for (const LagScale& scale : scales) {
@@ -74,13 +72,12 @@ Shape shape_of(std::span<const LagScale> scales, Series series, size_t left_out)
       sum += variance == 0 ? 0 : weight * (1 - scale.mean(series, index, left_out) / variance);
       total += weight;
     }
-    distances = {distances.first + steps * variance,
-                 distances.second + steps * scale.mean(series, kernels::kSecondMoment, left_out)};
+    distances.first += steps * variance;
+    distances.second += steps * scale.mean(series, kernels::kSecondMoment, left_out);
   }
   Shape shape;
-  shape.amplitude = series == kernels::kSitesSeries && distances.second > 0
-                        ? distances.first / distances.second
-                        : 1;
+  shape.amplitude =
+      series == scales[0].numbers && distances.second > 0 ? distances.first / distances.second : 1;
   for (const auto& [lag, sums] : by_lag) {
     shape.lags.push_back(static_cast<double>(lag));
     shape.values.push_back(sums.first / sums.second);
@@ -91,7 +88,8 @@ Shape shape_of(std::span<const LagScale> scales, Series series, size_t left_out)
 /// A curve with all the groups, and without each in turn.
 class Pools {
  public:
-  Pools(std::span<const LagScale> scales, Series series) : all(shape_of(scales, series, SIZE_MAX)) {
+  Pools(std::span<const LagScale> scales, uint32_t series)
+      : all(shape_of(scales, series, SIZE_MAX)) {
     for (size_t group = 0; group < scales[0].groups(); ++group)
       others_.push_back(shape_of(scales, series, group));
     widening_ = widening_for(static_cast<double>(others_.size()));
@@ -155,22 +153,22 @@ std::pair<double, size_t> proven_rate(const Shape& all, std::span<const Estimate
 
 }  // namespace
 
-double LagScale::mean(Series series, uint32_t which, size_t left_out) const {
+double LagScale::mean(uint32_t series, uint32_t which, size_t left_out) const {
   double sum = 0;
   for (size_t group = 0; group < groups(); ++group)
     sum += group == left_out
                ? 0
-               : sums[(group * kernels::kSeriesCount + series) * kernels::kSeriesSums + which];
+               : sums[(group * (numbers + 1) + series) * kernels::kSeriesSums + which];
   return sum / static_cast<double>(segments * (groups() - (left_out < groups() ? 1 : 0)));
 }
 
-std::optional<CorrelationTimes> correlation_times(std::span<const LagScale> scales, Series series,
+std::optional<CorrelationTimes> correlation_times(std::span<const LagScale> scales, uint32_t series,
                                                   double chains) {
   if (scales.empty()) return std::nullopt;
   const Pools pools(scales, series);
   const Shape& all = pools.all;
   // Variables whose averages over the group are constant keep no memory of one step.
-  if (all.lags.size() == 1 && series == kernels::kSitesSeries &&
+  if (all.lags.size() == 1 && series == scales[0].numbers &&
       scales[0].mean(series, kernels::kSecondMoment, SIZE_MAX) > 0)
     return CorrelationTimes{{{1, {}}}};
   if (all.lags.size() == 1) return std::nullopt;

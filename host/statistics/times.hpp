@@ -16,13 +16,14 @@ struct LagScale {
   uint64_t spacing = 0, segments = 0;
   /// These are [group][series][sum], over the segments, and as means over the chains of a group.
   std::vector<double> sums = {};
+  uint32_t numbers = 1;  ///< So many series come before that of the sites.
 
   void transfer(Archive& archive) {
-    archive("spacing", spacing, "segments", segments, "sums", sums);
+    archive("spacing", spacing, "segments", segments, "sums", sums, "numbers", numbers);
   }
-  [[nodiscard]] size_t groups() const { return sums.size() / kernels::kColumnSums; }
+  [[nodiscard]] size_t groups() const { return sums.size() / (numbers + 1) / kernels::kSeriesSums; }
   /// The mean of one sum without one group, or with all if there is no such group.
-  [[nodiscard]] double mean(kernels::Series series, uint32_t which, size_t left_out) const;
+  [[nodiscard]] double mean(uint32_t series, uint32_t which, size_t left_out) const;
 };
 
 struct CorrelationPoint {
@@ -48,8 +49,8 @@ struct NamedTimes : CorrelationTimes {
 };
 
 /// Returns nothing if the observable never varied. `chains` counts those of all the groups.
-std::optional<CorrelationTimes> correlation_times(std::span<const LagScale> scales,
-                                                  kernels::Series series, double chains);
+std::optional<CorrelationTimes> correlation_times(std::span<const LagScale> scales, uint32_t series,
+                                                  double chains);
 
 /// Chains that were not stationary show it by an invariant whose mean moves.
 bool has_drifted(std::span<const LagScale> scales);

@@ -23,7 +23,8 @@ size_t affordable(double points, size_t least, size_t most) {
 }
 
 /// An element that changes values and moves no variable is too rare in a large group to be met by
-/// chance, so the exchange of the first two values is tried by name.
+/// chance, so one that exchanges all the values in pairs is tried by name. Its conjugates pair them
+/// otherwise, and so recolour the clusters of a Potts model among all its values.
 std::optional<Permutation> exchange_of_values(Target& target) {
   const Model& model = target.model;
   if (!model.factors || !target.symmetries.has_whole_group() ||
@@ -31,9 +32,11 @@ std::optional<Permutation> exchange_of_values(Target& target) {
     return std::nullopt;
   symmetry::SparsePermutation moves;
   for (uint32_t variable = 0; variable < model.variables(); ++variable) {
-    const uint32_t point = model.factors->point(variable, 0);
-    if (model.factors->is_free(variable))
-      moves.insert(moves.end(), {{point, point + 1}, {point + 1, point}});
+    for (uint32_t value = 1; model.factors->is_free(variable) && value < model.domain(variable);
+         value += 2) {
+      const uint32_t point = model.point(variable, value);
+      moves.insert(moves.end(), {{point - 1, point}, {point, point - 1}});
+    }
   }
   return find_broken(model, {&moves, 1}).empty()
              ? std::optional(symmetry::to_dense(moves, model.points()))

@@ -81,10 +81,11 @@ struct ReplicaMeans {
       const bool reads_probe = field >= kFirstProbe && moment % kProbeMoments == 0;
       for (uint32_t chain = first + team.rank(); chain < first + population;
            chain += ThreadTeam::kSize)
-        scratch[chain] = field == kInvariant ? scores.read(scores.sizes, chain)
-                         : reads_probe
-                             ? readings[moment / kProbeMoments * replicas * population + chain]
-                             : times(scratch[chain] - centre, scratch[chain] - centre);
+        scratch[chain] =
+            field == kInvariant ? scores.read(scores.sizes, chain)
+            : reads_probe
+                ? __builtin_fabs(readings[moment / kProbeMoments * replicas * population + chain])
+                : times(scratch[chain] - centre, scratch[chain] - centre);
       mean = mean_of_scratch(first, total, team);
       if (team.rank() == 0) moments[field] = mean;
     }

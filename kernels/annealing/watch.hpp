@@ -11,7 +11,7 @@ struct ProbeJob {
   PackedStates states;
   const uint64_t *pattern = nullptr, *mask = nullptr;  ///< The mask has each variable's lowest bit.
   double offset = 0, scale = 1;
-  double* readings = nullptr;  ///< by chain, in magnitude
+  double* readings = nullptr;  ///< by chain
 
   [[nodiscard]] ORBITMC_INLINE Turns items() const { return {states.chains, states.words_each}; }
   ORBITMC_INLINE void run(size_t chain) const {
@@ -21,7 +21,7 @@ struct ProbeJob {
       for (uint32_t shift = 1; shift < states.bits; shift *= 2) differing |= differing >> shift;
       count += member_count(differing & mask[word]);
     }
-    readings[chain] = times(count < offset ? offset - count : count - offset, scale);
+    readings[chain] = times(count - offset, scale);
   }
 };
 

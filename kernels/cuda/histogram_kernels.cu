@@ -34,14 +34,14 @@ struct Batch {
   bool only_refused = false;
 };
 
-struct Census {
+struct Totals {
   Count states, refused;
 };
 
 constexpr uint64_t kNoSlot = UINT64_MAX;
 
 __device__ uint64_t find_slot(Table table, Batch batch, uint32_t index, Count launch,
-                              Census* census) {
+                              Totals* totals) {
   const Count* const state = batch.states + index * batch.stride;
   uint64_t hash = 0;
   for (uint32_t word = 0; word < table.words; ++word) {
@@ -57,13 +57,13 @@ __device__ uint64_t find_slot(Table table, Batch batch, uint32_t index, Count la
     Count claim = Shared(slot[Table::kClaim]).load(cuda::memory_order_relaxed);
     if (claim == 0) {
       if (batch.refused != nullptr &&
-          Shared(census->states).load(cuda::memory_order_relaxed) >= table.most_states())
+          Shared(totals->states).load(cuda::memory_order_relaxed) >= table.most_states())
         break;
       claim = atomicCAS(slot + Table::kClaim, 0, launch << 32 | index);
     }
     if (claim == 0) {
       for (uint32_t word = 0; word < table.words; ++word) slot[Table::kState + word] = state[word];
-      atomicAdd(&census->states, Count{1});
+      atomicAdd(&totals->states, Count{1});
       return at;
     }
     const Count* const other = claim >> 32 == launch
@@ -84,14 +84,14 @@ __device__ void count_together(Count* total) {
 }
 
 __global__ void __launch_bounds__(kBlockThreads)
-    count_kernel(Table table, Batch batch, Count launch, Census* census) {
+    count_kernel(Table table, Batch batch, Count launch, Totals* totals) {
   const uint32_t index = blockIdx.x * kBlockThreads + threadIdx.x;
   Count* counted = nullptr;
   if (index < batch.count && (!batch.only_refused || batch.refused[index] != 0) &&
       (batch.visits == nullptr || batch.visits[index * batch.stride] != 0)) {
-    const uint64_t at = find_slot(table, batch, index, launch, census);
+    const uint64_t at = find_slot(table, batch, index, launch, totals);
     if (batch.refused != nullptr) batch.refused[index] = at == kNoSlot;
-    counted = at == kNoSlot ? &census->refused : table.slots + at * table.stride() + Table::kVisits;
+    counted = at == kNoSlot ? &totals->refused : table.slots + at * table.stride() + Table::kVisits;
     if (at != kNoSlot && batch.visits != nullptr) {
       atomicAdd(counted, batch.visits[index * batch.stride]);
       counted = nullptr;
@@ -124,7 +124,7 @@ class CudaHistogram final : public Histogram {
         shape_(shape),
         table_{nullptr, 0, static_cast<uint32_t>(words)},
         most_slots_(max_bytes / sizeof(Count) / table_.stride()),
-        census_(device, 1) {}
+        totals_(device, 1) {}
 
   void add(const uint64_t* states, size_t count) override {
     insert({reinterpret_cast<const Count*>(states), nullptr, table_.words,
@@ -191,21 +191,21 @@ class CudaHistogram final : public Histogram {
     batch.refused = refused_.data();
     if (table_.capacity == 0) grow(std::max<size_t>(kWarp, kFirstWords / table_.stride()));
     for (;; batch.only_refused = true) {
-      Census census{states_, 0};
-      count(batch, census);
-      census_.download({&census, 1});
-      states_ = census.states;
-      if (census.refused == 0) return;
+      Totals totals{states_, 0};
+      count(batch, totals);
+      totals_.download({&totals, 1});
+      states_ = totals.states;
+      if (totals.refused == 0) return;
       // Few large steps, since each costs a wait.
-      grow(std::clamp<uint64_t>(2 * (states_ + census.refused), 2 * table_.capacity,
+      grow(std::clamp<uint64_t>(2 * (states_ + totals.refused), 2 * table_.capacity,
                                 8 * table_.capacity));
     }
   }
 
-  void count(const Batch& batch, const Census& before) {
-    census_.upload({&before, 1});  // which also makes this the current device
+  void count(const Batch& batch, const Totals& before) {
+    totals_.upload({&before, 1});  // which also makes this the current device
     shape_.start(count_kernel, blocks_for(batch.count, kBlockThreads), kBlockThreads, 0, table_,
-                 batch, ++launches_, census_.data());
+                 batch, ++launches_, totals_.data());
   }
 
   void grow(uint64_t wanted) {
@@ -233,7 +233,7 @@ class CudaHistogram final : public Histogram {
   Buffer<uint64_t> slots_;
   mutable Buffer<uint64_t> reading_;
   Buffer<uint8_t> refused_;
-  Buffer<Census> census_;
+  Buffer<Totals> totals_;
   uint64_t states_ = 0;
   Count launches_ = 0;
 };

@@ -17,20 +17,16 @@ ORBITMC_INLINE uint32_t lag_at(uint32_t index) {
   return index < 3 ? index + 1 : (index % 2 == 1 ? 4 : 6) << (index - 3) / 2;
 }
 
-/// The last is the mean over the variables, whose variogram is the distance between two states.
-enum Series : uint32_t {
-  kInvariantSeries,
-  kOrderSeries,
-  kMagnitudeSeries,
-  kSitesSeries,
-  kSeriesCount
-};
+/// The series of numbers are the invariant, and then the value and the magnitude of each probe.
+/// After those comes the mean over the sites, whose variogram is the distance between two states.
+inline constexpr uint32_t kInvariantSeries = 0;
+constexpr uint32_t numbers_for(size_t probes) { return static_cast<uint32_t>(1 + 2 * probes); }
 
 /// A series has a sum for each lag, and then these two. Those of a number are its mean and its mean
 /// square. Those of the sites are two distances between independent chains: the one that the lags
 /// have, and the plain one.
 inline constexpr uint32_t kFirstMoment = kLagCount, kSecondMoment = kLagCount + 1,
-                          kSeriesSums = kLagCount + 2, kColumnSums = kSeriesCount * kSeriesSums;
+                          kSeriesSums = kLagCount + 2;
 
 /// The points of one orbit that lie in one word of a state, and have one value there.
 struct OrbitPiece {
@@ -43,20 +39,25 @@ struct OrbitPiece {
 struct Looks {
   /// A whole state is kept at every fourth look, as an origin for the distances of later ones.
   static constexpr uint32_t kOriginGap = 4, kOrigins = kSegmentLooks / kOriginGap;
-  /// The numbers of each look come first, and then the sums of the sites over the segment.
-  static constexpr uint32_t kReadings = (kSegmentLooks + 1) * kSitesSeries + kSeriesSums;
 
   PackedStates now;
   uint64_t* origins = nullptr;      ///< These are [origin][chain][word].
   const uint32_t* taken = nullptr;  ///< This counts the looks before this one.
-  double* readings = nullptr;       ///< These are [reading][chain].
+  /// These are [reading][chain]: the numbers of each look, and then the segment's sums of sites.
+  double* readings = nullptr;
+  uint32_t numbers = 1;
+
+  static constexpr size_t readings_for(size_t numbers) {
+    return (kSegmentLooks + 1) * numbers + kSeriesSums;
+  }
+  [[nodiscard]] ORBITMC_INLINE uint32_t column_sums() const { return (numbers + 1) * kSeriesSums; }
 
   /// The last look of a segment is also the first of the next.
   [[nodiscard]] ORBITMC_INLINE uint32_t place() const {
     return *taken == 0 ? 0 : (*taken - 1) % kSegmentLooks + 1;
   }
   [[nodiscard]] ORBITMC_INLINE double& at(size_t look, size_t series, size_t chain) const {
-    return readings[(look * kSitesSeries + series) * now.chains + chain];
+    return readings[(look * numbers + series) * now.chains + chain];
   }
   [[nodiscard]] ORBITMC_INLINE double& of_sites(size_t which, size_t chain) const {
     return at(kSegmentLooks + 1, which, chain);
@@ -70,10 +71,8 @@ struct Looks {
 struct LookJob {
   Looks looks;
   const int64_t* energies = nullptr;  ///< This is null for a graph, whose invariant is its size.
-  /// The order parameter is the distance from this, less the offset. It is null if there is none.
-  const uint64_t* pattern = nullptr;
-  double offset = 0;
-  uint64_t lowest_bits = 0;  ///< This has the lowest bit of each variable of a word.
+  const double* probes = nullptr;     ///< These are [probe][chain].
+  uint64_t lowest_bits = 0;           ///< This has the lowest bit of each variable of a word.
   /// With these, the distance is that between the averages of two states over the group.
   const OrbitPiece* pieces = nullptr;
   uint32_t piece_count = 0;
@@ -85,11 +84,12 @@ struct LookJob {
   ORBITMC_INLINE void run(size_t chain) const {
     const uint32_t look = looks.place();
     const uint64_t* const state = looks.now.of(chain);
-    const double order = pattern == nullptr ? 0 : differing(state, pattern) - offset;
     looks.at(look, kInvariantSeries, chain) =
         energies != nullptr ? static_cast<double>(energies[2 * chain]) : differing(state, nullptr);
-    looks.at(look, kOrderSeries, chain) = order;
-    looks.at(look, kMagnitudeSeries, chain) = order < 0 ? -order : order;
+    for (uint32_t series = 1; series < looks.numbers; ++series) {
+      const double value = probes[size_t{(series - 1) / 2} * looks.now.chains + chain];
+      looks.at(look, series, chain) = series % 2 == 1 ? value : __builtin_fabs(value);
+    }
     for (uint32_t index = 0; index < kLagCount; ++index) {
       const uint32_t lag = lag_at(index);
       if (lag <= look && (look - lag) % Looks::kOriginGap == 0)
@@ -138,28 +138,28 @@ struct SegmentJob {
   double* sums = nullptr;  ///< These are [column][series][sum].
 
   [[nodiscard]] ORBITMC_INLINE Turns items() const {
-    return {size_t{looks.now.chains} / kChains * kColumnSums, kChains};
+    return {size_t{looks.now.chains} / kChains * looks.column_sums(), kChains};
   }
   ORBITMC_INLINE void run(size_t index) const {
     if (looks.place() != kSegmentLooks) return;
-    const uint32_t series = index / kSeriesSums % kSeriesCount;
+    const uint32_t series = index / kSeriesSums % (looks.numbers + 1);
     const uint32_t which = index % kSeriesSums;
     const uint32_t lag = which < kLagCount ? lag_at(which) : 0;
     const uint32_t origins = kSegmentLooks + 1 - lag;
     const uint32_t kept = (kSegmentLooks - (lag == 0 ? 1 : lag)) / Looks::kOriginGap + 1;
     double sum = 0;
-    for (uint32_t origin = 0; origin < (series == kSitesSeries ? 1 : origins); ++origin) {
-      for (size_t chain = index / kColumnSums * kChains, end = chain + kChains; chain < end;
+    for (uint32_t origin = 0; origin < (series == looks.numbers ? 1 : origins); ++origin) {
+      for (size_t chain = index / looks.column_sums() * kChains, end = chain + kChains; chain < end;
            ++chain)
         sum += term(series, which, origin, lag, chain);
     }
-    sums[index] += sum / (series == kSitesSeries ? kept : origins);
+    sums[index] += sum / (series == looks.numbers ? kept : origins);
   }
 
  private:
   [[nodiscard]] ORBITMC_INLINE double term(uint32_t series, uint32_t which, uint32_t origin,
                                            uint32_t lag, size_t chain) const {
-    if (series == kSitesSeries) return looks.of_sites(which, chain);
+    if (series == looks.numbers) return looks.of_sites(which, chain);
     const double value = looks.at(origin, series, chain);
     if (lag == 0) return which == kFirstMoment ? value : times(value, value);
     const double change = looks.at(origin + lag, series, chain) - value;
@@ -179,7 +179,7 @@ struct OriginJob {
       looks.origin(look, chain)[word] = looks.now.of(chain)[word];
     if (look % kSegmentLooks != 0) return;
     for (uint32_t which = 0; which < kSeriesSums; ++which) looks.of_sites(which, chain) = 0;
-    for (uint32_t series = 0; series < kSitesSeries; ++series)
+    for (uint32_t series = 0; series < looks.numbers; ++series)
       looks.at(0, series, chain) = looks.at(look, series, chain);
   }
 };

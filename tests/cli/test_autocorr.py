@@ -106,3 +106,16 @@ def test_the_effective_sample_size_of_marginals_is_steady(orbitmc):
     for seed in range(6):
         ess = orbitmc.json(f"marginals {line} --chains 2048 --steps 2000 --seed {seed}")["ess"]
         assert ess == pytest.approx(2048 * 2000 / (2 * time), rel=SIGMAS * 0.05)
+
+
+def test_phases_that_cluster_moves_only_shuffle_are_remembered(orbitmc):
+    """Moves exchange equal parts, and never change how many of them are in each phase."""
+    side, copies = 60, 4
+    rng = np.random.default_rng(1)
+    part = {(u, side + v) for _ in range(10) for u, v in enumerate(rng.permutation(side))}
+    edges = [f"{2 * side * k + u} {2 * side * k + v}" for k in range(copies) for u, v in part]
+    model = orbitmc.write("parts.txt", "\n".join(edges))
+    result = orbitmc.json(f"autocorr {model} --lambda 2 --sampler cluster --error 0.1 --seed 1")
+    assert by_name(result)["sites"]["at_least"]
+    assert "chains-forget" not in result["grounds"]
+    assert "chains-forget" in orbitmc.json("autocorr torus:6 --sampler cluster --seed 1")["grounds"]

@@ -91,3 +91,12 @@ def test_counts_agree_with_elimination(orbitmc):
     assert counted["ln_z"] == pytest.approx(summed["ln_z"], abs=1e-6)
     for ours, theirs in zip(counted["marginals"], summed["marginals"], strict=True):
         assert ours["p"] == pytest.approx(theirs["p"], abs=1e-7)
+
+
+def test_every_value_of_a_potts_model_is_recoloured_at_once(orbitmc):
+    """Sweeps this cold change nothing, so only the move can give the lattice another value."""
+    for value in range(6):
+        start = ",".join(f"{site}={value}" for site in range(16))
+        line = f"sample potts:4,6 --beta 9 --sampler cluster --start {start} --steps 1 --chains 32"
+        orbitmc.json(f"{line} --seed 1 --out d.npy")
+        assert (np.load(orbitmc.folder / "d.npy") != value).all()

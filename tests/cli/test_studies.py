@@ -122,4 +122,4 @@ def test_a_study_over_sizes_has_every_quantity_of_the_path(orbitmc):
         energy = (below - above) / 2e-5
         assert row["energy"] == pytest.approx(energy, abs=4.5 * row["energy_std_error"])
     assert len(table) == 4
-    assert "binder_cumulant" in (orbitmc.folder / "study.svg").read_text()
+    assert "Binder cumulant" in (orbitmc.folder / "study.svg").read_text()

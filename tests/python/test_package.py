@@ -15,6 +15,7 @@ import dimod
 import matplotlib
 import networkx as nx
 import numpy as np
+import pandas
 import pytest
 from arviz_stats.base import array_stats
 
@@ -191,7 +192,7 @@ def test_autocorr_and_bench():
     assert result.plot().get_xscale() == "log"
     rows = om.bench("grid:3", sampler="sweep", chains=[32, 64], max_seconds=2)
     assert list(rows.to_pandas()["chains"]) == [32, 64]
-    assert len(rows.plot().patches) == 2
+    assert list(rows.plot().lines[0].get_xdata()) == [32, 64]
 
 
 def test_a_run_goes_on_from_an_array():
@@ -220,3 +221,33 @@ def test_joint_laws_take_the_model_s_own_labels():
     assert list(one.to_pandas()["covariance"]) == pytest.approx([-0.08, 0.04])
     assert one.plot().get_xlabel() == "distance"
     assert len(om.marginals("grid:2", joint=[(0, 1), (1, 2)]).joints) == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [
+        ("logz", {"method": "anneal"}),
+        ("marginals", {"joint": [0, 1]}),
+        ("converge", {"estimator": "bounds"}),
+        ("autocorr", {"error": 0.1}),
+        ("mixing", {}),
+        ("mixing", {"fugacity": [1, 2]}),
+    ],
+)
+def test_the_table_and_the_figure_are_the_programs(command, options, tmp_path):
+    files = {"out": tmp_path / "t.csv", "plot": tmp_path / "p.svg"}
+    result = getattr(om, command)("grid:2", seed=1, **options, **files)
+    written = pandas.read_csv(files["out"], float_precision="round_trip").dropna(axis=1, how="all")
+    pandas.testing.assert_frame_equal(result.to_pandas(), written, check_dtype=False)
+    assert f">{result.plot().get_ylabel()}<" in files["plot"].read_text()
+
+
+def test_any_panel_can_be_drawn():
+    study = om.logz(["ising:3", "ising:4"], beta=[0.2, 0.4], seed=1)
+    ax = study.plot(panel="Binder")
+    last_points = [run.path[0] for run in study.runs[:2]]
+    assert list(ax.lines[0].get_ydata()) == [point["binder_cumulant"] for point in last_points]
+    assert len(study.runs[0].to_pandas()) == 1
+    assert om.converge("grid:2", seed=1).plot(x="seconds").get_xlabel() == "seconds"
+    with pytest.raises(ValueError, match="heat capacity"):
+        study.plot(panel="no such thing")

@@ -20,7 +20,6 @@ PAGES = [sys.executable, ROOT / "host/reference/pages.py"]
         ([REFERENCE, "manual"], "docs/options.md"),
         ([REFERENCE, "python"], "host/python/orbitmc/_options.py"),
         ([REFERENCE, "warnings"], "docs/warnings.md"),
-        ([REFERENCE, "categories"], "host/python/orbitmc/categories.py"),
         (PAGES, "docs/python-reference.md"),
     ],
 )

@@ -29,7 +29,7 @@ void add_phase(MarginalsResult& rest, const MarginalsResult& phase, Estimate sha
 MarginalsResult judged(Target& target, const Contest& contest, const MarginalsOptions& options) {
   std::vector<Finding> findings = contest.findings();
   const size_t winner = contest.winner_index();
-  const bool by_chains = Contest::method_of(winner) == "anneal";
+  const bool by_chains = contest.method_of(winner) == "anneal";
   std::vector<std::pair<MarginalsResult, std::string_view>> opinions;
   for (size_t index = 0; by_chains && index < findings.size(); ++index) {
     if (index == winner || !findings[index].doubts.empty() ||
@@ -50,7 +50,8 @@ MarginalsResult judged(Target& target, const Contest& contest, const MarginalsOp
       compare_marginals(target.model, result, theirs, source);
   }
   if (result.ln_z && result.doubts.empty()) {
-    std::tie(findings[winner].ln_z, findings[winner].doubts) = std::pair(result.ln_z, Notices{});
+    findings[winner].ln_z = result.ln_z;
+    findings[winner].doubts = {};
     if (result.ground) findings[winner].ground = result.ground;
     const Verdict verdict = judge(findings, winner, false);
     result.doubts.add(verdict.doubts, "",
@@ -116,7 +117,7 @@ CheckedMarginals checked_marginals(Target& target, const MarginalsOptions& optio
     found.result = uniform_marginals(target);
   } else {
     if (!is_summed) contest.run();
-    found.method = Contest::method_of(contest.winner_index());
+    found.method = contest.method_of(contest.winner_index());
     found.result = judged(target, contest, options);
   }
   MarginalsResult& result = found.result;

@@ -80,7 +80,7 @@ std::vector<PathPoint> curve_of(Target& target, Contest& contest, const Verdict&
   }
   path.back().ln_z = verdict.ln_z;
   for (Reading& reading : path.back().readings) {
-    if (!is_whole) reading = {reading.names, {}};
+    if (!is_whole) reading = {reading.quantity};
   }
   return path;
 }
@@ -102,7 +102,7 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
   contest.run();
   std::vector<Finding> findings = contest.findings();
   const Finding own = findings[contest.winner_index()];
-  if (own.ln_lower < own.ln_upper) {
+  if (!own.is_exact()) {
     const Model& model = target.model;
     findings.push_back(
         {.source = "one state",
@@ -126,12 +126,12 @@ LogzResult estimate_logz(Target& target, const LogzOptions& options) {
   size_t answering = result.verdict.answer < contest.estimators().size() ? result.verdict.answer
                                                                          : contest.winner_index();
   if (phase && phase->share.value > 0.5 && options.method == "auto") answering = phase->finding;
-  result.method = Contest::method_of(answering);
+  result.method = contest.method_of(answering);
   if (findings[answering].ln_z || answering == contest.winner_index())
     result.size = contest.estimators()[answering]->size();
   const bool cut_short = contest.winner().size().cut_short ||
                          (context.monitor.out_of_time() && context.checkpoint.enabled());
-  if (own.ln_lower < own.ln_upper)
+  if (!own.is_exact())
     warn_of_shortfall(
         context, {goal.error, 0, options.error.has_value()}, options.error || options.steps,
         "standard error",

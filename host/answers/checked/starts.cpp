@@ -7,14 +7,14 @@
 namespace orbitmc {
 namespace {
 
-class WeightedStarts {
+class StartMaker {
  public:
-  WeightedStarts(Target& target, uint64_t chains, const std::string& name)
+  StartMaker(Target& target, uint64_t chains, const std::string& name)
       : question_{.target = target,
                   .name = name + "/contest",
                   .annealing_name = name + "/tuning",
                   .method = "anneal",
-                  .tuning = {.goal = kGoalOfStarts},
+                  .tuning = {.goal = kGoalOfStarts, .may_cluster = true},
                   .wants = Question::Wants::kStarts},
         contest_(question_) {
     Context& context = target.context;
@@ -23,7 +23,10 @@ class WeightedStarts {
     const auto verdict_on = [this](size_t index) {
       return judge(contest_.findings(), index, false);
     };
-    if (!verdict_on(annealing).doubts.empty()) contest_.reopen();
+    if (!verdict_on(annealing).doubts.empty()) {
+      question_.method = "auto";
+      contest_.reopen();
+    }
     const size_t chosen =
         verdict_on(contest_.winner_index()).doubts.empty() ? contest_.winner_index() : annealing;
     if (chosen != annealing)
@@ -32,6 +35,7 @@ class WeightedStarts {
     const Verdict verdict = verdict_on(chosen);
     context.warnings.add(verdict.doubts, "", kStartsAdvice);
     if (verdict.ground) context.grounds.push_back(*verdict.ground);
+    error = std::min(1.0, verdict.ln_z.std_error);
     source_ = contest_.estimators()[chosen]->starts(chains);
     if (verdict.phase) {
       ordered_share_ = verdict.phase->share.value;
@@ -60,6 +64,8 @@ class WeightedStarts {
     return states;
   }
 
+  double error = 0;
+
  private:
   Question question_;
   Contest contest_;
@@ -72,10 +78,10 @@ class WeightedStarts {
 
 }  // namespace
 
-Starts weighted_starts(Target& target, uint64_t chains, const std::string& name) {
-  return [own = std::make_shared<WeightedStarts>(target, chains, name)](const ChainRange& range) {
-    return (*own)(range);
-  };
+WeightedStarts weighted_starts(Target& target, uint64_t chains, const std::string& name) {
+  const auto maker = std::make_shared<StartMaker>(target, chains, name);
+  return {.states = [maker](const ChainRange& range) { return (*maker)(range); },
+          .error = maker->error};
 }
 
 Starts stationary_starts(Target& target, uint64_t chains, const std::string& name) {
@@ -87,7 +93,7 @@ Starts stationary_starts(Target& target, uint64_t chains, const std::string& nam
   const DrawBudget budget{.summing = kSummingWork,
                           .each = kPerfectWork / static_cast<double>(chains)};
   if (!find_exact_draws(target, budget, name + "/block"))
-    return weighted_starts(target, chains, name + "/starts");
+    return weighted_starts(target, chains, name + "/starts").states;
   context.grounds.push_back(target.exact_draws->ground());
   // Several runs may begin at the same ones.
   return

@@ -38,7 +38,7 @@ class MarginalRuns final : public RunSeries<TallyPlan, Tallied> {
  public:
   /// Where annealed starts are wanted, this first tunes them.
   MarginalRuns(Target& target, const MarginalsOptions& options, const std::string& name)
-      : RunSeries(target.context, name, 1),
+      : RunSeries(target.context, name, options.share),
         target_(target),
         options_(options),
         sampler_(options.sampler.plain()),
@@ -46,7 +46,7 @@ class MarginalRuns final : public RunSeries<TallyPlan, Tallied> {
                    ? std::string(kPerfectStart)
                    : options.run.start.value_or(std::string(kAnnealedStart))),
         goal_{.error = options.error.value_or(kUsualMarginalError),
-              .work_budget = kUsualMarginalWork,
+              .work_budget = options.share * kUsualMarginalWork,
               .binding = options.error.has_value()},
         policy_{.given = options.run,
                 .unit = std::max(kernels::kColumnChains, target.group_chains(options.sampler))} {
@@ -73,7 +73,8 @@ class MarginalRuns final : public RunSeries<TallyPlan, Tallied> {
         starts_ = [&target](const ChainRange& range) { return perfect_states(target, range); };
     } else if (start_ != kAnnealedStart) {
       starts_ = starts_at(target.start_state(start_));
-      check_.emplace(target, options.prefix + "start-check", target.symmetries.orbits());
+      check_.emplace(target, options.prefix + "start-check", target.symmetries.orbits(),
+                     usual_check_work(target));
       split_orbits_ =
           split_by_start(target, target.symmetries.orbits(), target.start_state(start_));
     } else {
@@ -128,7 +129,7 @@ class MarginalRuns final : public RunSeries<TallyPlan, Tallied> {
     return static_cast<double>(plan.replicas.chains()) *
            (static_cast<double>(plan.replicas.steps()) * target_.sweep_work() +
             passes * target_.pass_work(options_.sampler) +
-            static_cast<double>(plan.draws) * options_.other_work);
+            static_cast<double>(plan.draws) * options_.other_work_per_draw);
   }
 
   [[nodiscard]] Next<TallyPlan> next(Budget budget) const override {
@@ -150,6 +151,10 @@ class MarginalRuns final : public RunSeries<TallyPlan, Tallied> {
                                             .events = options_.events});
     if (!occupancy) return std::nullopt;
     Diagnosis diagnosis = diagnose(target_.model, *occupancy, classes, orbits);
+    // Each annealed or perfect replica has the right law, so one that keeps its modes only widens
+    // the error. From one start, replicas that differ have not yet settled.
+    if (policy_.start == StartKind::kAnnealed || policy_.start == StartKind::kExact)
+      diagnosis.problems.remove(Code::kRhatHigh);
     if (check_) diagnosis.problems.add(check_->problems(*occupancy, classes));
     Outcome outcome{.error = std::max(diagnosis.largest_error(),
                                       options_.other_error ? options_.other_error(*occupancy) : 0),
@@ -210,12 +215,13 @@ bool are_uniform_by_symmetry(const Model& model, const symmetry::Orbits& orbits)
   return model.factors.has_value();
 }
 
-MarginalsResult brief_marginals(Target& target, const AnnealPlan& annealed) {
+MarginalsResult brief_marginals(Target& target, const std::string& name,
+                                const AnnealPlan& annealed) {
   TallyPlan plan{.replicas = shape_replicas(kernels::kTileChains), .burn_in = 4, .draws = 32};
   plan.replicas.path = annealed.path;
   const symmetry::Orbits& orbits = target.symmetries.orbits();
   const Occupancy occupancy =
-      tally_occupancy(target, "brief", plan, {.classes = orbits, .must_finish = true}).value();
+      tally_occupancy(target, name, plan, {.classes = orbits, .must_finish = true}).value();
   return result_of(plan, occupancy, diagnose(target.model, occupancy, orbits, orbits),
                    std::string(kAnnealedStart));
 }

@@ -19,9 +19,10 @@ struct MarginalsOptions {
   /// Unless this is empty, it is shown each run, and returns the largest error of what else is
   /// wanted of that.
   std::function<double(const Occupancy&)> other_error = {};
-  double other_work = 0;           ///< This is for each draw.
+  double other_work_per_draw = 0;
   const Events* events = nullptr;  ///< Unless this is null, they are counted too.
   std::string prefix = {};         ///< The names of the runs begin with this.
+  double share = 1;  ///< They may take this much of the usual work, and of the time that is left.
 };
 
 struct MarginalsResult {
@@ -50,7 +51,8 @@ inline constexpr double kUsualMarginalWork = 1e11;
 bool are_uniform_by_symmetry(const Model& model, const symmetry::Orbits& orbits);
 
 /// A short run of chains along that path: enough to foretell a long one.
-MarginalsResult brief_marginals(Target& target, const AnnealPlan& annealed);
+MarginalsResult brief_marginals(Target& target, const std::string& name,
+                                const AnnealPlan& annealed);
 
 MarginalsResult estimate_marginals(Target& target, const MarginalsOptions& options);
 

@@ -49,10 +49,10 @@ RunSettings choose_settings(const Model& model, const ConvergeOptions& options) 
   return settings;
 }
 
-class Study {
+class CurveRuns {
  public:
-  Study(Target& target, const RunSettings& settings, DistanceEstimator estimator,
-        HistogramMeter& meter)
+  CurveRuns(Target& target, const RunSettings& settings, DistanceEstimator estimator,
+            HistogramMeter& meter)
       : target_(target),
         settings_(settings),
         pooled_(estimator == DistanceEstimator::kPooled),
@@ -186,10 +186,9 @@ ConvergeResult count_states(Target& target, const ConvergeOptions& options) {
                        static_cast<double>(settings.chains * options.samplers.size()) *
                            static_cast<double>(counted_draws));
   result.ln_z = meter.ln_z();
-  Study study(target, settings, options.estimator, meter);
-  for (const Sampler& sampler : options.samplers)
-    static_cast<void>(study.histogram_budget(sampler));
-  if (settings.start == kAnnealedStart) starts = weighted_starts(target, settings.chains);
+  CurveRuns runs(target, settings, options.estimator, meter);
+  for (const Sampler& sampler : options.samplers) static_cast<void>(runs.histogram_budget(sampler));
+  if (settings.start == kAnnealedStart) starts = weighted_starts(target, settings.chains).states;
   if (settings.start == kPerfectStart)
     starts = [&target](const ChainRange& range) { return perfect_states(target, range); };
   starts = made_once(std::move(starts));
@@ -200,8 +199,8 @@ ConvergeResult count_states(Target& target, const ConvergeOptions& options) {
     const auto samplers_left = static_cast<double>(options.samplers.size() - result.curves.size());
     try {
       const double seconds = target.context.monitor.seconds_left() / samplers_left;
-      result.curves.push_back({sampler, study.run(fmt::format("curves/{}", result.curves.size()),
-                                                  sampler, starts, seconds)});
+      result.curves.push_back({sampler, runs.run(fmt::format("curves/{}", result.curves.size()),
+                                                 sampler, starts, seconds)});
     } catch (const kernels::HistogramFull& full) {
       target.context.runtime.leave_gpus(full.what());
       reject("{}; {}", full.what(), kHistogramAdvice);

@@ -219,10 +219,10 @@ class Coupling {
   size_t words_;
 };
 
-class BoundStudy {
+class BoundRuns {
  public:
-  BoundStudy(Target& target, const ConvergeOptions& options, RunSettings& settings,
-             std::string prefix)
+  BoundRuns(Target& target, const ConvergeOptions& options, RunSettings& settings,
+            std::string prefix)
       : prefix_(std::move(prefix)),
         target_(target),
         options_(options),
@@ -384,14 +384,14 @@ ConvergeResult bound_distance(Target& target, const ConvergeOptions& options,
                      "have met would part again");
     check_settings(settings, 3 * sampler.updates_per_step(target.model));
   }
-  BoundStudy study(target, options, settings, prefix);
+  BoundRuns runs(target, options, settings, prefix);
   const auto share = [&](size_t done) {
     return target.context.monitor.seconds_left() /
            static_cast<double>(options.samplers.size() - done);
   };
   std::vector<PairRun> pilots;
   while (pilots.size() < options.samplers.size()) {
-    const PairRun& pilot = pilots.emplace_back(study.pilot(pilots.size(), share(0) / 4));
+    const PairRun& pilot = pilots.emplace_back(runs.pilot(pilots.size(), share(0) / 4));
     if (!given.steps)
       settings.steps =
           std::max(settings.steps, pilot.apart() == 0 ? 2 * pilot.steps : pilot.steps / 8);
@@ -400,7 +400,7 @@ ConvergeResult bound_distance(Target& target, const ConvergeOptions& options,
   target.context.settle(prefix + "schedule", schedule);
   settings.steps = schedule.back() * settings.thin;
   for (size_t index = 0; index < pilots.size(); ++index)
-    result.curves.push_back(study.run(index, pilots[index], schedule, share(index)));
+    result.curves.push_back(runs.run(index, pilots[index], schedule, share(index)));
   return result;
 }
 

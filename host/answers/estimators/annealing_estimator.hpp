@@ -18,7 +18,8 @@ class AnnealingEstimator final : public Estimator {
     if (!tuner_.has_run() && question_.wants == Question::Wants::kCurve)
       tuner_.probes = observable_probes(target_);
     tuner_.grow(work);
-    if (wants_marginals() && !brief_) brief_ = brief_marginals(target_, tuner_.latest().plan);
+    if (wants_marginals() && !brief_)
+      brief_ = brief_marginals(target_, question_.name + "/brief", tuner_.latest().plan);
   }
   void finish() override {
     if (!wants_marginals()) tuner_.grow();
@@ -53,13 +54,16 @@ class AnnealingEstimator final : public Estimator {
   std::optional<MarginalsResult> marginals(const MarginalsOptions& options, bool rough) override {
     return rough ? std::nullopt : std::optional(estimate_marginals(target_, options));
   }
-  Starts starts(uint64_t chains) override {
-    return annealed_starts(target_, tuner_.latest().plan, chains);
+  std::optional<Estimate> mean_invariant() override {
+    const Waypoint& end = tuner_.latest().sums.waypoints.back();
+    return ReplicaWeights(end.ln_z).mean(end.invariant);
   }
+  [[nodiscard]] const AnnealPlan& plan() const { return tuner_.latest().plan; }
+  Starts starts(uint64_t chains) override { return annealed_starts(target_, plan(), chains); }
 
  private:
   static TuningOptions options_for(const Question& question) {
-    if (question.wants_states()) return {kGoalOfStarts};
+    if (question.wants == Question::Wants::kMarginals) return {kGoalOfStarts};
     TuningOptions options = question.tuning;
     if (question.method != "anneal") options.chains = options.steps = std::nullopt;
     return options;

@@ -5,6 +5,7 @@
 #include "host/answers/estimators/guided_estimator.hpp"
 #include "host/answers/estimators/integration_estimator.hpp"
 #include "host/answers/estimators/order_estimator.hpp"
+#include "host/answers/estimators/parts_estimator.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -28,6 +29,7 @@ constexpr std::array kKinds{
     Kind{"anneal", "anneal", make<AnnealingEstimator>},
     Kind{"guided", "guided", make<GuidedEstimator>},
     Kind{"core", "anneal", make<CoreEstimator>},
+    Kind{"parts", "anneal", make<PartsEstimator>},
     Kind{"order", "integrate", make<OrderEstimator>},
 };
 
@@ -36,9 +38,6 @@ constexpr size_t index_of(std::string_view key) {
 }
 constexpr size_t kExact = index_of("exact"), kIntegrate = index_of("integrate"),
                  kAnneal = index_of("anneal");
-
-/// An exact sum ends all doubt, so its pilots get this many times the work.
-constexpr double kExactBonus = 5;
 
 /// A brief run of chains is not cheap on a huge model, nor with a very long formula.
 bool has_cheap_sweeps(const Model& model) {
@@ -101,7 +100,9 @@ Contest::Contest(Question& question) : question_(question) {
   for (const Kind& kind : kKinds) estimators_.push_back(kind.make(question));
 }
 
-std::string_view Contest::method_of(size_t index) { return kKinds[index].method; }
+std::string_view Contest::method_of(size_t index) const {
+  return estimators_[index]->finding().is_exact() ? "exact" : kKinds[index].method;
+}
 
 std::vector<Finding> Contest::findings() const {
   std::vector<Finding> all(estimators_.size());
@@ -149,7 +150,7 @@ void Contest::explore_all(std::string_view method) {
       if (method != "auto" && kKinds[index].method != method) continue;
       if (is_worth(index, work, method))
         explore(index, index == kExact ? std::min(kExactBonus * work, kMostPilotWork) : work);
-      if (leader(method) == kExact) return;
+      if (const auto best = leader(method); best && method_of(*best) == "exact") return;
     }
   }
 }

@@ -32,7 +32,7 @@ class Contest {
   }
   [[nodiscard]] std::vector<Finding> findings() const;
   /// The --method of the estimator at that place.
-  [[nodiscard]] static std::string_view method_of(size_t index);
+  [[nodiscard]] std::string_view method_of(size_t index) const;
 
  private:
   void explore(size_t index, double work);

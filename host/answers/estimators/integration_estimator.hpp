@@ -13,7 +13,8 @@ class IntegrationEstimator final : public Estimator {
 
   void explore(double work) override {
     const bool is_named = question_.method == "integrate";
-    if (question_.wants_states() || (!is_named && question_.method != "auto")) return;
+    if (question_.wants == Question::Wants::kMarginals || (!is_named && question_.method != "auto"))
+      return;
     if (!FromDisorder::serves(target_) || target_.place_at(1).parameter == 0) {
       if (is_named)
         reject(
@@ -22,7 +23,7 @@ class IntegrationEstimator final : public Estimator {
       return;
     }
     if (!path_) {
-      Target& target = renumbered();
+      Target& target = question_.wants_states() ? target_ : renumbered();
       TuningOptions options = question_.tuning;
       if (!is_named) options.chains.reset();
       path_.emplace(target, question_.name + "/disorder", options);
@@ -42,6 +43,8 @@ class IntegrationEstimator final : public Estimator {
   std::vector<PathPoint> curve() override {
     return path_ ? path_->curve() : std::vector<PathPoint>{};
   }
+
+  Starts starts(uint64_t /*chains*/) override { return path_->starts(); }
 
  private:
   /// The curve does not depend on how a graph is numbered. But once the chains outgrow the cache, a

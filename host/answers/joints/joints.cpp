@@ -126,8 +126,7 @@ Events with_images(Target& target, const std::vector<Event>& events) {
     for (size_t at = 0; at < events.size() * counted.width; ++at) {
       const Event& event = events[at / counted.width];
       const auto [variable, value] = event[at % counted.width % event.size()];
-      const uint32_t point =
-          images[model.factors ? model.factors->point(variable, value) : variable];
+      const uint32_t point = images[model.point(variable, value)];
       uint32_t& row = row_of[model.factors ? point : 2 * point + value];
       if (row == symmetry::kNoNode) {
         row = counted.settings.size();
@@ -155,9 +154,7 @@ JointAnswers counted_answers(Target& target, const JointQuestions& questions, co
     return shares;
   };
   const auto of_setting = [&](Setting setting) {
-    const uint32_t orbit =
-        orbits.orbit_of[model.factors ? model.factors->point(setting.variable, setting.value)
-                                      : setting.variable];
+    const uint32_t orbit = orbits.orbit_of[model.point(setting.variable, setting.value)];
     return by_replica(
         [&](const Tally& tally) { return tally.occupied[orbit] / orbits.sizes[orbit]; });
   };
@@ -198,13 +195,13 @@ JointAnswers answer_questions(Target& target, const JointQuestions& questions,
   const Events events = with_images(target, listed);
   options.run.start =
       find_exact_draws(target, kCheapDraws, "joints/block") ? kPerfectStart : kAnnealedStart;
-  options.other_work = kRowWork * static_cast<double>(events.settings.size()) +
-                       kImageWork * static_cast<double>(events.members.size());
+  options.other_work_per_draw = kRowWork * static_cast<double>(events.settings.size()) +
+                                kImageWork * static_cast<double>(events.members.size());
   if (!options.run.thin && !options.run.steps)
     options.run.thin =
         options.sampler.steps_per_pass(model) *
-        static_cast<uint64_t>(
-            std::clamp(options.other_work / target.pass_work(options.sampler), 1.0, kMostPasses));
+        static_cast<uint64_t>(std::clamp(
+            options.other_work_per_draw / target.pass_work(options.sampler), 1.0, kMostPasses));
   JointAnswers answers;
   options.other_error = [&](const Occupancy& occupancy) {
     answers = counted_answers(target, questions, events, occupancy);

@@ -88,7 +88,8 @@ void Bracketing::bound_above(const Sampler& sampler, double seconds, Bracket& br
          meetings.groups != 0 && at < meetings.steps.size() && meetings.apart[at] > 0; ++at)
       entry->second.at_most.emplace_back(meetings.steps[at], meetings.apart[at]);
   }
-  std::tie(bracket.upper, bracket.at_most) = std::pair(entry->second.upper, entry->second.at_most);
+  bracket.upper = entry->second.upper;
+  bracket.at_most = entry->second.at_most;
   if (!bracket.upper)
     warnings.add(Code::kNoUpperBound,
                  fmt::format("{}: the bounding chains did not meet within the budget, so the "

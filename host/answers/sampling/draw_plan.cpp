@@ -1,6 +1,5 @@
 #include "host/answers/sampling/draw_plan.hpp"
 
-#include "host/answers/sampling/run_length.hpp"
 #include "host/chains/cluster/cluster_mover.hpp"
 #include "host/methods/autocorrelation/autocorrelation.hpp"
 #include "host/methods/perfect/perfect.hpp"
@@ -72,8 +71,7 @@ DrawPlan::DrawPlan(Target& target, const SampleOptions& options, bool stores_dra
     reject("--draws and --steps both set the run's length; leave one out");
   choose_start(options);
   target.check_sampler(sampler_);
-  if (!is_drawn_start(settings.start) && !sampler_.is_exact())
-    given_ = target.start_state(settings.start, true);
+  if (has_given_start()) given_ = target.start_state(settings.start, true);
   choose_chains(options);
   if (given.steps) {
     // A run of a stated length is taken as stated.
@@ -139,29 +137,26 @@ void DrawPlan::choose_chains(const SampleOptions& options) {
 }
 
 void DrawPlan::choose_length(const SampleOptions& options) {
-  // These are in passes, for drawn starts that were not seen to be forgotten.
+  // These are in passes, for starts that were not seen to be forgotten.
   constexpr uint64_t kUsualBurnIn = 16, kUsualThin = 4;
-  // Copies of one annealed start draw apart in so many times the thinning.
-  constexpr uint64_t kThinsToPart = 3;
+  // In so many times the thinning, copies of one annealed start draw apart. A given start may be
+  // far out in a tail, and takes the second number.
+  constexpr uint64_t kThinsToPart = 3, kThinsToSettle = 8;
   const RunOptions& given = options.run;
   const uint64_t pass = sampler_.steps_per_pass(target_.model);
-  RunLength length{kUsualBurnIn * pass, kUsualThin * pass};
-  if (sampler_.is_exact()) {
-    length = {0, 1};
-  } else if (!is_drawn_start(settings.start)) {
-    if (!is_stated_)
-      length = choose_run_length(
-          target_, sampler_,
-          State(given_.begin(),
-                given_.begin() + static_cast<ptrdiff_t>(target_.model.layout().words())));
-    if (!is_stated_) measure_memory(length.burn_in, false);
-  } else if (!is_stated_) {
-    measure_memory(0, !options.sampler);
-    if (memory_) length.thin = static_cast<uint64_t>(std::ceil(2 * *memory_));
-    length.burn_in = weighted_ ? std::max(length.burn_in, kThinsToPart * length.thin) : 0;
-  }
-  settings.burn_in = given.burn_in.value_or(length.burn_in);
-  settings.thin = given.thin.value_or(length.thin);
+  if (!is_stated_ && !sampler_.is_exact()) measure_memory(!options.sampler && !has_given_start());
+  const uint64_t thin =
+      memory_ ? static_cast<uint64_t>(std::ceil(2 * *memory_)) : kUsualThin * pass;
+  const uint64_t burn_in =
+      std::max(kUsualBurnIn * pass, (has_given_start() ? kThinsToSettle : kThinsToPart) * thin);
+  const bool begins_exact = sampler_.is_exact() || settings.start == kPerfectStart;
+  settings.burn_in = given.burn_in.value_or(begins_exact ? 0 : burn_in);
+  settings.thin = given.thin.value_or(sampler_.is_exact() ? 1 : thin);
+  if (has_given_start() && !is_stated_ && !memory_)
+    target_.context.warnings.add(
+        Code::kStartNotForgotten,
+        "no pilot run saw the chains forget their start; the draws may be biased, so try --start "
+        "annealed, or give --burn-in and --thin");
   // Slow chains give fewer draws, in about the same time.
   const uint64_t affordable =
       sampler_.is_exact()
@@ -175,31 +170,22 @@ void DrawPlan::choose_length(const SampleOptions& options) {
   settings.steps = settings.thin * draws;
 }
 
-void DrawPlan::measure_memory(uint64_t burn_in, bool may_change) {
+void DrawPlan::measure_memory(bool may_change) {
   // A pilot needs some tens of passes, and is not worth more than a few seconds.
   constexpr double kLeastPasses = 64, kMostWork = 4e10;
   // Cluster moves cannot repay their cost where a sweep forgets as fast as this.
   constexpr double kQuickTime = 4;
   Context& context = target_.context;
   const Sampler own = sampler_.in_order(false);
-  const double steps = static_cast<double>(burn_in) +
-                       kLeastPasses * static_cast<double>(own.steps_per_pass(target_.model));
+  const double steps = kLeastPasses * static_cast<double>(own.steps_per_pass(target_.model));
   if (target_.work_of({own, kernels::kTileChains, steps}) > kMostWork) return;
   // A pilot must not cost the run its memory or its time.
   constexpr double kCopies = 3;
   const Footprint needed = target_.population_footprint(own, kernels::kTileChains, 0);
   if (context.monitor.out_of_time() || context.runtime.capacity({}, needed) < kCopies) return;
   const ChainRange pilot{.streams = context.fresh_streams(), .count = kernels::kTileChains};
-  const RunSpec burning{.activity = "pilot run",
-                        .load = {.sampler = own,
-                                 .chains = kernels::kTileChains,
-                                 .steps = static_cast<double>(burn_in)},
-                        .streams = pilot.streams,
-                        .seconds = context.monitor.seconds_left() / 8};
   const Starts settled = made_once([&](const ChainRange& /*range*/) {
     State states = starts(pilot);
-    if (!is_drawn_start(settings.start))
-      states = advanced_starts(target_, burning, starts_at(states));
     if (own.moves_draws()) target_.symmetries.scatter(states, pilot.streams);
     return states;
   });
@@ -208,14 +194,17 @@ void DrawPlan::measure_memory(uint64_t burn_in, bool may_change) {
       target_.cluster_plan().turns.empty())
     return;
   const std::optional<double> other = slowest_time(target_, kCluster, settled, "memory/clusters");
-  takes_clusters_ = other && *other * target_.pass_work(kCluster) <
-                                 memory_.value_or(INFINITY) * target_.pass_work(own);
+  // A mean's squared error is in proportion to the time, and to the work of a step.
+  const auto outcome_of = [this](const Sampler& sampler, std::optional<double> time) {
+    return Outcome{.error = std::sqrt(time.value_or(INFINITY) * target_.pass_work(sampler))};
+  };
+  takes_clusters_ = clusters_pay(outcome_of(own, memory_), outcome_of(kCluster, other));
   if (takes_clusters_) memory_ = other;
 }
 
 State DrawPlan::starts(const ChainRange& range) {
   if (sampler_.is_exact()) return {};
-  if (weighted_) return weighted_(range);
+  if (weighted_.states) return weighted_.states(range);
   return settings.start == kPerfectStart ? perfect_states(target_, range)
                                          : tiled(given_, target_.model.layout().words(), range);
 }
@@ -223,11 +212,13 @@ State DrawPlan::starts(const ChainRange& range) {
 std::optional<double> DrawPlan::worth_of(uint64_t chains, uint64_t draws) const {
   if (is_stated_ && !sampler_.is_exact()) return std::nullopt;
   const auto each = static_cast<double>(draws);
-  const double worth = sampler_.is_exact() ? each
-                       : memory_
-                           ? independent_draws(*memory_, each, static_cast<double>(settings.thin))
-                           : 1;
-  return static_cast<double>(chains) * std::min(each, worth);
+  const auto count = static_cast<double>(chains);
+  if (sampler_.is_exact()) return count * each;
+  if (memory_)
+    return count *
+           std::min(each, independent_draws(*memory_, each, static_cast<double>(settings.thin)));
+  // Chains that do not forget keep the error of the starts' weights too.
+  return 1 / (1 / count + std::pow(weighted_.error, 2));
 }
 
 Sampler usual_sampler(const Model& model, const RunOptions& run) {

@@ -25,10 +25,11 @@ class DrawPlan {
   /// The independent draws that so many of each of so many chains are worth, unless the user stated
   /// the length.
   [[nodiscard]] std::optional<double> worth_of(uint64_t chains, uint64_t draws) const;
-  /// Whether the chains begin at given states, and nothing has looked at how they leave them.
-  [[nodiscard]] bool is_unchecked() const {
-    return is_stated_ && !is_drawn_start(settings.start) && !sampler_.is_exact();
+  [[nodiscard]] bool has_given_start() const {
+    return !is_drawn_start(settings.start) && !sampler_.is_exact();
   }
+  /// Whether the user chose the run's length.
+  [[nodiscard]] bool is_stated() const { return is_stated_; }
 
   [[nodiscard]] const Sampler& sampler() const { return takes_clusters_ ? kCluster : sampler_; }
 
@@ -41,13 +42,13 @@ class DrawPlan {
   void choose_chains(const SampleOptions& options);
   void choose_length(const SampleOptions& options);
   /// Measures the sampler's memory, and if `may_change` that of cluster moves too.
-  void measure_memory(uint64_t burn_in, bool may_change);
+  void measure_memory(bool may_change);
 
   Target& target_;
   Sampler sampler_;
   bool is_stated_;
   State given_;
-  Starts weighted_;
+  WeightedStarts weighted_;
   /// This is the slowest integrated time, in steps, if the chains were seen to forget.
   std::optional<double> memory_;
   bool takes_clusters_ = false;

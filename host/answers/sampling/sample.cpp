@@ -100,9 +100,9 @@ class Sampling {
     waiting_range_ = own.range;
   }
 
-  /// The last draws of the first chains are kept for the check of a stated run.
+  /// The last draws of the first chains are kept for the check of a given start.
   void keep_last(Chains& own, uint32_t thin) {
-    if (!plan_.is_unchecked() || own.range.first >= kCheckedChains) return keep(own, 1, thin);
+    if (!plan_.has_given_start() || own.range.first >= kCheckedChains) return keep(own, 1, thin);
     hand_on();
     const size_t words = target_.model.layout().words();
     arriving_.resize(words * own.range.count);
@@ -177,14 +177,16 @@ class SideMonitor final : public Monitor {
   Monitor& main_;
 };
 
-/// A run that the user spelled out is made as stated. Its check is a small run on the processor, in
-/// a context of its own, so that it changes nothing else.
-Notices doubts_about_start(Target& target, const Sampling& sampling) {
-  // The check may take a tenth of a second, or this share of the run, up to a few seconds.
+/// The check is a small run on the processor, in a context of its own, so that it changes nothing
+/// else.
+Notices doubts_about_start(Target& target, const DrawPlan& plan, const Sampling& sampling) {
+  // The check of a stated run may take a tenth of a second, or this share of the run, up to a few
+  // seconds.
   constexpr double kLeastWork = 1e9, kShareOfRun = 0.02, kMostWork = 3e10;
   Context& context = target.context;
-  const double work =
-      std::clamp(kShareOfRun * target.work_of(sampling.spec().load), kLeastWork, kMostWork);
+  const double work = std::max(
+      std::clamp(kShareOfRun * target.work_of(sampling.spec().load), kLeastWork, kMostWork),
+      plan.is_stated() ? 0 : usual_check_work(target));
   if (context.monitor.out_of_time() || context.budget(work, 0.5).sure_work() < work ||
       work < least_check_work(target))
     return unchecked_start(target);
@@ -237,12 +239,12 @@ SampleResult sample(Target& target, const SampleOptions& options, DrawSink* sink
   result.ess = plan.worth_of(result.settings.chains, result.draws);
   if (sampler.is_exact() || settings.start == kPerfectStart)
     target.context.grounds.push_back(target.exact_draws->ground());
-  if (!sampler.is_exact() && !is_drawn_start(settings.start))
+  if (plan.has_given_start()) {
     target.context.grounds.push_back(kSecondMethod);
-  if (plan.is_unchecked())
     target.context.warnings.add(
-        doubts_about_start(target, sampling), "",
+        doubts_about_start(target, plan, sampling), "",
         "; leave out --start and --burn-in, and the chains start stationary");
+  }
   if (sampler.shares_order) {
     target.context.notes.push_back(
         fmt::format("each {} consecutive chains share an order of sites, so they are dependent, "

@@ -157,6 +157,14 @@ void fill_gaps(Fields& run) {
       copy(run, owner + "/order_squared", usual, owner + "/probes/0/moments/1");
       copy(run, owner + "/order_fourth", usual, owner + "/probes/0/moments/2");
     }
+    // Autocorrelations had the series of the order parameter, whether the model had one or not.
+    if (part == "/spacing") put(usual, owner + "/numbers", uint32_t{3});
+    if (part == "/step_seconds") {
+      put(usual, owner + "/observables", std::vector<std::string>{"order"});
+      usual[owner + "/earlier"] = "";
+      put(usual, owner + "/earlier_step", uint64_t{0});
+      put(usual, owner + "/remembers", false);
+    }
     if (part == "/invariants")
       put(usual, owner + "/others",
           std::vector<std::vector<Numbers>>(get<std::vector<Numbers>>(run, name).size()));

@@ -61,8 +61,10 @@ Starts annealed_starts(Path& path, const AnnealPlan& tuned, uint64_t chains) {
       kMostGroupBits / (path.model.is_graph() ? 1 : 16) / path.model.variables();
   const uint64_t population = round_up(
       std::max(tuned.chains(), std::min({chains, kLargestGroup, by_memory})), path.batch_unit());
-  const AnnealPlan plan{
-      .path = tuned.path, .replicas = 1, .population = static_cast<uint32_t>(population)};
+  const AnnealPlan plan{.path = tuned.path,
+                        .replicas = 1,
+                        .population = static_cast<uint32_t>(population),
+                        .clusters = tuned.clusters};
   path.expect(plan.load());
   // The work counts once, however often a resumed command must do it again.
   path.context.counts.updates += round_up(chains, population) *

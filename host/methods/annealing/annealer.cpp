@@ -99,6 +99,18 @@ bool Annealer::anneal() {
   return true;
 }
 
+void cool(Pacer& pacer, std::span<const PathStep> steps) {
+  Recording<Slopes> unweighted(pacer.chains());
+  for (size_t done = 0; done < steps.size();) {
+    const auto piece = steps.subspan(done, std::min(steps.size() - done, pacer.most_path_steps()));
+    done += piece.size();
+    pacer.follow(piece, [&] {
+      unweighted.follow(piece);
+      return done;
+    });
+  }
+}
+
 std::optional<Annealed> anneal_to_states(Path& path, const AnnealPlan& plan, RunSpec spec) {
   Annealed found{.sums = empty_sums(plan)};
   if (spec.batching == Batching::kAsNeeded) spec.batching = Batching::kNever;

@@ -45,6 +45,9 @@ class Annealer {
   bool has_arrived_ = false;
 };
 
+/// Takes chains through the steps with no weights.
+void cool(Pacer& pacer, std::span<const PathStep> steps);
+
 struct Annealed {
   AnnealSums sums;
   State states = {};

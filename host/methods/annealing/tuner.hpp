@@ -25,7 +25,6 @@ class Tuner : public RunSeries<AnnealPlan, AnnealSums> {
   /// The same, waiting if it is more than the budget's work.
   [[nodiscard]] Next<AnnealPlan> within(Next<AnnealPlan> wanted, Budget budget) const;
   std::optional<AnnealRun> make(const std::string& name, AnnealPlan plan) override;
-  std::optional<AnnealSums> anneal(const std::string& name, AnnealPlan& plan, const Stops& stops);
 
   Path& path_;
   const TuningOptions options_;
@@ -40,12 +39,9 @@ class AnnealTuner final : public Tuner {
 
  private:
   [[nodiscard]] Next<AnnealPlan> next(Budget budget) const override;
-  std::optional<AnnealRun> make(const std::string& name, AnnealPlan plan) override;
-  /// Whether cluster moves would give a smaller error for the work of that run.
-  bool clusters_pay(const AnnealPlan& next);
+  std::optional<AnnealPlan> with_clusters(const AnnealPlan& plan) override;
 
   Target& target_;
-  bool tried_clusters_ = false;
 };
 
 }  // namespace orbitmc

@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 
 #include "host/chains/stream_banks.hpp"
+#include "host/methods/observables/curve.hpp"
+#include "host/methods/tallying/forgetting.hpp"
 #include "host/policy/lag_policy.hpp"
 #include "host/recorders/lag_sums.hpp"
+#include "host/statistics/remembering.hpp"
 
 namespace orbitmc {
 namespace {
@@ -15,19 +18,25 @@ struct CorrelationSums {
   std::vector<LagScale> planned;  ///< These segments are still to be taken, with the next last.
   uint64_t steps = 0;
   double work = 0, step_seconds = 0, move_seconds = 0;
+  std::vector<std::string> observables;  ///< These are read by probes.
+  /// Some chains were in these states at that step, and are tested against them at the end.
+  State earlier;
+  uint64_t earlier_step = 0;
+  bool remembers = false;
 
   void transfer(Archive& archive) {
     archive("scales", scales, "planned", planned, "steps", steps, "work", work, "step_seconds",
-            step_seconds, "move_seconds", move_seconds);
+            step_seconds, "move_seconds", move_seconds, "observables", observables, "earlier",
+            earlier, "earlier_step", earlier_step, "remembers", remembers);
   }
 };
 
-bool changes_sign(Target& target, const OrderParameter& order) {
+bool changes_sign(Target& target, const Probe& probe) {
   const Model& model = target.model;
   return std::ranges::any_of(target.symmetries.group().generators(), [&](const auto& generator) {
-    State image = order.pattern;
+    State image = probe.pattern;
     model.permute(image, symmetry::to_dense(generator, model.points()));
-    return order.of(model, image.data()) * order.of(model, order.pattern.data()) < 0;
+    return model.layout().distance(image.data(), probe.pattern.data()) > probe.offset;
   });
 }
 
@@ -45,54 +54,67 @@ class Correlator {
                .reading_work = chains * (kReadingWork + 4.0 * target.model.points())};
     const bool averages = (options.averages || options.sampler.moves_draws()) &&
                           target.symmetries.group().order() != 1;
-    if (averages) observables_.orbits = &target.symmetries.orbits();
-    if (const auto order = options.averages ? std::nullopt : target.order()) {
-      observables_.pattern = order->pattern;
-      observables_.offset = order->offset;
-      order_vanishes_ = averages && changes_sign(target, *order);
-    }
+    if (averages) orbits_ = &target.symmetries.orbits();
+    if (!options.averages) known_ = observable_probes(target);
+    for (const Probe& probe : known_) sums.observables.push_back(probe.name);
   }
 
   [[nodiscard]] RunSpec spec() const {
-    return {
-        .activity = options_.sampler.name() + ": autocorrelations",
-        .load = {.sampler = options_.sampler.plain(),
-                 .chains = static_cast<double>(options_.chains),
-                 .steps = options_.budget.work / policy_.step_work},
-        .likely_share = 0.1,
-        .more_memory = [this](double chains) { return LagSums::footprint(target_.model, chains); },
-        .batching = Batching::kNever,
-        .seconds = options_.budget.seconds,
-        .is_resumable = false};
+    return {.activity = options_.sampler.name() + ": autocorrelations",
+            .load = {.sampler = options_.sampler.plain(),
+                     .chains = static_cast<double>(options_.chains),
+                     .steps = options_.budget.work / policy_.step_work},
+            .likely_share = 0.1,
+            .more_memory =
+                [this](double chains) {
+                  return LagSums::footprint(target_.model, known_.size(), chains);
+                },
+            .batching = Batching::kNever,
+            .seconds = options_.budget.seconds,
+            .is_resumable = false};
   }
 
   bool operator()(Batch& batch) {
     Pacer& pacer = batch.start(options_.starts);
     if (!batch.is_resumed && !warm_up(pacer)) return false;
-    Recording<LagSums> recording(pacer.chains(), observables_);
+    Recording<LagSums> recording(pacer.chains(), probes(), orbits_);
+    if (sums.earlier.empty()) {
+      pacer.chains().read_first(chains_to_test(target_.model), sums.earlier);
+      sums.earlier_step = pacer.step();
+    }
     while (true) {
       batch.mark();
       const double left = std::min(options_.budget.work - sums.work,
                                    kTimeUsed * batch.progress.work_in_time(sums.work));
       if (sums.planned.empty()) sums.planned = policy_.next(sums.scales, times(), sums.work, left);
-      if (sums.planned.empty()) return true;
+      if (sums.planned.empty()) return test_forgetting(pacer);
       if (!take_segments(pacer, recording)) return false;
     }
   }
 
   [[nodiscard]] std::vector<NamedTimes> times() const {
-    const std::array<std::string, kernels::kSeriesCount> names{
-        target_.model.is_graph() ? "size" : "log_weight", "order", "order_magnitude", "sites"};
     std::vector<NamedTimes> found;
-    for (const auto series : {kernels::kInvariantSeries, kernels::kOrderSeries,
-                              kernels::kMagnitudeSeries, kernels::kSitesSeries}) {
-      auto own = correlation_times(sums.scales, series, static_cast<double>(options_.chains));
-      if (!own) continue;
-      if (series == kernels::kOrderSeries && order_vanishes_) {
+    uint32_t series = 0;
+    const auto add = [&](const std::string& name, bool vanishes) {
+      auto own = correlation_times(sums.scales, series++, static_cast<double>(options_.chains));
+      if (!own) return;
+      if (vanishes) {
         for (CorrelationPoint& point : own->curve) point.rho = {};
         own = CorrelationTimes{own->curve};
       }
-      found.push_back({std::move(*own), names[series]});
+      found.push_back({std::move(*own), name});
+    };
+    add(target_.model.is_graph() ? "size" : "log_weight", false);
+    for (const Probe& probe : probes()) {
+      add(probe.name, orbits_ != nullptr && changes_sign(target_, probe));
+      add(probe.name + "_magnitude", false);
+    }
+    add("sites", false);
+    // The states hold a memory that the curves have missed, so the time of the sites is not known.
+    if (sums.remembers && !found.empty()) {
+      found.back().resolved = false;
+      found.back().exponential = {
+          static_cast<double>(sums.steps - sums.earlier_step) / kTimesToForget, 0};
     }
     return found;
   }
@@ -102,6 +124,41 @@ class Correlator {
  private:
   /// The rest of the time is for segments that are slower than those so far.
   static constexpr double kTimeUsed = 0.7;
+
+  /// After so many decay times, no number of chains would show a correlation.
+  static constexpr double kTimesToForget = 10;
+
+  /// One for each observable of the sums. If the model lacks it, it reads 0.
+  [[nodiscard]] std::vector<Probe> probes() const {
+    const State none(target_.model.layout().words());
+    std::vector<Probe> found;
+    for (const std::string& name : sums.observables) {
+      const auto own = std::ranges::find(known_, name, &Probe::name);
+      found.push_back(own != known_.end() ? *own
+                                          : Probe{.name = name, .pattern = none, .mask = none});
+      found.back().scale = 1;
+    }
+    return found;
+  }
+
+  /// Curves that have all decayed say when the chains should have forgotten. Returns false if time
+  /// ran out before that.
+  bool test_forgetting(Pacer& pacer) {
+    double slowest = 1;
+    for (const NamedTimes& one : times()) {
+      if (!one.resolved) return true;
+      slowest =
+          std::max({slowest, one.integrated.value, one.exponential.value_or(Estimate{}).value});
+    }
+    if (!pacer.advance_to(sums.earlier_step + static_cast<uint64_t>(kTimesToForget * slowest)))
+      return false;
+    sums.steps = pacer.step();
+    State later;
+    pacer.chains().read_first(chains_to_test(target_.model), later);
+    sums.remembers =
+        !have_forgotten(target_, options_.sampler, sums.earlier, later, orbits_ != nullptr);
+    return true;
+  }
 
   /// Lets chains that had one ancestor draw apart, and times their steps.
   bool warm_up(Pacer& pacer) {
@@ -114,7 +171,7 @@ class Correlator {
     const Stopwatch watch;
     if (!pacer.advance_to(2 * steps)) return false;
     sums.step_seconds = watch.seconds() / static_cast<double>(steps * options_.chains);
-    if (observables_.orbits != nullptr && !options_.averages)
+    if (orbits_ != nullptr && !options_.averages)
       sums.move_seconds = time_moves(pacer.chains().read());
     sums.steps = pacer.step();
     sums.work = static_cast<double>(sums.steps) * policy_.step_work;
@@ -151,13 +208,15 @@ class Correlator {
                        [&](uint32_t readings, uint32_t thin) { recording.record(readings, thin); }))
       return false;
     auto scale = std::ranges::find(sums.scales, run.spacing, &LagScale::spacing);
-    if (scale == sums.scales.end()) scale = sums.scales.insert(scale, {run.spacing});
+    if (scale == sums.scales.end())
+      scale = sums.scales.insert(scale, {.spacing = run.spacing,
+                                         .numbers = kernels::numbers_for(sums.observables.size())});
     const std::vector<double> by_column = recording.take();
-    constexpr size_t kSums = kernels::kColumnSums;
+    const size_t each = size_t{scale->numbers + 1} * kernels::kSeriesSums;
     const size_t group = group_size();
-    scale->sums.resize(options_.chains / group * kSums);
+    scale->sums.resize(options_.chains / group * each);
     for (size_t at = 0; at < by_column.size(); ++at)
-      scale->sums[at / kSums * kernels::kColumnChains / group * kSums + at % kSums] +=
+      scale->sums[at / each * kernels::kColumnChains / group * each + at % each] +=
           by_column[at] / static_cast<double>(group);
     scale->segments += run.segments;
     sums.steps = pacer.step();
@@ -178,8 +237,9 @@ class Correlator {
   Target& target_;
   const CorrelationOptions& options_;
   LagPolicy policy_{};
-  LagObservables observables_;
-  bool order_vanishes_ = false;  ///< Its average over the group is 0.
+  std::vector<Probe> known_;
+  const symmetry::Orbits* orbits_ =
+      nullptr;  ///< Unless this is null, sites are averaged over them.
 };
 
 }  // namespace

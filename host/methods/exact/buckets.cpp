@@ -19,6 +19,7 @@ struct PlainNumbers {
   static void multiply(Value& a, Value b) { a *= b; }
   static void add(Value& a, Value b) { a += b; }
   static void divide(Value& a, Value b) { a = b == 0 ? 0 : a / b; }
+  static void make_plain(std::vector<Value>& /*values*/) {}
   static bool failed() { return std::fetestexcept(FE_UNDERFLOW | FE_OVERFLOW) != 0; }
 };
 
@@ -32,6 +33,10 @@ struct LogNumbers {
         (std::min(a, b) == kImpossible ? 0 : std::log1p(std::exp(-std::abs(a - b))));
   }
   static void divide(Value& a, Value b) { a = b == kImpossible ? b : a - b; }
+  static void make_plain(std::vector<Value>& values) {
+    const double largest = std::ranges::max(values);
+    for (Value& value : values) value = std::exp(value - largest);
+  }
   static bool failed() { return false; }
 };
 
@@ -58,6 +63,7 @@ class Buckets {
     Scope scope;
     std::vector<Value> values;
     double scale = 0;
+    std::vector<uint32_t> strides = {};
   };
 
   Buckets(const FactorGraph& graph, const OrderPlan& plan, unsigned threads,
@@ -80,10 +86,12 @@ class Buckets {
     }
   }
 
-  /// Sums every variable out. If `keep`, leaves enough messages for the way back: the small ones,
+  /// Sums every variable out. Draws need all the messages, and one way back needs the small ones,
   /// and of the large ones so many that about as much again is remade at a time.
-  Potential sum_all(bool keep) {
-    const double stretch = std::sqrt(plan_.entries * plan_.largest) / 2;
+  Potential sum_all(Wanted wanted) {
+    const bool keep = wanted != Wanted::kNothing;
+    const double stretch =
+        wanted == Wanted::kDraws ? 0 : std::sqrt(plan_.entries * plan_.largest) / 2;
     for (uint32_t place = 0; place < plan_.order.size() && !Numbers::failed(); ++place) {
       send(place);
       Bucket& bucket = buckets_[place];
@@ -131,21 +139,24 @@ class Buckets {
   /// Goes back through the order, and gives each variable its best value beside the later ones.
   std::vector<uint32_t> best_values() {
     std::vector<uint32_t> values(graph_.variables());
+    std::vector<Value> weights;
     for (uint32_t place = plan_.order.size(); place-- != 0;) {
       for (const uint32_t child : buckets_[place].children) restore(child);
-      std::vector<Value> weights(domains({place})[0], Numbers::from_log(0));
-      for (const Potential* part : parts_of(place)) {
-        const std::vector<uint32_t> strides = strides_of(domains(part->scope));
-        size_t entry = 0;
-        for (size_t at = 1; at < strides.size(); ++at)
-          entry += size_t{strides[at]} * values[plan_.order[part->scope[at]]];
-        for (size_t value = 0; value < weights.size(); ++value)
-          Numbers::multiply(weights[value], part->values[entry + value * strides[0]]);
-      }
+      weigh(place, values, weights);
       values[plan_.order[place]] = std::ranges::max_element(weights) - weights.begin();
       for (const uint32_t child : buckets_[place].children) buckets_[child].message = {};
     }
     return values;
+  }
+
+  /// The same with each value drawn.
+  void draw(kernels::ScalarXoshiro& random, std::vector<uint32_t>& values) const {
+    std::vector<Value> weights;
+    for (uint32_t place = plan_.order.size(); place-- != 0;) {
+      weigh(place, values, weights);
+      Numbers::make_plain(weights);
+      values[plan_.order[place]] = draw_index(weights, random);
+    }
   }
 
  private:
@@ -176,6 +187,21 @@ class Buckets {
   [[nodiscard]] size_t entries(const Scope& scope) const {
     const std::vector<uint32_t> sizes = domains(scope);
     return std::accumulate(sizes.begin(), sizes.end(), size_t{1}, std::multiplies<>());
+  }
+
+  /// The weights of a variable's values, beside the values of those that come later.
+  void weigh(uint32_t place, const std::vector<uint32_t>& values,
+             std::vector<Value>& weights) const {
+    weights.assign(graph_.domain(plan_.order[place]), Numbers::from_log(0));
+    const auto multiply_by = [&](const Potential& part) {
+      size_t entry = 0;
+      for (size_t at = 1; at < part.scope.size(); ++at)
+        entry += size_t{part.strides[at]} * values[plan_.order[part.scope[at]]];
+      for (size_t value = 0; value < weights.size(); ++value)
+        Numbers::multiply(weights[value], part.values[entry + value * part.strides[0]]);
+    };
+    for (const Potential& own : buckets_[place].own) multiply_by(own);
+    for (const uint32_t child : buckets_[place].children) multiply_by(buckets_[child].message);
   }
 
   void send(uint32_t place) {
@@ -295,7 +321,7 @@ class Buckets {
     std::vector<uint32_t> sizes = domains(all);
     for (size_t inner = 1; !sizes.empty() && inner < kInnerEntries; sizes.pop_back())
       inner *= sizes.back();
-    Potential result{kept, {}};
+    Potential result{.scope = kept, .values = {}, .strides = strides_of(domains(kept))};
     result.values.reserve(entries(kept));
     kernels::prefer_huge_pages(result.values.data(), entries(kept) * sizeof(Value));
     result.values.resize(entries(kept), Numbers::from_log(kImpossible));
@@ -346,40 +372,38 @@ class Buckets {
   const FactorGraph& graph_;
   const OrderPlan& plan_;
   unsigned threads_;
-  const std::function<void()>& poll_;
+  std::function<void()> poll_;
   std::vector<Bucket> buckets_;
 };
 
 template <class Numbers>
-BucketResult sum_in(const FactorGraph& tables, const OrderPlan& plan, bool marginals,
-                    unsigned threads, const std::function<void()>& poll) {
-  Buckets<Numbers> buckets(tables, plan, threads, poll);
-  const auto total = buckets.sum_all(marginals);
-  BucketResult result{tables.constant + total.scale + Numbers::to_log(total.values[0]), {}};
-  if (marginals && result.ln_z != kImpossible) result.marginals = buckets.marginals();
+PartSum sum_in(const FactorGraph& tables, const OrderPlan& plan, Wanted wanted, unsigned threads,
+               const std::function<void()>& poll) {
+  const auto buckets = std::make_shared<Buckets<Numbers>>(tables, plan, threads, poll);
+  const auto total = buckets->sum_all(wanted);
+  PartSum result{.ln_z = tables.constant + total.scale + Numbers::to_log(total.values[0])};
+  if (result.ln_z == kImpossible) return result;
+  if (wanted == Wanted::kMarginals) result.marginals = buckets->marginals();
+  if (wanted == Wanted::kDraws) result.retrace = std::bind_front(&Buckets<Numbers>::draw, buckets);
+  if (wanted == Wanted::kBestState)
+    result.retrace = [best = buckets->best_values()](auto& /*random*/, auto& values) {
+      values = best;
+    };
   return result;
 }
 
 }  // namespace
 
-BucketResult sum_buckets(const FactorGraph& tables, const OrderPlan& plan, bool marginals,
-                         unsigned threads, const std::function<void()>& poll) {
+PartSum sum_buckets(const FactorGraph& tables, const OrderPlan& plan, Wanted wanted,
+                    unsigned threads, const std::function<void()>& poll) {
+  if (wanted == Wanted::kBestState) return sum_in<LargestLogs>(tables, plan, wanted, threads, poll);
+  const Wanted of_reals = wanted == Wanted::kCount ? Wanted::kNothing : wanted;
   std::feclearexcept(FE_ALL_EXCEPT);
-  BucketResult result = sum_in<PlainNumbers>(tables, plan, marginals, threads, poll);
-  return PlainNumbers::failed() ? sum_in<LogNumbers>(tables, plan, marginals, threads, poll)
-                                : std::move(result);
-}
-
-std::vector<uint32_t> maximise_buckets(const FactorGraph& tables, const OrderPlan& plan,
-                                       unsigned threads, const std::function<void()>& poll) {
-  Buckets<LargestLogs> buckets(tables, plan, threads, poll);
-  buckets.sum_all(true);
-  return buckets.best_values();
-}
-
-mpz_class count_buckets(const FactorGraph& tables, const OrderPlan& plan,
-                        const std::function<void()>& poll) {
-  return Buckets<WholeNumbers>(tables, plan, 1, poll).sum_all(false).values[0];
+  PartSum result = sum_in<PlainNumbers>(tables, plan, of_reals, threads, poll);
+  if (PlainNumbers::failed()) result = sum_in<LogNumbers>(tables, plan, of_reals, threads, poll);
+  if (wanted == Wanted::kCount)
+    result.count = Buckets<WholeNumbers>(tables, plan, 1, poll).sum_all(of_reals).values[0];
+  return result;
 }
 
 }  // namespace orbitmc

@@ -3,26 +3,13 @@
 // tabulated.
 #pragma once
 
-#include <gmpxx.h>
-
 #include "host/methods/exact/orders.hpp"
+#include "host/methods/exact/part_sum.hpp"
 
 namespace orbitmc {
 
-struct BucketResult {
-  double ln_z = 0;
-  std::vector<double> marginals;  ///< Each point has one, if they were asked for and Z is not 0.
-};
-
-BucketResult sum_buckets(const FactorGraph& tables, const OrderPlan& plan, bool marginals,
-                         unsigned threads, const std::function<void()>& poll);
-
-/// The value of each variable in a state of the greatest weight.
-std::vector<uint32_t> maximise_buckets(const FactorGraph& tables, const OrderPlan& plan,
-                                       unsigned threads, const std::function<void()>& poll);
-
-/// The number of states of positive weight.
-mpz_class count_buckets(const FactorGraph& tables, const OrderPlan& plan,
-                        const std::function<void()>& poll);
+/// A count is of the states of positive weight. The arguments must outlive any way back.
+PartSum sum_buckets(const FactorGraph& tables, const OrderPlan& plan, Wanted wanted,
+                    unsigned threads, const std::function<void()>& poll);
 
 }  // namespace orbitmc

@@ -58,33 +58,30 @@ std::vector<double> Circuit::marginals(uint32_t vertices, std::span<const double
   return occupied;
 }
 
-std::vector<uint32_t> Circuit::members(const std::function<bool(Gate)>& takes_second) const {
-  std::vector<uint32_t> found;
-  for (std::vector<Gate> waiting{root_}; !waiting.empty();) {
-    const Gate gate = waiting.back();
-    const auto [kind, a, b] = gates_[gate];
-    waiting.pop_back();
-    if (kind == Kind::kUnit) continue;
-    waiting.push_back(kind == Kind::kSum && takes_second(gate) ? b : a);
-    if (kind == Kind::kProduct) waiting.push_back(b);
-    if (kind == Kind::kVertex) found.push_back(b);
-  }
-  return found;
-}
-
-std::vector<uint32_t> Circuit::heaviest(std::span<const double> by_vertex) const {
-  const std::vector<double> logs = logarithms(by_vertex, true);
-  return members([&](Gate sum) { return logs[gates_[sum].b] > logs[gates_[sum].a]; });
-}
-
-std::vector<double> Circuit::second_chances(std::span<const double> by_vertex) const {
-  const std::vector<double> logs = logarithms(by_vertex);
-  std::vector<double> chances(gates_.size());
+Circuit::Retracer Circuit::retracer(std::span<const double> by_vertex, Wanted wanted) && {
+  const bool maximises = wanted == Wanted::kBestState;
+  const std::vector<double> logs = logarithms(by_vertex, maximises);
+  std::vector<double> chances(gates_.size());  // that a sum takes its second family
   for (size_t index = 0; index < gates_.size(); ++index) {
     const auto [kind, a, b] = gates_[index];
-    if (kind == Kind::kSum) chances[index] = 1 / (1 + std::exp(logs[a] - logs[b]));
+    if (kind != Kind::kSum) continue;
+    chances[index] =
+        maximises ? static_cast<double>(logs[b] > logs[a]) : 1 / (1 + std::exp(logs[a] - logs[b]));
   }
-  return chances;
+  return [gates = std::move(gates_), second = std::move(chances),
+          root = root_](kernels::ScalarXoshiro& random) {
+    std::vector<uint32_t> members;
+    for (std::vector<Gate> waiting{root}; !waiting.empty();) {
+      const Gate gate = waiting.back();
+      const auto [kind, a, b] = gates[gate];
+      waiting.pop_back();
+      if (kind == Kind::kUnit) continue;
+      waiting.push_back(kind == Kind::kSum && kernels::uniform_real(random) < second[gate] ? b : a);
+      if (kind == Kind::kProduct) waiting.push_back(b);
+      if (kind == Kind::kVertex) members.push_back(b);
+    }
+    return members;
+  };
 }
 
 /// Values can be large, so each gives its storage to a later one after its last use.

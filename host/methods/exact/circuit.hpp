@@ -10,6 +10,8 @@
 #include <span>
 #include <vector>
 
+#include "host/methods/exact/part_sum.hpp"
+
 namespace orbitmc {
 
 /// A family of sets, as sums of disjoint families and products of families on disjoint vertices.
@@ -41,12 +43,9 @@ class Circuit {
   }
   [[nodiscard]] std::vector<double> marginals(uint32_t vertices,
                                               std::span<const double> by_vertex = {}) const;
-  /// The members of the set that is reached by making that choice at each sum.
-  [[nodiscard]] std::vector<uint32_t> members(const std::function<bool(Gate)>& takes_second) const;
-  /// Returns, for each sum gate, the chance with which a draw takes its second family.
-  [[nodiscard]] std::vector<double> second_chances(std::span<const double> by_vertex = {}) const;
-  /// The members of a set of the greatest weight.
-  [[nodiscard]] std::vector<uint32_t> heaviest(std::span<const double> by_vertex = {}) const;
+  /// Gives the members of a set of the greatest weight, or of one that is drawn by its weight.
+  using Retracer = std::function<std::vector<uint32_t>(kernels::ScalarXoshiro& random)>;
+  Retracer retracer(std::span<const double> by_vertex, Wanted wanted) &&;
   /// The number of sets of a circuit without weights, or nothing if it would take too long to write
   /// out.
   [[nodiscard]] std::optional<mpz_class> count(const std::function<void()>& poll) const;

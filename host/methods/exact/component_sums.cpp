@@ -10,14 +10,19 @@ namespace {
 
 /// The work of one entry in big integers.
 constexpr double kCountedEntryWork = 20 * kEntryWork;
-/// The way back makes each table again, and sums it twice more.
-constexpr double kMarginalsFactor = 6;
+/// For marginals the way back makes each table again, and sums it twice more.
+double entry_work(Wanted wanted) {
+  if (wanted == Wanted::kMarginals) return 6 * kEntryWork;
+  return wanted == Wanted::kBestState ? 2 * kEntryWork : kEntryWork;
+}
 
 }  // namespace
 
-ComponentSums::ComponentSums(const TableModel& model, bool marginals, bool counts)
-    : marginals_(marginals), ln_z_(model.constant), chances_(marginals ? model.domains.size() : 0) {
-  if (counts) count_ = 1;
+ComponentSums::ComponentSums(const TableModel& model, Wanted wanted)
+    : wanted_(wanted),
+      ln_z_(model.constant),
+      chances_(wanted == Wanted::kMarginals ? model.domains.size() : 0) {
+  if (wanted == Wanted::kCount) count_ = 1;
   if (ln_z_ == kImpossible) return;
   // Any order will do for so few states, so such parts are taken together.
   constexpr double kFewStates = 4096;
@@ -47,11 +52,11 @@ void ComponentSums::find_orders(double work, const std::function<void()>& poll) 
 }
 
 bool ComponentSums::advance(const ExactBudget& budget, const std::function<void()>& poll) {
-  // Whole counts are left to the other methods, which give every digit.
+  const bool marginals = wanted_ == Wanted::kMarginals;
   for (Part& part : parts_) {
-    if (part.done || count_) continue;
-    if (const auto sums = sum_over_counts(part.tables, marginals_, budget.eliminating, poll))
-      take(part, sums->ln_z, sums->marginals, std::nullopt);
+    if (part.done || (!marginals && wanted_ != Wanted::kNothing)) continue;
+    if (auto sums = sum_over_counts(part.tables, marginals, budget.eliminating, poll))
+      take(part, std::move(*sums));
   }
   find_orders(budget.ordering, poll);
   ExactBudget left = budget;
@@ -65,12 +70,12 @@ bool ComponentSums::advance(const ExactBudget& budget, const std::function<void(
 // little.
 bool ComponentSums::sum(Part& part, ExactBudget& left, const std::function<void()>& poll) {
   const OrderPlan& plan = part.orders.best();
-  const double cost = plan.entries * kEntryWork * (marginals_ ? kMarginalsFactor : 1);
-  const bool eliminates = cost <= left.eliminating && plan.largest <= left.largest_table;
-  if (const auto sums = count_
-                            ? std::nullopt
-                            : sum_outright(part.tables, std::min(cost, left.eliminating), poll)) {
-    take(part, sums->ln_z, sums->marginals, std::nullopt);
+  const double cost = plan.entries * entry_work(wanted_);
+  const bool eliminates = cost <= left.eliminating && plan.largest <= left.largest_table &&
+                          plan.entries <= left.most_entries;
+  const double outright = std::min(eliminates ? cost : INFINITY, left.eliminating);
+  if (auto sums = sum_outright(part.tables, wanted_, outright, poll)) {
+    take(part, std::move(*sums));
     left.eliminating -= outright_work(part.tables);
     return true;
   }
@@ -81,44 +86,41 @@ bool ComponentSums::sum(Part& part, ExactBudget& left, const std::function<void(
       std::min(is_hard ? left.searching : left.searching / 8, eliminates ? hoped : INFINITY);
   if (searching > 2 * part.searched) {
     part.searched = searching;
-    if (const auto found = search_states(
-            part.tables, static_cast<uint64_t>(std::min(searching / kSearchWork, 3e9)), poll)) {
-      const std::optional<Circuit>& circuit = found->circuit;
-      take(part, circuit ? circuit->logarithm() : kImpossible,
-           circuit && marginals_ ? circuit->marginals(part.tables.points()) : std::vector<double>{},
-           circuit && count_ ? circuit->count(poll) : std::nullopt);
+    const auto looks = static_cast<uint64_t>(std::min(searching / kSearchWork, 3e9));
+    if (auto found = search_states(part.tables, wanted_, looks, poll)) {
+      take(part, std::move(*found));
       return true;
     }
     left.searching -= searching;
   }
   if (!eliminates) return false;
-  const BucketResult sums = sum_buckets(part.tables, plan, marginals_, left.threads, poll);
-  const bool counts = count_ && plan.entries * kCountedEntryWork <= left.eliminating;
-  take(part, sums.ln_z, sums.marginals,
-       counts ? std::optional(count_buckets(part.tables, plan, poll)) : std::nullopt);
+  const bool forgoes_count =
+      wanted_ == Wanted::kCount && (!count_ || plan.entries * kCountedEntryWork > left.eliminating);
+  take(part, sum_buckets(part.tables, plan, forgoes_count ? Wanted::kNothing : wanted_,
+                         left.threads, poll));
   left.eliminating -= cost;
   return true;
 }
 
-void ComponentSums::take(Part& part, double ln_z, const std::vector<double>& marginals,
-                         const std::optional<mpz_class>& count) {
+void ComponentSums::take(Part& part, PartSum sum) {
   part.done = true;
-  ln_z_ += ln_z;
-  count_ = count_ && count ? std::optional<mpz_class>(*count_ * *count) : std::nullopt;
-  for (uint32_t place = 0; marginals_ && !marginals.empty() && place < part.variables.size();
-       ++place) {
-    const double* const first = &marginals[part.tables.point(place, 0)];
+  part.retrace = std::move(sum.retrace);
+  ln_z_ += sum.ln_z;
+  count_ = count_ && sum.count ? std::optional<mpz_class>(*count_ * *sum.count) : std::nullopt;
+  if (chances_.empty() || sum.marginals.empty()) return;
+  for (uint32_t place = 0; place < part.variables.size(); ++place) {
+    const double* const first = &sum.marginals[part.tables.point(place, 0)];
     chances_[part.variables[place]].assign(first, first + part.tables.domain(place));
   }
 }
 
-double ComponentSums::entries() const {
-  double all = 0;
+void ComponentSums::retrace(kernels::ScalarXoshiro& random, std::vector<uint32_t>& values) const {
+  std::vector<uint32_t> own;
   for (const Part& part : parts_) {
-    const OrderPlan& plan = part.orders.best();
-    all += plan.order.size() == part.variables.size() ? plan.entries : INFINITY;
+    own.assign(part.variables.size(), 0);
+    part.retrace(random, own);
+    for (size_t place = 0; place < own.size(); ++place) values[part.variables[place]] = own[place];
   }
-  return all;
 }
 
 VertexOrder ComponentSums::order(bool all) const {

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "host/methods/exact/orders.hpp"
+#include "host/methods/exact/part_sum.hpp"
 #include "host/model/simplify/log_table.hpp"
 
 namespace orbitmc {
@@ -14,14 +15,15 @@ namespace orbitmc {
 /// A budget is counted in bit-sliced updates, for all the parts together.
 struct ExactBudget {
   double ordering = 0, searching = 0, eliminating = 0;
-  double largest_table = 0;  ///< No table may have more entries.
-  unsigned threads = 1;      ///< The number of threads changes no result.
+  double largest_table = 0;        ///< No table may have more entries.
+  double most_entries = INFINITY;  ///< Nor may all those of one part together.
+  unsigned threads = 1;            ///< The number of threads changes no result.
 };
 
 class ComponentSums {
  public:
   /// Counting needs every weight to be 0 or 1.
-  ComponentSums(const TableModel& model, bool marginals, bool counts);
+  ComponentSums(const TableModel& model, Wanted wanted);
 
   /// Returns whether every part has been summed. Work of an earlier call is not done again.
   bool advance(const ExactBudget& budget, const std::function<void()>& poll);
@@ -36,8 +38,8 @@ class ComponentSums {
   }
   /// The variables of the other parts, or if `all` of every part, in the best order for summing.
   [[nodiscard]] VertexOrder order(bool all) const;
-  /// The entries of all the tables that the order of every part makes.
-  [[nodiscard]] double entries() const;
+  /// Gives every open variable its value, once all the parts are done.
+  void retrace(kernels::ScalarXoshiro& random, std::vector<uint32_t>& values) const;
 
  private:
   struct Part {
@@ -46,13 +48,13 @@ class ComponentSums {
     OrderSearch orders;
     double searched = 0;
     bool done = false;
+    Retrace retrace = {};
   };
 
   bool sum(Part& part, ExactBudget& left, const std::function<void()>& poll);
-  void take(Part& part, double ln_z, const std::vector<double>& marginals,
-            const std::optional<mpz_class>& count);
+  void take(Part& part, PartSum sum);
 
-  bool marginals_;
+  Wanted wanted_;
   std::vector<Part> parts_;
   double ln_z_;
   std::optional<mpz_class> count_;

@@ -130,7 +130,7 @@ SimplifiedModel::SimplifiedModel(const Model& model, const std::function<void()>
       factors(*(converted ? *converted : model).factors),
       simplified(simplify(factors, poll)),
       peeled(peel(simplified.model, poll)),
-      core(peeled.core, false, false) {}
+      core(peeled.core, Wanted::kNothing) {}
 
 std::vector<double> SimplifiedModel::chances(
     const std::function<double(uint32_t, uint32_t)>& chance) const {
@@ -177,14 +177,19 @@ std::optional<ExactResult> ExactSums::sum_tables(const ExactOptions& options, bo
       // Marginals may take longer, so that they reach as far. Counting a graph's sets was its
       // search.
       const double work = kWorkOfUnitEffort * effort;
-      return sums.advance({work / 3, has_countable_sets(model_) ? 0 : work / 2,
-                           (options.marginals ? 6 : 1) * work, largest_table, threads_},
+      return sums.advance({.ordering = work / 3,
+                           .searching = has_countable_sets(model_) ? 0 : work / 2,
+                           .eliminating = (options.marginals ? 6 : 1) * work,
+                           .largest_table = largest_table,
+                           .threads = threads_},
                           monitor_.poller());
     });
   };
   // Peeling leaves weights where there were counts, and no way to the marginals of what it took.
   const bool needs_whole = counts || options.marginals;
-  if (needs_whole && !whole_) whole_.emplace(tables().simplified.model, options.marginals, counts);
+  if (needs_whole && !whole_)
+    whole_.emplace(tables().simplified.model,
+                   options.marginals ? Wanted::kMarginals : Wanted::kCount);
   const bool has_whole = needs_whole && solves(*whole_);
   if (!has_whole && (options.marginals || !solves(tables().core))) return std::nullopt;
   const ComponentSums& sums = has_whole ? *whole_ : tables().core;

@@ -5,6 +5,7 @@
 #include "host/methods/exact/circuit.hpp"
 #include "host/methods/exact/component_sums.hpp"
 #include "host/model/model.hpp"
+#include "host/model/rewrites.hpp"
 #include "host/model/simplify/simplify.hpp"
 #include "host/runtime/context.hpp"
 
@@ -91,9 +92,6 @@ inline constexpr double kPromptEffort = 1.0 / 3;
 /// Returns nothing if the sum is beyond its budget.
 std::optional<ExactResult> try_exact(const Model& model, const ExactOptions& options,
                                      Monitor& monitor);
-
-/// What the log-weight would be if every factor were at its best.
-double sum_of_maxima(const FactorGraph& factors);
 
 /// Whether it is a graph without evidence, whose Z a circuit of its independent sets gives.
 bool has_countable_sets(const Model& model);

@@ -32,16 +32,6 @@ bool has_dense_part(const FactorGraph& tables) {
       kLeastDense);
 }
 
-TableModel table_model_of(const FactorGraph& tables) {
-  const Variables all = symmetry::identity(tables.variables());
-  TableModel model{domains_of(tables, all), all, {}, tables.constant};
-  for (const Factor& factor : tables.factors()) {
-    const Variables scope = tables.scope(factor);
-    model.tables.push_back({scope, domains_of(tables, scope), tables.tables()[factor.table]});
-  }
-  return model;
-}
-
 class TwinFinder {
  public:
   explicit TwinFinder(const TableModel& model) : model_(model), tables_with_(model.domains.size()) {
@@ -103,8 +93,10 @@ class CountSum {
         first_counts_{0} {
     std::vector<uint32_t> rank_of(model.domains.size());
     for (uint32_t index = 0; index < classes_.size(); ++index) {
-      for (uint32_t rank = 0; const uint32_t variable : classes_[index])
-        std::tie(class_of_[variable], rank_of[variable]) = std::pair(index, rank++);
+      for (uint32_t rank = 0; rank < classes_[index].size(); ++rank) {
+        class_of_[classes_[index][rank]] = index;
+        rank_of[classes_[index][rank]] = rank;
+      }
       first_counts_.push_back(first_counts_.back() + model.domains[classes_[index][0]]);
     }
     // One table stands for its whole orbit: that on the first members of its classes.
@@ -302,15 +294,15 @@ bool add_peeled_marginals(std::vector<LogTable>& conditionals, CountSum& sum,
 
 }  // namespace
 
-std::optional<BucketResult> sum_over_counts(const FactorGraph& tables, bool marginals, double work,
-                                            const std::function<void()>& poll) {
+std::optional<PartSum> sum_over_counts(const FactorGraph& tables, bool marginals, double work,
+                                       const std::function<void()>& poll) {
   if (!has_dense_part(tables)) return std::nullopt;
-  Peeled peeled = peel(table_model_of(tables), poll);
+  Peeled peeled = peel(as_tables(tables), poll);
   std::vector<Variables> classes = TwinFinder(peeled.core).classes(poll);
   if (classes.empty()) return std::nullopt;
   CountSum sum(peeled.core, std::move(classes));
   if (sum.count_vectors() > kMostCounts || sum.work() > work) return std::nullopt;
-  BucketResult result;
+  PartSum result;
   result.ln_z = sum.ln_z(poll);
   if (!marginals || result.ln_z == kImpossible) return result;
   result.marginals.resize(tables.points());

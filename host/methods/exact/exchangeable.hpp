@@ -11,7 +11,7 @@
 namespace orbitmc {
 
 /// Returns nothing unless the tables leave a few such classes, with counts that the work can sum.
-std::optional<BucketResult> sum_over_counts(const FactorGraph& tables, bool marginals, double work,
-                                            const std::function<void()>& poll);
+std::optional<PartSum> sum_over_counts(const FactorGraph& tables, bool marginals, double work,
+                                       const std::function<void()>& poll);
 
 }  // namespace orbitmc

@@ -94,6 +94,13 @@ class InnerBits {
     return InnerSums{weights.rowwise().sum(), weights.colwise().sum().transpose(), logs.maxCoeff()};
   }
 
+  /// A state of the inner bits in those fields.
+  uint32_t draw(const double* fields, kernels::ScalarXoshiro& random) const {
+    const uint32_t column = draw_index(sum(fields, kImpossible).value().columns, random);
+    const Side logs = logs_.col(column) + gains_of(fields);
+    return column * kSide + draw_index(weights_of(logs), random);
+  }
+
  private:
   Eigen::ArrayXXd logs_;
   Eigen::MatrixXd weights_;
@@ -102,20 +109,24 @@ class InnerBits {
 
 }  // namespace
 
-std::optional<BucketResult> sum_outright(const FactorGraph& tables, double work,
-                                         const std::function<void()>& poll) {
+std::optional<PartSum> sum_outright(const FactorGraph& tables, Wanted wanted, double work,
+                                    const std::function<void()>& poll) {
   // All the states that are lighter than the total by this could not change its last digit.
   constexpr double kNegligible = 64;
   const auto count = static_cast<int>(tables.variables());
-  if (count <= kInnerBits || outright_work(tables) > work) return std::nullopt;
+  const bool is_served = wanted != Wanted::kCount && wanted != Wanted::kBestState;
+  if (!is_served || count <= kInnerBits || outright_work(tables) > work) return std::nullopt;
   const std::optional<Quadratic> form = as_quadratic(tables);
   if (!form) return std::nullopt;
   const InnerBits inner(*form);
   double scale = kImpossible;
   long double total = 0;
   Eigen::VectorXd ones = Eigen::VectorXd::Zero(count);
+  // The logarithm of the total, up to each value of the outer bits.
+  std::vector<double> totals;
   for (uint64_t outer = 0; outer >> (count - kInnerBits) == 0; ++outer) {
     if (outer % 1024 == 0) poll();
+    totals.push_back(totals.empty() ? kImpossible : totals.back());
     Eigen::VectorXd bits = form->bits_of(outer << kInnerBits);
     const Eigen::VectorXd fields = form->pairs.transpose() * bits;
     const double own = fields.dot(bits);
@@ -133,10 +144,17 @@ std::optional<BucketResult> sum_outright(const FactorGraph& tables, double work,
     const double shrinking = std::exp(scale - std::max(scale, log));
     scale = std::max(scale, log);
     total = total * shrinking + std::exp(log - scale);
+    totals.back() = scale + static_cast<double>(std::log(total));
     ones = ones * shrinking + std::exp(log - scale) * bits;
   }
-  BucketResult result{.ln_z = form->constant + scale + static_cast<double>(std::log(total)),
-                      .marginals = {}};
+  PartSum result{.ln_z = form->constant + totals.back()};
+  result.retrace = [form = *form, inner, totals](kernels::ScalarXoshiro& random, auto& values) {
+    const double drawn = totals.back() + std::log1p(-kernels::uniform_real(random));
+    const uint64_t outer = std::ranges::lower_bound(totals, drawn) - totals.begin();
+    const Eigen::VectorXd fields = form.pairs.transpose() * form.bits_of(outer << kInnerBits);
+    const uint64_t state = outer << kInnerBits | inner.draw(fields.data(), random);
+    for (size_t bit = 0; bit < values.size(); ++bit) values[bit] = state >> bit & 1;
+  };
   for (const double weight : ones) {
     const double chance = weight / static_cast<double>(total);
     result.marginals.insert(result.marginals.end(), {1 - chance, chance});

@@ -16,7 +16,7 @@ inline double outright_work(const FactorGraph& tables) {
 }
 
 /// Returns nothing unless the tables are soft, are on one or two bits, and take at most that work.
-std::optional<BucketResult> sum_outright(const FactorGraph& tables, double work,
-                                         const std::function<void()>& poll);
+std::optional<PartSum> sum_outright(const FactorGraph& tables, Wanted wanted, double work,
+                                    const std::function<void()>& poll);
 
 }  // namespace orbitmc

@@ -4,6 +4,7 @@
 #include <deque>
 #include <map>
 
+#include "host/methods/exact/circuit.hpp"
 #include "host/model/hashing.hpp"
 #include "kernels/util/state_table.hpp"
 #include "symmetry/graph.hpp"
@@ -83,7 +84,7 @@ class StateSearch {
         parents_(values_),
         scores_(tables.variables()) {}
 
-  std::optional<SearchOutcome> run() {
+  std::optional<PartSum> run(Wanted wanted) {
     Component whole;
     if (graph_.factors().size() > budget_ / 16) return std::nullopt;
     for (uint32_t index = 0; index < graph_.factors().size() && !exhausted(); ++index) {
@@ -98,9 +99,18 @@ class StateSearch {
     }
     const Circuit::Gate root = settle(whole);
     if (exhausted()) return std::nullopt;
-    if (root == kNothing) return SearchOutcome{};
+    if (root == kNothing) return PartSum{.ln_z = kImpossible};
     circuit_.set_root(circuit_.weighted(root, graph_.constant));
-    return SearchOutcome{std::move(circuit_)};
+    PartSum found{.ln_z = circuit_.logarithm()};
+    if (wanted == Wanted::kMarginals) found.marginals = circuit_.marginals(graph_.points());
+    if (wanted == Wanted::kCount) found.count = circuit_.count(poll_);
+    if (wanted != Wanted::kDraws && wanted != Wanted::kBestState) return found;
+    found.retrace = [&graph = graph_, points = std::move(circuit_).retracer({}, wanted)](
+                        kernels::ScalarXoshiro& random, std::vector<uint32_t>& values) {
+      for (const uint32_t point : points(random))
+        values[graph.variable_of(point)] = point - graph.point(graph.variable_of(point), 0);
+    };
+    return found;
   }
 
  private:
@@ -268,9 +278,9 @@ class StateSearch {
 
 }  // namespace
 
-std::optional<SearchOutcome> search_states(const FactorGraph& tables, uint64_t budget,
-                                           const std::function<void()>& poll) {
-  return StateSearch(tables, budget, poll).run();
+std::optional<PartSum> search_states(const FactorGraph& tables, Wanted wanted, uint64_t budget,
+                                     const std::function<void()>& poll) {
+  return StateSearch(tables, budget, poll).run(wanted);
 }
 
 }  // namespace orbitmc

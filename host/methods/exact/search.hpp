@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "host/methods/exact/circuit.hpp"
+#include "host/methods/exact/part_sum.hpp"
 #include "host/model/factor_graph.hpp"
 
 namespace orbitmc {
@@ -12,16 +12,10 @@ namespace orbitmc {
 /// The work of one look at a factor, in bit-sliced updates.
 inline constexpr double kSearchWork = 700;
 
-struct SearchOutcome {
-  /// The circuit holds the states of positive weight, as sets of points. It is absent if there is
-  /// none.
-  std::optional<Circuit> circuit;
-};
-
 /// Counts a model that constraints keep small. It branches on a variable, propagates, and counts
 /// each remaining component once. `tables` must be conditioned and tabulated. It returns nothing
 /// after looking at `budget` factors.
-std::optional<SearchOutcome> search_states(const FactorGraph& tables, uint64_t budget,
-                                           const std::function<void()>& poll);
+std::optional<PartSum> search_states(const FactorGraph& tables, Wanted wanted, uint64_t budget,
+                                     const std::function<void()>& poll);
 
 }  // namespace orbitmc

@@ -60,12 +60,10 @@ State Guides::lifted_states(const Particles& particles, const State& states) con
   const StateLayout to = target_.model.layout();
   State lifted(states.size() / from.words() * to.words());
   for (size_t index = 0; index * from.words() < states.size(); ++index) {
-    for (uint32_t variable = 0; variable < to.variables; ++variable) {
-      const auto& [source, values] = tables_.simplified.origins[variable];
-      to.set(
-          &lifted[index * to.words()], variable,
-          values[values.size() == 1 ? 0 : from.get(&states[index * from.words()], sites[source])]);
-    }
+    const auto value_of = [&](uint32_t variable) {
+      return from.get(&states[index * from.words()], sites[variable]);
+    };
+    tables_.simplified.lift(value_of, to, &lifted[index * to.words()]);
     // Only a population that has died out leaves such a state.
     if (!tables_.converted && target_.model.log_weight(&lifted[index * to.words()]) == kImpossible)
       std::ranges::copy(target_.feasible_state(), &lifted[index * to.words()]);

@@ -1,5 +1,7 @@
 #include "host/methods/integration/from_disorder.hpp"
 
+#include "host/methods/annealing/annealer.hpp"
+
 #include "host/methods/tallying/forgetting.hpp"
 #include "host/model/error.hpp"
 #include "host/statistics/remembering.hpp"
@@ -140,7 +142,8 @@ class Walk {
     batch.track([&](Archive& archive) { archive("hold", place.hold, "sweeps_held", place.sweep); });
     while (place.hold < holds_.size()) {
       if (batch.progress.out_of_time()) return false;
-      if (is_at_top(place)) keep_top_states(pacer.chains());
+      if (is_at_top(place))
+        pacer.chains().read_first(chains_to_test(target_.model), sums.top_states);
       take_steps(pacer, slopes, place);
     }
     if (batch.is_last()) conclude();
@@ -161,16 +164,6 @@ class Walk {
 
   [[nodiscard]] bool is_at_top(Place place) const {
     return place.sweep == 0 && place.hold + plan_.sweeps.size() == holds_.size();
-  }
-
-  void keep_top_states(Chains& chains) {
-    const size_t words = target_.model.layout().words();
-    const uint64_t wanted = chains_to_test(target_.model);
-    State& kept = sums.top_states;
-    if (chains.range.first >= wanted || kept.size() != chains.range.first * words) return;
-    const State states = chains.read();
-    kept.insert(kept.end(), states.begin(), states.end());
-    kept.resize(std::min(kept.size(), wanted * words));
   }
 
   void take_steps(Pacer& pacer, Recording<Slopes>& slopes, Place& place) {
@@ -293,6 +286,39 @@ Notices FromDisorder::doubts_about(const std::string& name, const IntegrationRun
   return doubts;
 }
 
+Starts FromDisorder::starts() {
+  IntegrationPlan plan = latest().plan;
+  plan.population = kernels::kColumnChains;
+  return [this, plan, streams = context_.fresh_streams()](const ChainRange& range) {
+    std::vector<PathStep> steps;
+    for (const Hold& hold : holds_of(target_, plan, {}, false)) {
+      const Law law = target_.law_at(hold.position);
+      for (uint64_t sweep = 0; hold.pass == 0 && sweep < hold.sweeps; ++sweep)
+        steps.push_back({.from = law, .to = law, .moves_clusters = sweep % kClusterSpacing == 0});
+    }
+    const RunSpec spec{
+        .activity = "cooling the starts",
+        .load = {.sampler = plan.clusters ? kCluster : kSweep,
+                 .chains = static_cast<double>(round_up(range.count, plan.population)),
+                 .steps = static_cast<double>(steps.size()),
+                 .anneals = true},
+        .streams = streams,
+        .first_chain = range.first,
+        .batching = Batching::kNever,
+        .must_finish = true,
+        .counts_updates = false};
+    State states;
+    Run(context_).go(target_, spec, [&](Batch& batch) {
+      Pacer& pacer = batch.start();
+      cool(pacer, steps);
+      states = pacer.chains().read();
+      return true;
+    });
+    states.resize(range.count * target_.model.layout().words());
+    return states;
+  };
+}
+
 Finding FromDisorder::finding() const {
   Finding found = Integrator::finding("integration", known_part(target_, 1));
   found.invariant = invariant_at(latest().sums.waypoints.back(), false);
@@ -308,10 +334,12 @@ std::vector<PathPoint> FromDisorder::curve() const {
     integral.bias_per_lag = run.sums.integral.bias_per_lag;
     waypoint.ln_z = integral.by_replica;
     for (double& log : waypoint.ln_z) log += known_part(target_, waypoint.position);
-    // The mean was taken on the way up, and lags by as much as that of the node before it may.
-    const auto after = std::ranges::upper_bound(
-        nodes, x_at(target_, waypoint.position) * (1 + 1e-9), {}, &QuadratureNode::x);
-    const double lag = run.sums.nodes[std::max<size_t>(after - nodes.begin(), 1) - 1].lag();
+    // The mean was taken on the way up, and may lag as much as that of a node on either side.
+    const size_t after =
+        std::ranges::upper_bound(nodes, x_at(target_, waypoint.position), {}, &QuadratureNode::x) -
+        nodes.begin();
+    const double lag = std::max(run.sums.nodes[std::max<size_t>(after, 1) - 1].lag(),
+                                run.sums.nodes[std::min(after, nodes.size() - 1)].lag());
     points.push_back(
         point_at(target_, probes_, waypoint, Bias{.ln_z = integral.bias(), .invariant = lag}));
   }

@@ -21,11 +21,16 @@ class FromDisorder final : public Integrator {
 
   [[nodiscard]] Finding finding() const;
   [[nodiscard]] std::vector<PathPoint> curve() const;
+  /// Independent chains that go up the path as those of the latest run did.
+  Starts starts();
 
  private:
   std::optional<IntegrationSums> measure(const std::string& name, IntegrationPlan& plan) override;
   Notices doubts_about(const std::string& name, const IntegrationRun& run) override;
-  bool has_clusters() override { return target_.anneals_with_clusters(); }
+  std::optional<IntegrationPlan> with_clusters(const IntegrationPlan& plan) override {
+    const auto moved = IntegrationPolicy::with_clusters(latest(), plan);
+    return moved && target_.anneals_with_clusters() ? moved : std::nullopt;
+  }
   [[nodiscard]] double grain(double /*x*/) const override {
     return target_.model.is_graph() ? 1 : 0;
   }

@@ -29,18 +29,8 @@ Finding Integrator::finding(std::string_view source, double known) const {
 }
 
 std::optional<IntegrationRun> Integrator::make(const std::string& name, IntegrationPlan plan) {
-  if (!tried_clusters_ && policy_.is_worth_a_trial(runs(), plan)) {
-    tried_clusters_ = true;
-    IntegrationPlan moved = latest().plan;
-    moved.clusters = true;
-    if (const auto trial = has_clusters() ? measure(name_ + "/trial", moved) : std::nullopt)
-      plan = IntegrationPolicy::after_trial(latest(), *trial, std::move(plan));
-  }
   std::optional<IntegrationSums> sums = measure(name, plan);
   if (!sums) return std::nullopt;
-  if (plan.clusters)
-    add_distinct(context_.notes,
-                 {"integrated with cluster moves, which a pilot run showed to pay"});
   IntegrationRun run = policy_.assess(runs(), std::move(plan), std::move(*sums));
   if (run.doubts.empty()) run.doubts = doubts_about(name, run);
   return run;

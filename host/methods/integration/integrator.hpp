@@ -26,8 +26,6 @@ class Integrator : public RunSeries<IntegrationPlan, IntegrationSums> {
   virtual Notices doubts_about(const std::string& /*name*/, const IntegrationRun& /*run*/) {
     return {};
   }
-  /// Whether a plan may have cluster moves.
-  virtual bool has_clusters() { return false; }
   /// The least by which one chain's slope can change at a node.
   [[nodiscard]] virtual double grain(double x) const = 0;
 
@@ -40,7 +38,6 @@ class Integrator : public RunSeries<IntegrationPlan, IntegrationSums> {
   std::optional<IntegrationRun> make(const std::string& name, IntegrationPlan plan) override;
 
   IntegrationPolicy policy_;
-  bool tried_clusters_ = false;
 };
 
 }  // namespace orbitmc

@@ -4,6 +4,7 @@
 #include "host/model/error.hpp"
 #include "host/run/pacer.hpp"
 
+#include "host/methods/annealing/annealer.hpp"
 #include "host/recorders/path_recorders.hpp"
 
 namespace orbitmc {
@@ -135,18 +136,12 @@ bool Phases::attract(const PhaseProfile& own, double work, bool clusters) {
   Run run(target_.context, fmt::format("{}/coolings/{}", name_, runs_++));
   run.go(target_, spec_of(sampler, 2 * steps), attracts, [&](Batch& batch) {
     Pacer& pacer = batch.start();
-    Recording<Slopes> unweighted(pacer.chains());
-    for (uint64_t cooled = 0; cooled < steps;) {
-      std::vector<PathStep> piece;
-      while (cooled < steps && piece.size() < pacer.most_path_steps()) {
-        const Law law = target_.law_at(static_cast<double>(++cooled) / static_cast<double>(steps));
-        piece.push_back({.from = law, .to = law});
-      }
-      pacer.follow(piece, [&] {
-        unweighted.follow(piece);
-        return cooled;
-      });
+    std::vector<PathStep> path;
+    for (uint64_t step = 1; step <= steps; ++step) {
+      const Law law = target_.law_at(static_cast<double>(step) / static_cast<double>(steps));
+      path.push_back({.from = law, .to = law});
     }
+    cool(pacer, path);
     pacer.advance_to(steps);
     attracts = lie_within(pacer.chains().read(), own);
     return true;

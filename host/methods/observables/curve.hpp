@@ -6,8 +6,8 @@
 namespace orbitmc {
 
 struct Reading {
-  QuantityNames names;
-  std::optional<Estimate> value;
+  const Quantity* quantity;
+  std::optional<Estimate> value = {};
   bool is_unresolved = false;  ///< It has no value because the run saw too few fluctuations.
 };
 
@@ -16,6 +16,9 @@ struct PathPoint {
   Estimate ln_z;
   std::vector<Reading> readings;  ///< The first is the density or the mean log-weight.
 };
+
+/// Null if no observable has such a field.
+const Quantity* quantity_named(std::string_view field);
 
 /// The probes of every observable that the model has.
 std::vector<Probe> observable_probes(Target& target);

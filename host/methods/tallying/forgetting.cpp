@@ -41,6 +41,19 @@ std::optional<uint64_t> meeting_sweeps(Target& target, const State& annealed) {
 
 }  // namespace
 
+bool have_forgotten(Target& target, const Sampler& sampler, const State& earlier,
+                    const State& later, bool up_to_group) {
+  const Model& model = target.model;
+  const auto forget_orbits = [&] {
+    return !remembers(model, earlier, later, target.symmetries.orbits());
+  };
+  // Moves by the group shuffle what the chains remember, and it shows only in sums over orbits.
+  const bool is_shuffled = sampler.moves_clusters() || sampler.proposes();
+  if (is_shuffled && !forget_orbits()) return false;
+  if (!remembers(model, earlier, later, symmetry::point_orbits({}, model.points()))) return true;
+  return up_to_group && (is_shuffled || forget_orbits());
+}
+
 bool chains_forget(Target& target, const std::string& name, const Sampler& sampler,
                    const State& states, uint64_t steps) {
   const Model& model = target.model;
@@ -57,10 +70,7 @@ bool chains_forget(Target& target, const std::string& name, const Sampler& sampl
   Run(target.context, name).go(target, spec, forgets, [&](Batch& batch) {
     Pacer& pacer = batch.start(starts_at(states));
     if (!pacer.advance_to(steps)) return false;
-    const State later = pacer.chains().read();
-    forgets = !remembers(model, states, later, symmetry::point_orbits({}, model.points())) ||
-              (target.symmetries.group().order() != 1 &&
-               !remembers(model, states, later, target.symmetries.orbits()));
+    forgets = have_forgotten(target, sampler, states, pacer.chains().read(), true);
     return true;
   });
   return forgets;

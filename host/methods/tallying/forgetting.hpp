@@ -5,8 +5,12 @@
 
 namespace orbitmc {
 
-/// Whether independent chains forget those states in so many steps, up to the group. The group is
-/// sought only if they do not forget them outright.
+/// Whether chains of that sampler, which were in the `earlier` states, have forgotten them. With
+/// `up_to_group`, they may keep to one of the images of a mode.
+bool have_forgotten(Target& target, const Sampler& sampler, const State& earlier,
+                    const State& later, bool up_to_group);
+
+/// Whether independent chains forget those states in so many steps, up to the group.
 bool chains_forget(Target& target, const std::string& name, const Sampler& sampler,
                    const State& states, uint64_t steps);
 

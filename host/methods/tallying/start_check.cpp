@@ -9,13 +9,6 @@
 namespace orbitmc {
 namespace {
 
-double usual_work(Target& target) {
-  constexpr double kUsualWork = 2e9;
-  return target.model.variables() > kMostCheckedVariables
-             ? 0
-             : std::max(kUsualWork, least_check_work(target));
-}
-
 /// The doubt, if any, that chains which saw this have not forgotten their start.
 Notices conflict(const Model& model, Chances seen, Chances expected, std::string_view source) {
   const Estimate mean = seen.diagnosis.invariant;
@@ -36,6 +29,15 @@ Notices conflict(const Model& model, Chances seen, Chances expected, std::string
 }
 
 }  // namespace
+
+double usual_check_work(Target& target) {
+  // On a larger model this buys no annealing that could be trusted.
+  constexpr uint32_t kMostCheckedVariables = 20'000;
+  constexpr double kUsualWork = 2e9;
+  return target.model.variables() > kMostCheckedVariables
+             ? 0
+             : std::max(kUsualWork, least_check_work(target));
+}
 
 double least_check_work(Target& target) {
   constexpr double kLeastSweeps = 200;
@@ -72,11 +74,8 @@ symmetry::Orbits split_by_start(Target& target, const symmetry::Orbits& orbits,
 }
 
 StartCheck::StartCheck(Target& target, std::string name, const symmetry::Orbits& orbits,
-                       std::optional<double> work)
-    : target_(target),
-      name_(std::move(name)),
-      orbits_(orbits),
-      work_(work ? *work : usual_work(target)) {}
+                       double work)
+    : target_(target), name_(std::move(name)), orbits_(orbits), work_(work) {}
 
 std::optional<Diagnosis> StartCheck::run_stationary_chains() {
   // Each chain makes this many draws, and as many sweeps before them for copies to draw apart.

@@ -8,8 +8,8 @@
 
 namespace orbitmc {
 
-/// On a larger model a check's usual budget buys no annealing that could be trusted.
-inline constexpr uint32_t kMostCheckedVariables = 20'000;
+/// This is a fraction of a second, or 0 for a model that is too large to check.
+double usual_check_work(Target& target);
 
 /// No check takes less, with the making of its tables and the counting of its states.
 double least_check_work(Target& target);
@@ -22,10 +22,9 @@ symmetry::Orbits split_by_start(Target& target, const symmetry::Orbits& orbits, 
 
 class StartCheck {
  public:
-  /// Its own run is made when first needed, with about so much work or else a fraction of a
-  /// second's. That run is averaged over the orbits, which must outlive this.
-  StartCheck(Target& target, std::string name, const symmetry::Orbits& orbits,
-             std::optional<double> work = {});
+  /// Its own run is made when first needed, with about so much work.
+  /// That run is averaged over the orbits, which must outlive this.
+  StartCheck(Target& target, std::string name, const symmetry::Orbits& orbits, double work);
 
   /// Of a run that was tallied by classes, each of which lies within one of the orbits.
   Notices problems(const Occupancy& occupancy, const symmetry::Orbits& classes);

@@ -54,21 +54,13 @@ class Tallying {
       if (sums.halves[half].size() == batch.range.first / sums.population)
         std::ranges::move(tallies.take(), std::back_inserter(sums.halves[half]));
     }
-    keep_states(pacer.chains());
+    pacer.chains().read_first(options_.kept_chains, sums.last_states);
     return true;
   }
 
   Occupancy sums;
 
  private:
-  void keep_states(Chains& chains) {
-    if (chains.range.first >= options_.kept_chains) return;
-    const size_t words = path_.model.layout().words();
-    const State states = chains.read();
-    sums.last_states.insert(sums.last_states.end(), states.begin(), states.end());
-    sums.last_states.resize(std::min(sums.last_states.size(), options_.kept_chains * words));
-  }
-
   Path& path_;
   const TallyPlan& plan_;
   const TallyOptions& options_;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "symmetry/graph.hpp"
+#include "symmetry/permutation.hpp"
 
 namespace orbitmc {
 namespace {
@@ -104,6 +105,18 @@ LogTable LogTable::divide_by_power_sum(uint32_t power) {
     for (double& entry : row) entry -= log_root;
   }
   return sums;
+}
+
+TableModel as_tables(const FactorGraph& tables) {
+  const std::vector<uint32_t> all = symmetry::identity(tables.variables());
+  TableModel model{
+      .domains = domains_of(tables, all), .open = all, .tables = {}, .constant = tables.constant};
+  std::erase_if(model.open, [&](uint32_t variable) { return !tables.is_free(variable); });
+  for (const Factor& factor : tables.factors()) {
+    const std::vector<uint32_t> scope = tables.scope(factor);
+    model.tables.push_back({scope, domains_of(tables, scope), tables.tables()[factor.table]});
+  }
+  return model;
 }
 
 std::vector<std::vector<uint32_t>> TableModel::components() const {

@@ -53,4 +53,7 @@ struct TableModel {
       const std::vector<std::vector<uint32_t>>& groups) const;
 };
 
+/// The factors must be conditioned and tabulated.
+TableModel as_tables(const FactorGraph& tables);
+
 }  // namespace orbitmc

@@ -168,24 +168,6 @@ Simplified simplify(const FactorGraph& given, const std::function<void()>& poll)
 
 double simplifying_work(double factors, double items) { return 1.5e4 * (factors + items); }
 
-std::vector<LogTable> conditionals_in_order(const TableModel& model,
-                                            std::span<const uint32_t> order,
-                                            const std::function<void()>& poll) {
-  TableSet set(model.domains.size());
-  for (const LogTable& table : model.tables) set.add(table);
-  std::vector<LogTable> conditionals;
-  for (const uint32_t variable : order) {
-    LogTable& bucket =
-        conditionals.emplace_back(LogTable{{variable}, {model.domains[variable]}, {}});
-    for (const uint32_t number : set.numbers_with(variable)) bucket.widen(*set.find(number));
-    bucket.put_last(variable);
-    bucket.logs.resize(bucket.entries());
-    sum_out(set, bucket);
-    poll();
-  }
-  return conditionals;
-}
-
 Peeled peel(const TableModel& model, const std::function<void()>& poll) {
   TableSet set(model.domains.size());
   for (const LogTable& table : model.tables) set.add(table);

@@ -25,6 +25,15 @@ struct Simplified {
   /// The chance of each point of the given model, from `chance(variable, value)` of the open ones.
   [[nodiscard]] std::vector<double> chances(
       const FactorGraph& given, const std::function<double(uint32_t, uint32_t)>& chance) const;
+  /// Writes the state of the given model in which each open variable has `value_of(variable)`.
+  template <class ValueOf>
+  void lift(const ValueOf& value_of, StateLayout layout, uint64_t* state) const {
+    for (uint32_t variable = 0; variable < layout.variables; ++variable) {
+      const Origin& origin = origins[variable];
+      layout.set(state, variable,
+                 origin.values[origin.values.size() == 1 ? 0 : value_of(origin.variable)]);
+    }
+  }
 };
 
 Simplified simplify(const FactorGraph& given, const std::function<void()>& poll);
@@ -46,11 +55,5 @@ struct Peeled {
 /// Sums out each variable that has at most two neighbours, or all of them in one table. That takes
 /// away trees, chains, and the nodes of a Bayesian network that no evidence depends on.
 Peeled peel(const TableModel& model, const std::function<void()>& poll);
-
-/// Returns such conditionals for all the open variables, summed out in that order whatever it
-/// costs.
-std::vector<LogTable> conditionals_in_order(const TableModel& model,
-                                            std::span<const uint32_t> order,
-                                            const std::function<void()>& poll);
 
 }  // namespace orbitmc

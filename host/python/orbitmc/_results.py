@@ -1,7 +1,8 @@
 """Results, whose attributes are the fields of the program's JSON, or None where none applies."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+import json
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
@@ -47,6 +48,7 @@ class Marginal(Record):
 @dataclass(frozen=True, kw_only=True)
 class Joint(Record):
     names: list[str]
+    sizes: list[int] | None
     p: list[float]
     """The last variable changes fastest."""
     std_error: list[float]
@@ -128,44 +130,45 @@ class Result(Record):
     """Of a study, its tidy rows."""
     error: str | None
     """Why a point of a study gave no result."""
+    _source: tuple[str, str, str]
+    """The command, its JSON, and a pointer to this result within that."""
 
     def __repr__(self) -> str:
         return self.text or f"<a result on {self.model}>"
 
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
-        if items := getattr(self, "marginals", None):
-            return [
-                {"name": label, "value": value, "p": p, "std_error": error}
-                for label, item in zip(self.labels or [], items, strict=True)
-                for value, p, error in zip(
-                    item.values or range(len(item.p)), item.p, item.std_error, strict=True
-                )
-            ]
-        if (curves := getattr(self, "curves", None)) is not None:
-            return [{"sampler": c.sampler, **asdict(point)} for c in curves for point in c.points]
+    def _numbers(self) -> list[dict[str, Any]]:
         own = {field.name: self[field.name] for field in fields(self) if field.name != "text"}
-        return [{name: v for name, v in own.items() if not isinstance(v, list | dict)}]
+        return [{name: v for name, v in own.items() if not isinstance(v, list | dict | tuple)}]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        """The rows of the program's CSV, with the model's own objects as labels."""
+        rows = [] if self.error else json.loads(_core.rows(*self._source))
+        if items := getattr(self, "marginals", None):
+            labels = dict(zip((item.name for item in items), self.labels or [], strict=True))
+            for row in rows:
+                row["name"] = labels.get(row["name"], row["name"])
+        return rows or self._numbers()
 
     def to_pandas(self) -> Any:
         """A data frame of the main table, or one row of the single numbers."""
         import pandas
 
-        rows = self.table or self._rows()
         # As objects at first, since a group's order may be too large for any other type.
-        frame = pandas.DataFrame(rows, dtype=object).dropna(axis="columns", how="all")
+        frame = pandas.DataFrame(self._rows(), dtype=object).dropna(axis="columns", how="all")
         exact = [name for name in ("group_order", "count") if name in frame]
         return frame.drop(columns=exact).infer_objects().join(frame[exact])
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draws on matplotlib axes, new ones if none are given, and returns them."""
-        return _plots.study(ax, self.table) if self.table else self._plot(ax)
+    def _draw(self, ax: Any, panel: int | str) -> Any:
+        if self.error:
+            raise ValueError(f"there is nothing to plot: {self.error}")
+        return _plots.draw(ax, json.loads(_core.figure(*self._source)), panel)
 
-    def _plot(self, ax: Any) -> Any:
-        items = getattr(self, "marginals", None)
-        if items is None:
-            raise ValueError("there is nothing to plot; ask for marginals=True")
-        ax = _plots.axes(ax, self.model, "variable", "probability, within two standard errors")
-        return _plots.marginals(ax, items)
+    def plot(self, ax: Any = None, *, panel: int | str = 0) -> Any:
+        """Draws on matplotlib axes, new ones if none are given, and returns them.
+
+        It draws one panel of what ``--plot`` does, by its number or by a word of its labels.
+        """
+        return self._draw(ax, panel)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -202,6 +205,8 @@ class MeanResult(ChainResult):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SymmetryResult(Result):
+    """Its plot has the sizes of the variable orbits."""
+
     group_order: int
     generators: int
     variable_orbits: int
@@ -214,8 +219,7 @@ class SymmetryResult(Result):
     variable_orbit_list: list[list[str]] | None
     factor_orbit_list: list[list[str]] | None
 
-    def plot(self, ax: Any = None) -> Any:
-        """The sizes of the variable orbits."""
+    def _draw(self, ax: Any, panel: int | str) -> Any:
         if self.variable_orbit_list is None:
             raise ValueError("there is nothing to plot; ask for list=True")
         ax = _plots.axes(ax, self.model, "variable orbit", "size")
@@ -230,6 +234,9 @@ class ExactResult(Result):
     count: int | None
     marginals: list[Marginal] | None
 
+    def _rows(self) -> list[dict[str, Any]]:
+        return super()._rows() if self.marginals or self.table else self._numbers()
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LogzResult(RunResult):
@@ -243,22 +250,11 @@ class LogzResult(RunResult):
     """This and the other sizes are None for an exact sum."""
     path: list[dict[str, Any]]
 
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
-        return self.path
-
-    def _plot(self, ax: Any) -> Any:
-        """ln Z along the annealing path."""
-        along = next(name for name in ("lambda", "hard_penalty", "beta") if name in self.path[0])
-        rows = [(p[along], p["ln_z"], 2 * p["std_error"]) for p in self.path]
-        ax = _plots.axes(ax, self.model, along, "ln Z, within two standard errors")
-        ax.errorbar(*np.transpose([row for row in rows if row[0] is not None]), fmt=".-")
-        return ax
-
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MapResult(RunResult):
     state: list[dict[str, Any]]
-    """The `name` and `value` of each variable."""
+    """The `name` and `value` of each variable, which is also what `plot` draws."""
     log_weight: float
     proved: bool
     """Whether no state is better."""
@@ -268,11 +264,10 @@ class MapResult(RunResult):
     size: int | None
     total_weight: float | None
 
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
+    def _rows(self) -> list[dict[str, Any]]:
         return self.state
 
-    def plot(self, ax: Any = None) -> Any:
-        """The value of each variable."""
+    def _draw(self, ax: Any, panel: int | str) -> Any:
         ax = _plots.axes(ax, self.model, "variable", "value")
         ax.plot([item["value"] for item in self.state], ".")
         return ax
@@ -284,6 +279,7 @@ class MarginalsResult(MeanResult):
     marginals: list[Marginal]
     joints: list[Joint] | None
     correlations: list[Correlation] | None
+    correlations_with: str | None
     method: str
     rhat: float | None
     """This and the other fields of chains are None where another method answered."""
@@ -292,20 +288,6 @@ class MarginalsResult(MeanResult):
     annealing_steps: int | None
     variable_orbits: int | None
     """None for an exact sum, which needs no group."""
-
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
-        return [asdict(item) for item in self.correlations or ()] or super()._rows()
-
-    def _plot(self, ax: Any) -> Any:
-        """The covariances against distance, if they were asked for, and else the marginals."""
-        if self.correlations is None:
-            return super()._plot(ax)
-        ax = _plots.axes(ax, self.model, "distance", "covariance, within two standard errors")
-        rows = [
-            (c.distance, c.covariance, 2 * c.std_error) for c in self.correlations if c.distance
-        ]
-        ax.errorbar(*np.reshape(rows, (-1, 3)).T, fmt=".")
-        return ax
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -317,12 +299,9 @@ class ConvergeResult(ChainResult):
     space: str | None
     ln_z: float | None
 
-    def plot(self, ax: Any = None, x: str = "step") -> Any:
+    def plot(self, ax: Any = None, x: str = "step", *, panel: int | str = 0) -> Any:
         """The curves, against "step" or "seconds"."""
-        if self.table:
-            return _plots.study(ax, self.table)
-        ax = _plots.axes(ax, self.model, x, "total variation")
-        return _plots.curves(ax, self.bounds_curves or self.curves, x)
+        return self._draw(ax, panel or f"against {x}")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -343,14 +322,11 @@ class MixingResult(Result):
     orbits: int | None
     seed: int | None
 
-    def _plot(self, ax: Any) -> Any:
-        """The distance from the worst start."""
-        ax = _plots.axes(ax, self.model, "step", "total variation from the worst start")
-        return _plots.curves(ax, self.curves, "step")
-
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SampleResult(MeanResult):
+    """Its plot has the mean value of the variables along each of the first chains."""
+
     draws: NDArray[Any]
     """Chains by draws by variables. Mapped from the file if `out` is .npy, and None if .csv."""
     draws_per_chain: int
@@ -397,8 +373,7 @@ class SampleResult(MeanResult):
         size = groups.shape[1]
         return np.array([_core.nested_rhat(m.tolist(), s.tolist(), size) for m, s in moments])
 
-    def plot(self, ax: Any = None) -> Any:
-        """The mean value of the variables along each of the first chains."""
+    def _draw(self, ax: Any, panel: int | str) -> Any:
         ax = _plots.axes(ax, self.model, "draw", "mean value of the variables")
         ax.plot(self._draws()[:8].mean(axis=2).T)
         return ax
@@ -430,14 +405,6 @@ class BenchResult(Result):
     seed: int
     updates: int
     partial: bool
-
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
-        return [asdict(row) for row in self.rows]
-
-    def plot(self, ax: Any = None) -> Any:
-        """A bar for each row, beside the textbook loop."""
-        ax = _plots.axes(ax, self.model, "updates a second", "")
-        return _plots.rates(ax, self.rows, self.baseline_updates_per_second)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -487,16 +454,3 @@ class AutocorrResult(Result):
     updates: int
     partial: bool
     resumed_from_step: int | None
-
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
-        return [
-            {"sampler": one.sampler, "observable": times.name}
-            | {key: value for key, value in vars(times).items() if key not in ("name", "curve")}
-            for one in self.samplers
-            for times in one.observables
-        ]
-
-    def _plot(self, ax: Any) -> Any:
-        """The curve of each sampler's slowest observable."""
-        ax = _plots.axes(ax, self.model, "lag, in sweeps", "autocorrelation")
-        return _plots.correlations(ax, self.samplers)

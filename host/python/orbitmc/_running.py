@@ -174,8 +174,10 @@ def run(command: str, given: object, keywords: Mapping[str, Any]) -> dict[str, A
     fields["remarks"] = result.remarks()
     _warn(fields, models, rewrite)
     fields["text"] = result.text.decode(errors="replace")
+    fields["_source"] = command, result.json, ""
     _name_parts(fields, model, result.labels)
     for at, point in enumerate(runs := fields.get("runs", [])):
+        point["_source"] = command, result.json, f"/runs/{at}"
         _name_parts(point, models[at * len(models) // len(runs)], [])
     if command == "sample":
         out = os.fspath(options.get("out") or "")

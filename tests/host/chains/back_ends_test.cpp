@@ -125,10 +125,12 @@ TEST_P(BackEnd, BoundingChainsMatch) {
 TEST_P(BackEnd, LagSumsMatch) {
   for (const char* name : {"grid:9", "ising:4", "potts:4,3"}) {
     expect_same(model_of(name), [](Rig& rig) {
-      const auto order = rig.target.order();
+      const size_t words = rig.target.model.layout().words();
+      const std::vector<Probe> probes{
+          {.pattern = State(words), .mask = State(words, 1)},
+          {.pattern = State(words, 5), .mask = State(words, 0x1111), .offset = 2}};
       const auto chains = rig.target.make_population(kSweep, {{1}, 0, 64});
-      Recording<LagSums> sums(*chains, LagObservables{order ? order->pattern : State{}, 3,
-                                                      &rig.target.symmetries.orbits()});
+      Recording<LagSums> sums(*chains, probes, &rig.target.symmetries.orbits());
       sums.record(35, 1);
       return sums.take();
     });

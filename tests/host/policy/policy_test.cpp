@@ -20,6 +20,16 @@ Notices some_doubt() {
   return doubts;
 }
 
+TEST(ClusterTrial, PaysForAClearGainOrTheEndOfADoubt) {
+  EXPECT_TRUE(clusters_pay({.error = 1}, {.error = 0.5}));
+  EXPECT_FALSE(clusters_pay({.error = 1}, {.error = 0.95})) << "that may be chance";
+  EXPECT_TRUE(clusters_pay({.error = 1, .doubts = some_doubt()}, {.error = 2}));
+  EXPECT_FALSE(clusters_pay({.error = 1}, {.error = 2, .doubts = some_doubt()}));
+  Outcome elsewhere{.error = 2};
+  elsewhere.doubts.add(Code::kRunsDisagree, "made up");
+  EXPECT_TRUE(clusters_pay({.error = 1}, elsewhere)) << "sweeps alone have missed something";
+}
+
 TEST(Growth, EndsOnlyInASoundRunThatWasSizedToFinish) {
   Outcome run{.error = 0.001, .work = 1};
   EXPECT_EQ(growth_after(run, kOnePercent, INFINITY).factor, 1) << "a lucky run is repeated";

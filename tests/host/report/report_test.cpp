@@ -92,8 +92,7 @@ TEST(Plot, AxesFitTheData) {
 TEST(Terminal, TextStaysText) {
   // They are an escape, its one-character form, a reversal of the text, and a stray byte.
   for (const std::string control : {"\x1B", "\xC2\x9B", "\xE2\x80\xAE", "\x9B"}) {
-    const Table table{{"λ" + control}, 1, [&](size_t) { return std::vector<Cell>{"é" + control}; }};
-    EXPECT_EQ(aligned(table), "  λ \n  é \n");
+    EXPECT_EQ(aligned(Json::array({{{"λ" + control, "é" + control}}})), "  λ \n  é \n");
   }
 }
 

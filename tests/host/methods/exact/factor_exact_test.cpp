@@ -1,3 +1,4 @@
+#include "host/chains/stream_banks.hpp"
 #include "host/methods/exact/buckets.hpp"
 #include "host/methods/exact/exact.hpp"
 #include "host/methods/exact/least_fill.hpp"
@@ -33,10 +34,45 @@ TEST(FactorExact, AnOutrightSumIsThatOfEliminationAtAnyTemperature) {
   for (const double size : {0.01, 0.3, 3.0, 30.0, 1000.0}) {
     const FactorGraph tables =
         random_pairs(random, 16, size, [](uint32_t, uint32_t) { return true; });
-    const BucketResult expected = sum_buckets(tables, OrderSearch(tables).best(), true, 1, [] {});
-    const BucketResult found = sum_outright(tables, 1e9, [] {}).value();
+    const PartSum expected =
+        sum_buckets(tables, OrderSearch(tables).best(), Wanted::kMarginals, 1, [] {});
+    const PartSum found = sum_outright(tables, Wanted::kMarginals, 1e9, [] {}).value();
     EXPECT_NEAR(found.ln_z, expected.ln_z, 1e-12 * (1 + std::abs(expected.ln_z))) << size;
     EXPECT_THAT(found.marginals, testing::Pointwise(testing::DoubleNear(1e-9), expected.marginals));
+  }
+}
+
+// The mean of each product of two bits shows the draws' dependence as well as their marginals.
+TEST(FactorExact, EachMethodDrawsFromTheLawOfEnumeration) {
+  constexpr uint32_t kBits = 14, kDraws = 20'000;
+  std::mt19937 random(2);
+  for (const double size : {0.3, 2.0, 500.0}) {
+    const FactorGraph tables =
+        random_pairs(random, kBits, size, [](uint32_t u, uint32_t v) { return v - u < 4; });
+    const OrderPlan plan = OrderSearch(tables).best();
+    const auto add_products = [](uint64_t state, double weight, std::vector<double>& sums) {
+      for (uint32_t at = 0; at < sums.size(); ++at)
+        sums[at] += weight * static_cast<double>(state >> at / kBits & state >> at % kBits & 1);
+    };
+    for (const PartSum& sum : {sum_buckets(tables, plan, Wanted::kDraws, 1, [] {}),
+                               sum_outright(tables, Wanted::kDraws, 1e9, [] {}).value(),
+                               search_states(tables, Wanted::kDraws, UINT64_MAX, [] {}).value()}) {
+      std::vector<double> expected(size_t{kBits} * kBits);
+      for (uint64_t state = 0; state >> kBits == 0; ++state)
+        add_products(state, std::exp(tables.log_weight(&state) - sum.ln_z), expected);
+      auto stream = kernels::make_stream({1}, kernels::Purpose::kStep, 0);
+      std::vector<double> seen(expected.size());
+      std::vector<uint32_t> values(kBits);
+      for (uint32_t draw = 0; draw < kDraws; ++draw) {
+        sum.retrace(stream, values);
+        uint64_t state = 0;
+        for (uint32_t bit = 0; bit < kBits; ++bit) state |= values[bit] << bit;
+        add_products(state, 1.0 / kDraws, seen);
+      }
+      // Hoeffding's bound gives each of the 1,764 comparisons a risk of 4e-9.
+      EXPECT_THAT(seen,
+                  testing::Pointwise(testing::DoubleNear(std::sqrt(10.0 / kDraws)), expected));
+    }
   }
 }
 
@@ -47,8 +83,8 @@ TEST(FactorExact, ABipartiteModelHasTheSameSumEitherWay) {
       random_pairs(random, 40, 0.5, [](uint32_t u, uint32_t v) { return u < 13 && v >= 13; });
   OrderSearch orders(tables);
   orders.improve(1e9, [] {});
-  EXPECT_NEAR(sum_buckets(tables, orders.best(), false, 1, [] {}).ln_z,
-              sum_buckets(tables, orders.best(), true, 1, [] {}).ln_z, 1e-10);
+  EXPECT_NEAR(sum_buckets(tables, orders.best(), Wanted::kNothing, 1, [] {}).ln_z,
+              sum_buckets(tables, orders.best(), Wanted::kMarginals, 1, [] {}).ln_z, 1e-10);
 }
 
 TEST(FactorExact, SearchAndEliminationAndTheSolverAgreeWithEnumeration) {
@@ -58,14 +94,14 @@ TEST(FactorExact, SearchAndEliminationAndTheSolverAgreeWithEnumeration) {
     const double total = total_of(weights);
     const FactorGraph tables = tabulated(conditioned(*model.factors));
     const OrderPlan plan = OrderSearch(tables).best();
-    const auto found = search_states(tables, UINT64_MAX, [] {});
+    const auto found = search_states(tables, Wanted::kMarginals, UINT64_MAX, [] {});
     const auto feasible = find_feasible(*model.factors, model.empty_state(), {}, {});
     if (!found) return false;
     if (plan.entries > 1e6) return true;
-    const BucketResult summed = sum_buckets(tables, plan, true, 2, [] {});
-    if (!found->circuit || !feasible)
-      return total == 0 && !found->circuit && !feasible && summed.ln_z == kImpossible;
-    const std::vector<double> searched = found->circuit->marginals(tables.points());
+    const PartSum summed = sum_buckets(tables, plan, Wanted::kMarginals, 2, [] {});
+    if (found->ln_z == kImpossible || !feasible)
+      return total == 0 && found->ln_z == kImpossible && !feasible && summed.ln_z == kImpossible;
+    const std::vector<double>& searched = found->marginals;
     const std::vector<double> expected = factor_marginals(model);
     for (uint32_t point = 0; point < model.points(); ++point) {
       const double error = std::abs(searched[point] - expected[point]) +
@@ -73,9 +109,7 @@ TEST(FactorExact, SearchAndEliminationAndTheSolverAgreeWithEnumeration) {
       if (model.factors->is_free(model.variable_of(point)) && !(error < 1e-9)) return false;
     }
     return weights.at(feasible->front()) > 0 &&
-           std::abs(summed.ln_z - std::log(total)) +
-                   std::abs(found->circuit->logarithm() - std::log(total)) <
-               1e-9;
+           std::abs(summed.ln_z - std::log(total)) + std::abs(found->ln_z - std::log(total)) < 1e-9;
   });
 }
 
@@ -141,8 +175,8 @@ TEST(LeastFill, ReportsTheTablesOfItsOrder) {
 TEST(FactorExact, ThreadsChangeNoBit) {
   const FactorGraph tables = tabulated(*model_of("ising:9").factors);
   const OrderPlan plan = OrderSearch(tables).best();
-  EXPECT_EQ(sum_buckets(tables, plan, true, 1, [] {}).marginals,
-            sum_buckets(tables, plan, true, 3, [] {}).marginals);
+  EXPECT_EQ(sum_buckets(tables, plan, Wanted::kMarginals, 1, [] {}).marginals,
+            sum_buckets(tables, plan, Wanted::kMarginals, 3, [] {}).marginals);
 }
 
 TEST(FactorExact, EliminationSurvivesWeightsThatUnderflow) {
@@ -151,7 +185,8 @@ TEST(FactorExact, EliminationSurvivesWeightsThatUnderflow) {
   for (const uint32_t v : {0U, 1U}) tables.add_table(std::array{v, v + 1}, {0, -3000, -3000, 0});
   tables.add_table(std::array{0U}, {0, -1000});
   tables.add_table(std::array{2U}, {-1001, 0});
-  const BucketResult result = sum_buckets(tables, OrderSearch(tables).best(), true, 1, [] {});
+  const PartSum result =
+      sum_buckets(tables, OrderSearch(tables).best(), Wanted::kMarginals, 1, [] {});
   EXPECT_NEAR(result.ln_z, -1000 + std::log1p(std::exp(-1)), 1e-9);
   EXPECT_NEAR(result.marginals.at(3), 1 / (1 + std::exp(-1)), 1e-9);
 }
