@@ -176,6 +176,7 @@ Figure converge_figure(const Result& result) {
     for (const Json& point : curve["points"]) {
       for (const auto& [along, x] : ways)
         figure.panel(x, distance).add(heading(curve), Style::kBand, {point[along], point["tv"]});
+      if (&curve != &fields["curves"].back()) continue;
       figure.panel(ways[0].second, distance)
           .add("noise floor (exact draws)", Style::kBaseline,
                {point["step"], point["noise_floor"]});

@@ -44,7 +44,9 @@ Figure exact_figure(const Result& result) {
   Panel panel{.x = {parameter_of(result.fields)}, .y = {"ln Z"}};
   panel.add("exact", Style::kBand,
             {number_at(result.fields, panel.x.label), number_at(result.fields, "ln_z")});
-  return {.title = "Partition function of " + plot_caption(result), .panels = {panel}};
+  return {.title = "Partition function of " + plot_caption(result),
+          .subtitle = std::isfinite(number_at(result.fields, "ln_z")) ? "" : "Z is 0",
+          .panels = {panel}};
 }
 
 void run_exact(Task& task) {

@@ -80,10 +80,18 @@ void marginals_rows(const Result& result, const AddRow& add) {
 }
 
 void marginals_study_rows(const Result& result, const AddRow& add) {
-  const Json mean = result.has("mean_size")
-                        ? picked(result.fields, {"mean_size", "mean_size_std_error"})
-                        : picked(result.fields, {"mean_log_weight", "mean_log_weight_std_error"});
-  marginal_rows_after(mean, result, add);
+  Json whole = result.has("mean_size")
+                   ? picked(result.fields, {"mean_size", "mean_size_std_error"})
+                   : picked(result.fields, {"mean_log_weight", "mean_log_weight_std_error"});
+  marginals_rows(result, [&](const Json& row) {
+    whole.update(row);
+    add(whole);
+  });
+}
+
+/// A study of correlations lays their curves over each other.
+std::vector<Mark> marginals_marks(const Json& row) {
+  return row.contains("covariance") ? std::vector<Mark>{} : quantity_marks(row);
 }
 
 Figure main_figure(const Result& result) {
@@ -137,7 +145,7 @@ Command marginals_command() {
           .view = {.rows = marginals_rows,
                    .figure = main_figure,
                    .study_rows = marginals_study_rows,
-                   .marks = quantity_marks}};
+                   .marks = marginals_marks}};
 }
 
 }  // namespace orbitmc

@@ -131,7 +131,16 @@ Report report_on(Target& target, const MixingResult& result) {
   return report;
 }
 
+bool has_only_criteria(const Result& result) { return result.fields["curves"].empty(); }
+
+Json criteria_row(const Result& result) {
+  Json row = picked(result.fields, {"rho", "rho_std_error"});
+  row.update(result.fields["bounds"]);
+  return row;
+}
+
 void mixing_rows(const Result& result, const AddRow& add) {
+  if (has_only_criteria(result)) return add(criteria_row(result));
   Json rows = Json::array();
   for (const Json& curve : result.fields["curves"]) {
     for (const Json& point : curve["points"])
@@ -143,13 +152,21 @@ void mixing_rows(const Result& result, const AddRow& add) {
 Figure mixing_figure(const Result& result) {
   // Below this, an exact distance is rounding.
   constexpr double kLeastShown = 1e-13;
+  if (has_only_criteria(result)) {
+    const double error = number_at(result.fields, "rho_std_error");
+    Panel panel{.x = {"lambda"}, .y = {"ρ"}};
+    panel.add("within one standard error", Style::kDots,
+              {number_at(result.fields, "lambda"), number_at(result.fields, "rho"), error, error});
+    return {.title = "Criteria on " + plot_caption(result), .panels = {panel}};
+  }
   Panel panel{.x = {"steps", true}, .y = {"total variation from the worst start", true}};
   for (const Json& curve : result.fields["curves"]) {
-    for (const char* key : {"tv", "tv_lower", "tv_upper"}) {
-      Series& series = panel.series.emplace_back(Series{curve["sampler"]});
+    for (const auto& [key, side] : {std::pair("tv", ""), std::pair("tv_lower", ", at least"),
+                                    std::pair("tv_upper", ", at most")}) {
       for (const Json& point : curve["points"]) {
         if (number_at(point, key) >= kLeastShown)
-          series.points.push_back({point["step"], point[key]});
+          panel.add(curve["sampler"].get<std::string>() + side, Style::kBand,
+                    {point["step"], point[key]});
       }
     }
   }
@@ -161,6 +178,7 @@ Figure mixing_figure(const Result& result) {
 }
 
 void mixing_study_rows(const Result& result, const AddRow& add) {
+  if (has_only_criteria(result)) add(criteria_row(result));
   for (const auto& item : result.fields["mixing_time"].items()) {
     Json row{{"sampler", item.key()}};
     for (const char* key : {"mixing_time_lower", "mixing_time_upper", "spectral_gap"})
@@ -170,12 +188,17 @@ void mixing_study_rows(const Result& result, const AddRow& add) {
 }
 
 std::vector<Mark> mixing_marks(const Json& row) {
+  if (row.contains("rho")) {
+    const double error = number_at(row, "rho_std_error");
+    return {{.y = {"ρ"}, .value = number_at(row, "rho"), .below = error, .above = error}};
+  }
   const double lower = row["mixing_time_lower"];
   const bool is_open = row["mixing_time_upper"].is_null();
-  return {{.y = {"mixing time in steps, from its lower to its upper end", true},
+  return {{.y = {"mixing time in steps", true},
            .series = row["sampler"].get<std::string>() + (is_open ? ", at least" : ""),
            .value = lower,
-           .above = is_open ? 0 : row["mixing_time_upper"].get<double>() - lower}};
+           .above = is_open ? 0 : row["mixing_time_upper"].get<double>() - lower,
+           .bars = "bars reach from the lower to the upper bound"}};
 }
 
 void run_mixing(Task& task) {

@@ -1,5 +1,6 @@
 #include "host/commands/study_report.hpp"
 
+#include <regex>
 #include <set>
 
 #include "host/methods/observables/curve.hpp"
@@ -17,24 +18,37 @@ bool varies(const Json& rows, const char* key) {
       rows, [&](const Json& row) { return row.value(key, Json()) != rows[0].value(key, Json()); });
 }
 
-/// The x axis has the parameter if that varies, and else the size of the model.
+/// The sizes of one family lie on one line, such as `potts:K,3`.
+std::string family_of(const std::string& model) {
+  return std::regex_replace(model, std::regex("^([a-z-]+):[0-9]+"), "$1:K");
+}
+
+/// The x axis has the parameter if the first model has several, and else the size of the model.
 void add_marks(Figure& figure, const View& view, const Json& rows) {
-  const bool by_parameter = varies(rows, parameter_of(rows[0]));
-  const bool names_models = by_parameter && varies(rows, "model");
-  const Axis x{.label = by_parameter ? parameter_of(rows[0]) : size_of(rows),
-               .logarithmic = !by_parameter};
-  figure.title += by_parameter ? " against " + x.label : " against size";
+  const bool by_parameter = std::ranges::any_of(rows, [&](const Json& row) {
+    return row["model"] == rows[0]["model"] && parameter_text(row) != parameter_text(rows[0]);
+  });
+  const bool names_models = varies(rows, "model");
+  const char* const size = size_of(rows);
+  std::string_view bars;
   // Each of a point's rows of marginals repeats its marks.
-  std::set<std::tuple<std::string, std::string, double>> drawn;
+  std::set<std::tuple<std::string, std::string, std::string, double>> drawn;
   for (const Json& row : rows) {
-    if (!row.contains(x.label)) continue;
+    const Axis x{.label = by_parameter ? parameter_of(row) : size, .logarithmic = !by_parameter};
+    const double place = number_at(row, x.label);
     for (const Mark& mark : view.marks(row)) {
-      const std::string name = joined(names_models ? row["model"] : "", mark.series);
-      if (drawn.emplace(mark.y.label, name, row[x.label]).second)
-        figure.panel(x, mark.y).add(name.empty() ? "with one standard error" : name, Style::kBars,
-                                    {row[x.label], mark.value, mark.below, mark.above});
+      if (!drawn.emplace(mark.y.label, mark.series, row["model"], place).second) continue;
+      const std::string model = row["model"];
+      std::string name = by_parameter ? model : family_of(model);
+      name = joined(names_models || mark.series.empty() ? name : "", mark.series);
+      figure.panel(x, mark.y).add(joined(name, row["trusted"] ? "" : "in doubt"), Style::kBars,
+                                  {place, mark.value, mark.below, mark.above});
+      if (mark.below + mark.above > 0) bars = mark.bars;
     }
   }
+  if (figure.panels.empty()) return;
+  figure.title += " against " + (by_parameter ? figure.panels[0].x.label : "size");
+  figure.subtitle = joined(figure.subtitle, std::string(bars));
 }
 
 void overlay_points(Figure& figure, const View& view, const Json& runs) {
@@ -80,6 +94,7 @@ std::string table_text(Json rows) {
     for (const auto& item : whole.items()) {
       const Quantity* const quantity = quantity_named(item.key());
       if (item.key() == "variables" || item.key() == "side" ||
+          (item.key().ends_with("std_error") && !whole["trusted"]) ||
           (quantity != nullptr && quantity->heading.empty()))
         row.erase(item.key());
     }
@@ -133,8 +148,8 @@ Figure study_figure(const Command& command, const Result& study) {
       .title = command.name,
       .subtitle = joined(varies(rows, "model") ? "" : rows[0]["model"],
                          varies(rows, parameter_of(rows[0])) ? "" : parameter_text(rows[0]))};
-  command.view.marks != nullptr ? add_marks(figure, command.view, rows)
-                                : overlay_points(figure, command.view, study.fields["runs"]);
+  if (command.view.marks != nullptr) add_marks(figure, command.view, rows);
+  if (figure.panels.empty()) overlay_points(figure, command.view, study.fields["runs"]);
   return figure;
 }
 

@@ -81,7 +81,7 @@ constexpr NoticeKind kKinds[] = {
      "Give --start annealed."},
     {kRhatHigh, "rhat-high", kDoubt,
      "the replicas disagree: nested R-hat is 1.204 for |X|, above 1.01",
-     "Independent groups of chains have settled in different places.",
+     "Chains from one start have settled in different places.",
      "Give more --steps, or try --sampler cluster."},
     {kEssLow, "ess-low", kDoubt, "the effective sample size is only 31 for the log-weight",
      "Successive draws are nearly the same.",

@@ -75,7 +75,8 @@ std::vector<Panel> path_panels(const Json& path) {
     for (const Json& point : path) {
       const double reach = 2 * number_at(point, error);
       if (std::isfinite(number_at(point, along) + reach))
-        panel.add("estimate, with a band of two standard errors", Style::kBand,
+        panel.add("estimate, within two standard errors",
+                  path.size() > 1 ? Style::kBand : Style::kDots,
                   {number_at(point, along), number_at(point, field), reach, reach});
     }
     if (!label.empty() && !panel.series.empty()) panels.push_back(std::move(panel));

@@ -16,7 +16,7 @@ namespace {
 
 constexpr double kPanelWidth = 400;
 constexpr double kPanelHeight = 320;
-constexpr double kLeftMargin = 80;
+constexpr double kLeftMargin = 96;
 constexpr double kRightMargin = 24;
 constexpr double kTop = 104;
 constexpr double kBottomMargin = 60;
@@ -205,9 +205,14 @@ class Painter {
     const Scale x(panel.x.logarithmic, xs, left, left + kPanelWidth);
     const Scale y(panel.y.logarithmic, ys, bottom, kTop);
     const auto grid = [](const Tick& tick) { return tick.label.empty() ? "#f2f2f2" : "#ddd"; };
+    double free_from = 0;
     for (const Tick& tick : x.ticks()) {
       add(R"(<path d="M{:.1f} {}V{}" stroke="{}"/>)", x(tick.value), kTop, bottom, grid(tick));
-      if (tick.label.empty()) continue;
+      // A power of ten is much shorter than its markup.
+      const double half =
+          3.5 * static_cast<double>(tick.label.ends_with('>') ? 4 : tick.label.size());
+      if (tick.label.empty() || x(tick.value) - half < free_from) continue;
+      free_from = x(tick.value) + half;
       add(R"(<text x="{:.1f}" y="{}" text-anchor="middle">{}</text>)", x(tick.value), bottom + 20,
           tick.label);
     }
@@ -222,7 +227,7 @@ class Painter {
     add(R"(<text x="{}" y="{}" text-anchor="middle" font-size="13">{}</text>)",
         left + kPanelWidth / 2, bottom + 44, escaped(panel.x.label));
     add(R"svg(<text transform="translate({} {}) rotate(-90)" text-anchor="middle" font-size="13">{}</text>)svg",
-        left - 58, kTop + kPanelHeight / 2, escaped(panel.y.label));
+        left - 76, kTop + kPanelHeight / 2, escaped(panel.y.label));
     for (const Series& series : panel.series) paint_series(series, x, y);
   }
 
@@ -231,6 +236,7 @@ class Painter {
     std::string upper;
     std::string lower;
     bool has_band = false;
+    const bool has_bars = series.style == Style::kBars || series.style == Style::kDots;
     for (const PlotPoint& point : series.points) {
       if (!x.shows(point.x) || !y.shows(point.y - point.below)) continue;
       const auto at = [&](double value) {
@@ -241,15 +247,15 @@ class Painter {
       lower.insert(0, at(point.y - point.below));
       has_band = has_band || point.below + point.above > 0;
       if (series.style == Style::kBaseline) continue;
-      if (series.style == Style::kBars && point.below + point.above > 0)
+      if (has_bars && point.below + point.above > 0)
         add(R"(<path d="M{0:.1f} {1:.1f}V{2:.1f}m-3 0h6M{0:.1f} {1:.1f}m-3 0h6" stroke="{3}"/>)",
             x(point.x), y(point.y - point.below), y(point.y + point.above), colour(series));
       add(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.3" fill="{}"/>)", x(point.x), y(point.y),
           colour(series));
     }
-    if (has_band && series.style != Style::kBars)
+    if (has_band && !has_bars)
       add(R"(<polygon points="{}{}" fill="{}" opacity="0.25"/>)", upper, lower, colour(series));
-    add(R"(<polyline points="{}" {}/>)", line, stroke(series));
+    if (series.style != Style::kDots) add(R"(<polyline points="{}" {}/>)", line, stroke(series));
   }
 
   std::string svg_;
@@ -259,7 +265,10 @@ class Painter {
 }  // namespace
 
 NLOHMANN_JSON_SERIALIZE_ENUM(  // NOLINT(modernize-avoid-c-arrays)
-    Style, {{Style::kBand, "band"}, {Style::kBars, "bars"}, {Style::kBaseline, "baseline"}})
+    Style, {{Style::kBand, "band"},
+            {Style::kBars, "bars"},
+            {Style::kDots, "dots"},
+            {Style::kBaseline, "baseline"}})
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PlotPoint, x, y, below, above)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Series, name, points, style)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Axis, label, logarithmic)

@@ -16,6 +16,7 @@ struct PlotPoint {
 enum class Style {
   kBand,
   kBars,      ///< Each point has an error bar, in place of the band.
+  kDots,      ///< As that, and no line joins the points.
   kBaseline,  ///< It is dashed and grey, without markers.
 };
 

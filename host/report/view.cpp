@@ -32,13 +32,16 @@ Figure marginals_figure(const Result& result) {
   for (size_t variable = 0; variable < variables.size;
        variable += 1 + variables.size / kMostVariables) {
     const Json item = variables.item(variable);
-    for (size_t value = 1; value < std::min(item["p"].size(), kMostValues + 1); ++value) {
+    const size_t values = std::min(item["p"].size(), kMostValues);
+    for (size_t value = values == 2 ? 1 : 0; value < values; ++value) {
       const double error = item["std_error"][value];
-      panel.add(fmt::format("value {}", value), Style::kBars,
+      panel.add(fmt::format("value {}", value), Style::kDots,
                 {static_cast<double>(variable), item["p"][value], error, error});
     }
   }
-  return {.title = "Marginals of " + plot_caption(result), .panels = {panel}};
+  return {.title = "Marginals of " + plot_caption(result),
+          .subtitle = "each variable's values are numbered from 0",
+          .panels = {panel}};
 }
 
 std::vector<Mark> quantity_marks(const Json& row) {
@@ -46,7 +49,7 @@ std::vector<Mark> quantity_marks(const Json& row) {
   const auto add = [&](std::string label, double value, double error, bool is_extensive) {
     const double unit = is_extensive ? number_at(row, "variables") : 1;
     if (is_extensive) label += " for each variable";
-    error = std::isnan(error) ? 0 : error / unit;
+    error = std::isnan(error) || row["trusted"] == false ? 0 : error / unit;
     if (!std::isnan(value))
       marks.push_back({.y = {label}, .value = value / unit, .below = error, .above = error});
   };

@@ -32,6 +32,7 @@ struct Mark {
   Axis y;
   std::string series = {};
   double value, below = 0, above = 0;
+  std::string_view bars = "bars are one standard error";
 };
 
 struct View {
@@ -41,8 +42,8 @@ struct View {
 
   /// The rows that a result adds to a study. A command without them makes no study.
   void (*study_rows)(const Result& result, const AddRow& add) = nullptr;
-  /// What such a row draws against the study's parameter or size. Without this, the figures of the
-  /// points are laid over each other.
+  /// What such a row draws against the study's parameter or size. If no row has any, the figures
+  /// of the points are laid over each other.
   std::vector<Mark> (*marks)(const Json& row) = nullptr;
 };
 

@@ -142,28 +142,39 @@ struct SegmentJob {
   }
   ORBITMC_INLINE void run(size_t index) const {
     if (looks.place() != kSegmentLooks) return;
-    const uint32_t series = index / kSeriesSums % (looks.numbers + 1);
+    const auto place = static_cast<uint32_t>(index / kSeriesSums);
+    const uint32_t series = place % (looks.numbers + 1);
+    const uint32_t first = place / (looks.numbers + 1) * kChains;
     const uint32_t which = index % kSeriesSums;
     const uint32_t lag = which < kLagCount ? lag_at(which) : 0;
-    const uint32_t origins = kSegmentLooks + 1 - lag;
-    const uint32_t kept = (kSegmentLooks - (lag == 0 ? 1 : lag)) / Looks::kOriginGap + 1;
-    double sum = 0;
-    for (uint32_t origin = 0; origin < (series == looks.numbers ? 1 : origins); ++origin) {
-      for (size_t chain = index / looks.column_sums() * kChains, end = chain + kChains; chain < end;
-           ++chain)
-        sum += term(series, which, origin, lag, chain);
-    }
-    sums[index] += sum / (series == looks.numbers ? kept : origins);
+    sums[index] += series == looks.numbers ? of_sites(which, lag, first)
+                                           : of_numbers(series, which, lag, first);
   }
 
  private:
-  [[nodiscard]] ORBITMC_INLINE double term(uint32_t series, uint32_t which, uint32_t origin,
-                                           uint32_t lag, size_t chain) const {
-    if (series == looks.numbers) return looks.of_sites(which, chain);
-    const double value = looks.at(origin, series, chain);
-    if (lag == 0) return which == kFirstMoment ? value : times(value, value);
-    const double change = looks.at(origin + lag, series, chain) - value;
-    return times(0.5, times(change, change));
+  [[nodiscard]] ORBITMC_INLINE double of_sites(uint32_t which, uint32_t lag, uint32_t first) const {
+    const uint32_t kept = (kSegmentLooks - (lag == 0 ? 1 : lag)) / Looks::kOriginGap + 1;
+    const double* const readings = &looks.of_sites(which, first);
+    double sum = 0;
+    for (uint32_t chain = 0; chain < kChains; ++chain) sum += readings[chain];
+    return sum / kept;
+  }
+  [[nodiscard]] ORBITMC_INLINE double of_numbers(uint32_t series, uint32_t which, uint32_t lag,
+                                                 uint32_t first) const {
+    const uint32_t origins = kSegmentLooks + 1 - lag;
+    double sum = 0;
+    for (uint32_t origin = 0; origin < origins; ++origin) {
+      const double* const before = &looks.at(origin, series, first);
+      const double* const after = &looks.at(origin + lag, series, first);
+      for (uint32_t chain = 0; chain < kChains; ++chain) {
+        const double value = before[chain];
+        const double change = after[chain] - value;
+        sum += lag != 0                ? times(0.5, times(change, change))
+               : which == kFirstMoment ? value
+                                       : times(value, value);
+      }
+    }
+    return sum / origins;
   }
 };
 

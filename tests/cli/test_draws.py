@@ -51,7 +51,7 @@ def network(nodes, parents):
         ("net.bif", "parents first"),
         ("net.bif --evidence v23=no,v20=no,v21=yes", "exact sum"),
         ("torus:12 --lambda 1.5 --evidence 0=1,17=1:2", "from the past"),
-        ("ising:10 --beta 0.3 --evidence 0=1", "from the past"),
+        ("ising:12 --beta 0.3 --evidence 0=1", "from the past"),
     ],
 )
 def test_a_default_run_has_the_exact_marginals(orbitmc, model, way):
@@ -107,7 +107,8 @@ def test_chains_that_cannot_move_are_worth_one_draw_each(orbitmc):
         "sample bipartite:30 --lambda 5 --sampler sweep --start annealed --seed 1"
     )
     assert result["draws"] > 1
-    assert result["ess"] == result["chains"]
+    # The error of the starts' weights takes a little more.
+    assert 0.9 * result["chains"] < result["ess"] <= result["chains"]
 
 
 @pytest.mark.parametrize("sampler", ["gibbs", "sweep", "orbital", "cluster"])

@@ -170,11 +170,11 @@ def test_integration_does_not_answer_with_chains_that_are_frozen(orbitmc):
         ("marginals ising:40 --beta 0.3", "symmetry"),
         ("sample torus:32 --draws 512", "chains-met"),
         ("sample torus:8 --start empty --steps 5000", "second-method"),
-        ("autocorr grid:3 --sampler sweep --error 0.2", "exact-sum"),
+        ("autocorr grid:3 --sampler sweep --error 0.2", "exact-sum chains-forget"),
     ],
 )
 def test_a_trusted_result_says_what_it_rests_on(orbitmc, line, ground):
     result = orbitmc.json(f"{line} --seed 1")
     assert result["trusted"]
-    assert result["grounds"] == [ground]
+    assert result["grounds"] == ground.split()
     assert "this result rests on" in orbitmc.run(f"{line} --seed 1").stdout

@@ -49,3 +49,13 @@ def test_a_start_that_could_not_be_checked_is_not_trusted(orbitmc, line):
     assert result["start"] == "empty"
     assert "unconfirmed" in result["warning_codes"]
     assert not result["trusted"]
+
+
+def test_chains_weigh_the_phases_of_a_weak_transition(orbitmc):
+    """Annealing leaves an eighth of the starts ordered, with 268 equal bonds on average. A separate
+    Swendsen-Wang program gives 379.3 +- 1.9, and a heat capacity of 57.9."""
+    beta, chains = 1.42, 256
+    result = orbitmc.json(f"sample potts:16,10 --beta {beta} --chains {chains} --steps 1 --seed 1")
+    error = math.hypot(1.9, math.sqrt(57.9 * 16**2 / chains) / beta)
+    assert result["mean_log_weight"] / beta == pytest.approx(379.3, abs=4.5 * error)
+    assert result["trusted"]

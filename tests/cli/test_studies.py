@@ -123,3 +123,36 @@ def test_a_study_over_sizes_has_every_quantity_of_the_path(orbitmc):
         assert row["energy"] == pytest.approx(energy, abs=4.5 * row["energy_std_error"])
     assert len(table) == 4
     assert "Binder cumulant" in (orbitmc.folder / "study.svg").read_text()
+
+
+def test_a_study_draws_and_names_models_of_one_size(orbitmc):
+    orbitmc.json("exact grid:3 torus:3 ising:3 grid:4 --plot f.svg")
+    figure = ET.parse(orbitmc.folder / "f.svg")
+    assert len(figure.findall(".//{*}circle")) == 4
+    assert {"grid:K", "torus:K", "ising:K"} <= {text.text for text in figure.findall(".//{*}text")}
+
+
+@pytest.mark.parametrize(
+    ("line", "column"),
+    [
+        ("marginals --joint 0,2", "p"),
+        ("marginals --correlations 0", "covariance"),
+        ("mixing --criteria", "rho"),
+    ],
+)
+def test_a_study_has_the_rows_of_its_points(orbitmc, line, column):
+    def values(models):
+        orbitmc.json(f"{line} {models} --seed 1 --out t.csv --plot t.svg")
+        assert ET.parse(orbitmc.folder / "t.svg").findall(".//{*}circle")
+        with (orbitmc.folder / "t.csv").open() as table:
+            return [row[column] for row in csv.DictReader(table)]
+
+    assert values("grid:3 grid:4") == values("grid:3") + values("grid:4")
+
+
+def test_a_study_shows_no_error_for_a_point_in_doubt(orbitmc):
+    line = "logz torus:48 torus:50 --lambda 6 --method anneal --chains 512 --steps 4 --seed 1"
+    text = orbitmc.run(line, "--plot", "f.svg").stdout
+    assert "torus:48" in text
+    assert "±" not in text
+    assert "in doubt" in (orbitmc.folder / "f.svg").read_text()

@@ -55,8 +55,8 @@ def test_the_stored_work_is_used(orbitmc, name):
     path.write_bytes(old.altered(seed=8, more_updates=MARK))
     result = resume(orbitmc, name)
     assert (result["seed"], result["resumed_from_step"]) == (8, stored["step"])
-    # That one was stopped in a pilot run, which is not made any more.
-    assert result["updates"] >= MARK or name == "sample-start-check"
+    # Those two were stopped in pilot runs that chose sizes, and are not made any more.
+    assert result["updates"] >= MARK or name in ("sample-start-check", "sample-pilot")
     if "updates" in stored:
         more = result["updates"] - MARK - stored["updates"]
         # Pilot runs tune annealing and check starts, and today's are not those of that release.

@@ -2,6 +2,7 @@
 
 #include "host/answers/estimators/contest.hpp"
 #include "host/methods/perfect/perfect.hpp"
+#include "host/methods/tallying/forgetting.hpp"
 #include "host/model/error.hpp"
 
 namespace orbitmc {
@@ -33,18 +34,8 @@ class StartMaker {
       context.notes.push_back("annealing was in doubt, so the starts are from " +
                               std::string(contest_.findings()[chosen].source));
     const Verdict verdict = verdict_on(chosen);
-    context.warnings.add(verdict.doubts, "", kStartsAdvice);
-    if (verdict.ground) context.grounds.push_back(*verdict.ground);
-    error = std::min(1.0, verdict.ln_z.std_error);
     source_ = contest_.estimators()[chosen]->starts(chains);
-    if (verdict.phase) {
-      ordered_share_ = verdict.phase->share.value;
-      context.notes.push_back(
-          fmt::format("{:.3g}% of the starts are in an ordered phase that annealing missed",
-                      100 * ordered_share_));
-      ordered_ = contest_.estimators()[verdict.phase->finding]->starts(chains);
-      coins_ = context.fresh_streams();
-    }
+    if (verdict.doubts.empty() || !let_chains_weigh(chosen, chains, name)) weigh(verdict, chains);
     // Annealing gives the images of a mode equal shares only on average over many runs.
     target.symmetries.group();
     scattering_ = context.fresh_streams();
@@ -67,6 +58,64 @@ class StartMaker {
   double error = 0;
 
  private:
+  /// The modes get the shares that the estimators found.
+  void weigh(const Verdict& verdict, uint64_t chains) {
+    Context& context = question_.target.context;
+    context.warnings.add(verdict.doubts, "", kStartsAdvice);
+    if (verdict.ground) context.grounds.push_back(*verdict.ground);
+    error = std::min(1.0, verdict.ln_z.std_error);
+    if (!verdict.phase) return;
+    ordered_share_ = verdict.phase->share.value;
+    context.notes.push_back(
+        fmt::format("{:.3g}% of the starts are in an ordered phase that annealing missed",
+                    100 * ordered_share_));
+    ordered_ = contest_.estimators()[verdict.phase->finding]->starts(chains);
+    coins_ = context.fresh_streams();
+  }
+
+  /// Where two methods dispute the weights of their states, and chains forget the states of both,
+  /// the chains find those weights themselves. Returns whether they do so within a budget.
+  bool let_chains_weigh(size_t chosen, uint64_t chains, const std::string& name) {
+    // The test passes once a quarter of the memory is left, and its cube is too little to show.
+    constexpr uint64_t kTests = 3;
+    constexpr double kMostWork = 3 * kMostPilotWork, kShareOfTime = 0.4;
+    Target& target = question_.target;
+    const std::vector<Finding> findings = contest_.findings();
+    const Verdict verdict = judge(findings, chosen, true);
+    const size_t rival =
+        verdict.answer == chosen && verdict.phase ? verdict.phase->finding : verdict.answer;
+    if (rival == chosen || !findings[rival].ln_z || findings[rival].is_exact()) return false;
+    const double work_of_sweep =
+        kTests * static_cast<double>(std::max<uint64_t>(chains, 2 * kernels::kTileChains)) *
+        target.sweep_work();
+    const auto most = static_cast<uint64_t>(
+        target.context.budget(kMostWork, kShareOfTime).sure_work() / work_of_sweep);
+    uint64_t sweeps = 0;
+    for (const size_t method : {chosen, rival}) {
+      const auto needed =
+          sweeps_to_forget(target, fmt::format("{}/forgetting/{}", name, method),
+                           contest_.estimators()[method]->starts(kernels::kTileChains), most);
+      if (!needed) return false;
+      sweeps = std::max(sweeps, kTests * *needed);
+    }
+    target.context.grounds.push_back(kChainsForget);
+    target.context.notes.push_back(
+        fmt::format("two methods disputed the weights of the phases, so each start makes {} sweeps "
+                    "to find them",
+                    fmt::group_digits(sweeps)));
+    source_ = [&target, sweeps, first = std::move(source_),
+               streams = target.context.fresh_streams()](const ChainRange& range) {
+      const RunSpec spec{.activity = "settling the starts",
+                         .load = {.chains = static_cast<double>(range.count),
+                                  .steps = static_cast<double>(sweeps)},
+                         .streams = streams,
+                         .first_chain = range.first,
+                         .must_finish = true};
+      return advanced_starts(target, spec, starts_at(first(range)));
+    };
+    return true;
+  }
+
   Question question_;
   Contest contest_;
   Starts source_;

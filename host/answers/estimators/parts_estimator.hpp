@@ -4,7 +4,7 @@
 
 #include "host/answers/estimators/annealing_estimator.hpp"
 #include "host/answers/estimators/exact_estimator.hpp"
-#include "host/model/parts.hpp"
+#include "host/model/simplify/parts.hpp"
 #include "host/policy/method_policy.hpp"
 
 namespace orbitmc {
@@ -25,6 +25,9 @@ class PartsEstimator final : public Estimator {
 
   void finish() override {
     for (Kind& kind : kinds_) kind.solver().finish();
+    add_distinct(context_.notes,
+                 {fmt::format("--method auto solved {} one by one, and any sizes are those of one",
+                              counted(parts_->parts.size(), "connected part"))});
   }
 
   [[nodiscard]] Finding finding() const override {
@@ -56,9 +59,7 @@ class PartsEstimator final : public Estimator {
   }
 
   std::optional<Estimate> mean_invariant() override {
-    // The parts of a graph with factors have log-weights, where it has a size.
-    if (target_.model.is_graph() && target_.model.factors) return {};
-    Estimate mean{parts_->ln_rest, 0};
+    Estimate mean{parts_->invariant_rest, 0};
     for (Kind& kind : kinds_) {
       const std::optional<Estimate> own = kind.solver().mean_invariant();
       if (!own) return {};
@@ -78,7 +79,7 @@ class PartsEstimator final : public Estimator {
       chances.push_back({is_held ? 1.0 : 0.0, 0});
     }
     MarginalsResult whole{.ground = kExactSum};
-    Estimate mean{parts_->ln_rest, 0};
+    Estimate mean{parts_->invariant_rest, 0};
     for (Kind& kind : kinds_) {
       MarginalsOptions part = options;
       part.prefix = kind.question.name + '/';
@@ -86,9 +87,13 @@ class PartsEstimator final : public Estimator {
       const MarginalsResult own = kind.solver().marginals(part, false).value();
       for (uint32_t point = 0; point < kind.part.model.points(); ++point) {
         const uint32_t place = kind.part.model.variable_of(point);
-        if (place < kind.part.variables.size())
-          chances[orbits.orbit_of[model.point(
-              kind.part.variables[place], kind.part.model.value_of(point))]] = own.occupied(point);
+        if (place >= kind.part.variables.size()) continue;
+        const uint32_t variable = kind.part.variables[place];
+        const Estimate chance = own.occupied(point);
+        // A plain graph has no point for an empty vertex, which the whole may have.
+        if (!kind.part.model.factors)
+          chances[orbits.orbit_of[model.point(variable, 0)]] = {1 - chance.value, chance.std_error};
+        chances[orbits.orbit_of[model.point(variable, kind.part.model.value_of(point))]] = chance;
       }
       add_copies(mean, own.diagnosis.invariant, kind.copies);
       // The part that has mixed least speaks for the whole.
@@ -101,7 +106,7 @@ class PartsEstimator final : public Estimator {
     }
     whole.orbits = orbits;
     whole.diagnosis.orbits = std::move(chances);
-    whole.diagnosis.invariant = model.is_graph() && model.factors ? Estimate{NAN, NAN} : mean;
+    whole.diagnosis.invariant = mean;
     whole.ln_z = finding().ln_z;
     return whole;
   }

@@ -76,6 +76,25 @@ bool chains_forget(Target& target, const std::string& name, const Sampler& sampl
   return forgets;
 }
 
+// Starts may all be copies of one frozen state, so they are not paired with each other.
+std::optional<uint64_t> sweeps_to_forget(Target& target, const std::string& name,
+                                         const Starts& starts, uint64_t most) {
+  constexpr uint64_t kFirstSweeps = 32;
+  if (most < kFirstSweeps) return std::nullopt;
+  const State plain = target.plain_start();
+  const State states = starts({.streams = {}, .count = kernels::kTileChains});
+  State pairs;
+  for (size_t at = 0; at < states.size(); at += plain.size()) {
+    pairs.insert(pairs.end(), &states[at], &states[at] + plain.size());
+    pairs.insert(pairs.end(), plain.begin(), plain.end());
+  }
+  for (uint64_t sweeps = kFirstSweeps; sweeps <= most; sweeps *= 2) {
+    if (chains_forget(target, fmt::format("{}/{}", name, sweeps), kSweep, pairs, sweeps))
+      return sweeps;
+  }
+  return std::nullopt;
+}
+
 std::optional<uint64_t> forgetting_sweeps(Target& target, const std::string& name,
                                           const AnnealPlan& brief) {
   // Sixteen replicas would not all end in one of two like modes.

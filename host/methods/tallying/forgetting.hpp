@@ -14,6 +14,11 @@ bool have_forgotten(Target& target, const Sampler& sampler, const State& earlier
 bool chains_forget(Target& target, const std::string& name, const Sampler& sampler,
                    const State& states, uint64_t steps);
 
+/// The sweeps, if any up to `most`, after which chains from those starts cannot be told from chains
+/// from the plain start, up to the group.
+std::optional<uint64_t> sweeps_to_forget(Target& target, const std::string& name,
+                                         const Starts& starts, uint64_t most);
+
 /// Annealing a large model until its modes are weighed is wasted where there is only one. Coupled
 /// chains get the same random numbers, so once they have met, where they began no longer matters.
 /// The sweeps after which chains from the ends of a brief annealing run have all met chains from

@@ -138,7 +138,8 @@ class Result(Record):
 
     def _numbers(self) -> list[dict[str, Any]]:
         own = {field.name: self[field.name] for field in fields(self) if field.name != "text"}
-        return [{name: v for name, v in own.items() if not isinstance(v, list | dict | tuple)}]
+        left_out = list | dict | tuple | None
+        return [{name: v for name, v in own.items() if not isinstance(v, left_out)}]
 
     def _rows(self) -> list[dict[str, Any]]:
         """The rows of the program's CSV, with the model's own objects as labels."""
@@ -154,9 +155,9 @@ class Result(Record):
         import pandas
 
         # As objects at first, since a group's order may be too large for any other type.
-        frame = pandas.DataFrame(self._rows(), dtype=object).dropna(axis="columns", how="all")
+        frame = pandas.DataFrame(self._rows(), dtype=object)
         exact = [name for name in ("group_order", "count") if name in frame]
-        return frame.drop(columns=exact).infer_objects().join(frame[exact])
+        return frame.drop(columns=exact).infer_objects().join(frame[exact])[frame.columns]
 
     def _draw(self, ax: Any, panel: int | str) -> Any:
         if self.error:

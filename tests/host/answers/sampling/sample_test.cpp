@@ -26,7 +26,8 @@ TEST(Sample, ChoosesABurnInThatReachesTheStationaryLaw) {
 TEST(Sample, WarnsOfModesThatItsChainsCannotWeighAndAnnealsThemOnRequest) {
   Rig stuck(lopsided(3));
   sample(stuck.target, {{.start = "empty"}, sampler_named("sweep")}, nullptr);
-  EXPECT_THAT(stuck.target.context.warnings.messages(), Contains(HasSubstr("--start annealed")));
+  EXPECT_THAT(stuck.target.context.warnings.messages(),
+              Contains(HasSubstr("not forgotten their start")));
 
   std::vector<double> shares;
   for (uint64_t seed = 0; seed < 40; ++seed) {

@@ -1,6 +1,8 @@
-#include "host/model/parts.hpp"
+#include "host/model/simplify/parts.hpp"
 
 #include <gtest/gtest.h>
+
+#include <numbers>
 
 #include "host/model/model_group.hpp"
 
@@ -52,6 +54,8 @@ TEST(Parts, EvidenceCutsAModelAndTellsEqualPartsApart) {
   const std::vector<std::pair<size_t, size_t>> equal{{20, 0}, {20, 0}};
   EXPECT_EQ(parts_of(model), equal);
   model.factors.value().add_clause({literal_of(5, true)}, {1, 0});
+  model.vertex_weights.assign(42, 1);
+  model.vertex_weights[5] = std::numbers::e;
   const std::vector<std::pair<size_t, size_t>> unequal{{20, 0}, {20, 1}};
   EXPECT_EQ(parts_of(model), unequal);
 }

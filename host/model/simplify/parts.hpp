@@ -15,7 +15,8 @@ struct Part {
 
 struct Parts {
   std::vector<Part> parts = {};
-  double ln_rest = 0;  ///< This much of the log-weight is in no part.
+  /// This much of the log-weight, and of Model::invariant, is in no part.
+  double ln_rest = 0, invariant_rest = 0;
 };
 
 /// Small parts that are not repeated often are left together as one. There are none if one would
