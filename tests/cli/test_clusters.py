@@ -94,9 +94,9 @@ def test_counts_agree_with_elimination(orbitmc):
 
 
 def test_every_value_of_a_potts_model_is_recoloured_at_once(orbitmc):
-    """Sweeps this cold change nothing, so only the move can give the lattice another value."""
+    """One sweep keeps most of the order, so only the move can give most sites another value."""
     for value in range(6):
-        start = ",".join(f"{site}={value}" for site in range(16))
-        line = f"sample potts:4,6 --beta 9 --sampler cluster --start {start} --steps 1 --chains 32"
-        orbitmc.json(f"{line} --seed 1 --out d.npy")
-        assert (np.load(orbitmc.folder / "d.npy") != value).any()
+        start = ",".join(f"{site}={value}" for site in range(64))
+        line = f"sample potts:8,6 --beta 1.24 --sampler cluster --start {start} --steps 1"
+        orbitmc.json(f"{line} --chains 64 --seed 1 --out d.npy")
+        assert (np.load(orbitmc.folder / "d.npy") == value).mean(axis=2).min() < 0.25

@@ -55,7 +55,8 @@ def test_each_part_has_its_own_phases(orbitmc, command):
 def test_the_parts_of_a_graph_keep_its_evidence_and_its_size(orbitmc, weight):
     """Beside the copies lies one more edge, with an end that the evidence holds."""
     copies, case = 16, families.expander(np.random.default_rng(3))
-    size, edges = len(case.marginals), np.loadtxt(case.text.splitlines()[1:], usecols=(1, 2), dtype=int)
+    size = len(case.marginals)
+    edges = np.loadtxt(case.text.splitlines()[1:], usecols=(1, 2), dtype=int)
     held = copies * size + 1
     edges = np.vstack([*(edges + copy * size for copy in range(copies)), [held, held + 1]])
     lines = [f"p edge {held + 1} {len(edges)}", *(f"e {u} {v}" for u, v in edges)]
@@ -69,4 +70,5 @@ def test_the_parts_of_a_graph_keep_its_evidence_and_its_size(orbitmc, weight):
     reach = 4.5 * result["mean_size_std_error"] + copies * 0.01
     assert result["mean_size"] == pytest.approx(copies * case.mean + 1, abs=reach)
     expected = np.vstack([*[case.marginals] * copies, [0, 1], [1, 0]])
-    assert np.array([item["p"] for item in result["marginals"]]) == pytest.approx(expected, abs=0.05)
+    found = np.array([item["p"] for item in result["marginals"]])
+    assert found == pytest.approx(expected, abs=0.05)

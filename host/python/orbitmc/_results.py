@@ -138,7 +138,7 @@ class Result(Record):
 
     def _numbers(self) -> list[dict[str, Any]]:
         own = {field.name: self[field.name] for field in fields(self) if field.name != "text"}
-        left_out = list | dict | tuple | None
+        left_out = (list, dict, tuple, type(None))
         return [{name: v for name, v in own.items() if not isinstance(v, left_out)}]
 
     def _rows(self) -> list[dict[str, Any]]:
