@@ -102,11 +102,13 @@ Notices heavy_tail_of(const AnnealSums& sums) {
 
 AnnealRun assess_annealing(std::span<const AnnealRun> earlier, AnnealPlan plan, AnnealSums sums,
                            double work) {
-  Outcome outcome{.error = planning_error(sums.ln_z()), .work = work, .doubts = sums.doubts()};
+  const Estimate found = ReplicaWeights(sums.ln_z()).ln_z();
+  Outcome outcome{
+      .error = planning_error(sums.ln_z()), .work = work, .found = found, .doubts = sums.doubts()};
   // A larger run that contradicts a sound one has found something that both may still miss.
   if (!earlier.empty() && earlier.back().sums.doubts().empty()) {
     const Estimate before = ReplicaWeights(earlier.back().sums.ln_z()).ln_z();
-    if (Disagreement()(before, ReplicaWeights(sums.ln_z()).ln_z()))
+    if (Disagreement()(before, found))
       outcome.doubts.add(Code::kRunsDisagree,
                          fmt::format("ln Z has not settled: a smaller run gave {:.4f} +- {:.2g}",
                                      before.value, before.std_error));

@@ -15,7 +15,7 @@ bool clusters_pay(const Outcome& plain, const Outcome& moved) {
   constexpr double kLargestRatio = 0.8;
   return moved.error < kLargestRatio * plain.error ||
          (!plain.doubts.empty() && moved.doubts.empty()) ||
-         std::ranges::count(moved.doubts, Code::kRunsDisagree, &Notice::code) != 0;
+         (plain.found && moved.found && Disagreement()(*plain.found, *moved.found));
 }
 
 Growth growth_after(const Outcome& last, const Goal& goal, double seconds_left) {

@@ -11,6 +11,7 @@
 
 #include "host/notices/notices.hpp"
 #include "host/runtime/budget.hpp"
+#include "host/statistics/replica_statistics.hpp"
 
 namespace orbitmc {
 
@@ -36,6 +37,8 @@ struct RunOptions {
 struct Outcome {
   double error = 0;
   double work = 0;
+  /// Its ln Z, if it has one, with the error of its noise alone.
+  std::optional<Estimate> found = {};
   Notices doubts = {};
   double seconds = 0;
   bool may_be_last = false;  ///< It was sized to meet the goal.
@@ -66,7 +69,7 @@ Growth growth_after(const Outcome& last, const Goal& goal, double seconds_left);
 /// The work that a run which meets the goal is likely to take, or 0 if the series has ended in one.
 double work_to_goal(const Outcome& last, const Goal& goal, bool has_ended);
 
-/// The one trial of cluster moves compares two runs of equal work, without them and with. They pay
+/// The one trial of cluster moves compares two like runs, without them and with. They pay
 /// if they lower the error, end a doubt, or reach what sweeps alone had not.
 bool clusters_pay(const Outcome& plain, const Outcome& moved);
 

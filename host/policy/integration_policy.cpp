@@ -209,7 +209,8 @@ IntegrationRun IntegrationPolicy::assess(Runs earlier, IntegrationPlan plan,
   }
   // The second run mends the rule, and longer chains mend the lag much faster than the noise.
   Outcome outcome{.error = earlier.empty() ? integral.noise : integral.estimate().std_error,
-                  .work = work_of(plan)};
+                  .work = work_of(plan),
+                  .found = Estimate{integral.estimate().value, integral.noise}};
   if (lags(integral) && !relaxes)
     outcome.doubts.add(
         Code::kChainsLag,
@@ -226,13 +227,14 @@ IntegrationRun IntegrationPolicy::assess(Runs earlier, IntegrationPlan plan,
 
 std::optional<IntegrationPlan> IntegrationPolicy::with_clusters(const IntegrationRun& last,
                                                                 IntegrationPlan plan) {
-  if (plan.clusters || !lags(last.sums.integral) ||
-      last.plan.mean_sweeps() < 2 * kClusterCost * kClusterSpacing)
+  // A node needs two moves to show any of their gain, so a short plan may grow to keep them.
+  constexpr double kSweepsForMoves = 2 * kClusterSpacing;
+  if (plan.clusters || !lags(last.sums.integral) || last.plan.mean_sweeps() < kSweepsForMoves)
     return std::nullopt;
   plan.clusters = true;
+  const double cut = plan.mean_sweeps() < 2 * kClusterCost * kSweepsForMoves ? 1 : kClusterCost;
   for (uint64_t& sweeps : plan.sweeps)
-    sweeps =
-        static_cast<uint64_t>(std::max(kLeastSweeps, static_cast<double>(sweeps) / kClusterCost));
+    sweeps = static_cast<uint64_t>(std::max(kLeastSweeps, static_cast<double>(sweeps) / cut));
   return plan;
 }
 

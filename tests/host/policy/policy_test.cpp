@@ -25,9 +25,10 @@ TEST(ClusterTrial, PaysForAClearGainOrTheEndOfADoubt) {
   EXPECT_FALSE(clusters_pay({.error = 1}, {.error = 0.95})) << "that may be chance";
   EXPECT_TRUE(clusters_pay({.error = 1, .doubts = some_doubt()}, {.error = 2}));
   EXPECT_FALSE(clusters_pay({.error = 1}, {.error = 2, .doubts = some_doubt()}));
-  Outcome elsewhere{.error = 2};
-  elsewhere.doubts.add(Code::kRunsDisagree, "made up");
-  EXPECT_TRUE(clusters_pay({.error = 1}, elsewhere)) << "sweeps alone have missed something";
+  const Outcome lagging{.error = 7, .found = Estimate{0, 0.3}};
+  EXPECT_TRUE(clusters_pay(lagging, {.error = 7, .found = Estimate{4, 0.5}}))
+      << "sweeps alone have missed something";
+  EXPECT_FALSE(clusters_pay(lagging, {.error = 7, .found = Estimate{1, 0.5}}));
 }
 
 TEST(Growth, EndsOnlyInASoundRunThatWasSizedToFinish) {
