@@ -237,7 +237,7 @@ def test_joint_laws_take_the_model_s_own_labels():
 def test_the_table_and_the_figure_are_the_programs(command, options, tmp_path):
     files = {"out": tmp_path / "t.csv", "plot": tmp_path / "p.svg"}
     result = getattr(om, command)("grid:2", seed=1, **options, **files)
-    written = pandas.read_csv(files["out"], float_precision="round_trip").dropna(axis=1, how="all")
+    written = pandas.read_csv(files["out"], float_precision="round_trip")
     pandas.testing.assert_frame_equal(result.to_pandas(), written, check_dtype=False)
     assert f">{result.plot().get_ylabel()}<" in files["plot"].read_text()
 
