@@ -13,7 +13,8 @@ endif()
 
 add_executable(orbitmc_tests)
 orbitmc_add_folders(orbitmc_tests
-  support released kernels/*+symmetry host/notices+host/model+host/formats+host/report+host/options
+  support released kernels/*+symmetry
+  host/notices+host/model+host/model/*+host/formats+host/report+host/options
   host/checkpoint+host/runtime+host/samplers+host/chains+host/chains/*
   host/statistics+host/policy+host/methods/*+host/answers/*)
 target_compile_options(orbitmc_tests PRIVATE ${orbitmc_cold_options} -Wno-missing-field-initializers)
