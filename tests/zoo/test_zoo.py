@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import zoo
-from families import FAMILIES, mean_field
+from families import FAMILIES, expander, mean_field
 
 
 def run_zoo(*options):
@@ -47,3 +47,13 @@ def test_it_sees_a_planted_fault(fault, verdict):
         "path": [{"mean_log_weight": mean, "mean_log_weight_std_error": 0.01}],
     }
     assert zoo.judge(case, "logz", result, Path())[0] == verdict
+
+
+def test_a_phase_too_light_for_a_pilot_still_limits_what_draws_are_worth(orbitmc):
+    """The smaller side has almost none of the weight, and no chain leaves either."""
+    case = expander(np.random.default_rng(13))
+    path = orbitmc.write("model.col", case.text)
+    result = orbitmc.json(f"sample {path} --seed 1", *zoo.words(case.options))
+    assert 0 < case.marginals[:, 1].min() < 0.005
+    assert result["trusted"]
+    assert result["ess"] <= result["chains"]

@@ -3,6 +3,7 @@
 #include "host/chains/cluster/cluster_mover.hpp"
 #include "host/methods/autocorrelation/autocorrelation.hpp"
 #include "host/methods/perfect/perfect.hpp"
+#include "host/methods/tallying/forgetting.hpp"
 #include "host/model/error.hpp"
 #include "host/run/pacer.hpp"
 
@@ -152,6 +153,11 @@ void DrawPlan::choose_length(const SampleOptions& options) {
   const bool begins_exact = sampler_.is_exact() || settings.start == kPerfectStart;
   settings.burn_in = given.burn_in.value_or(begins_exact ? 0 : burn_in);
   settings.thin = given.thin.value_or(sampler_.is_exact() ? 1 : thin);
+  // A chain's draws are worth more than one only if no phase holds it.
+  if (weighted_.states && memory_ &&
+      !quenched_chains_forget(target_, "memory/quench", sampler().in_order(false),
+                              kThinsToSettle * thin))
+    memory_.reset();
   if (has_given_start() && !is_stated_ && !memory_)
     target_.context.warnings.add(
         Code::kStartNotForgotten,

@@ -1,7 +1,6 @@
 #include "host/methods/integration/from_disorder.hpp"
 
 #include "host/methods/annealing/annealer.hpp"
-
 #include "host/methods/tallying/forgetting.hpp"
 #include "host/model/error.hpp"
 #include "host/statistics/remembering.hpp"

@@ -1,11 +1,10 @@
 #include "host/methods/integration/phases.hpp"
 
 #include "host/chains/stream_banks.hpp"
+#include "host/methods/tallying/forgetting.hpp"
 #include "host/model/error.hpp"
-#include "host/run/pacer.hpp"
-
-#include "host/methods/annealing/annealer.hpp"
 #include "host/recorders/path_recorders.hpp"
+#include "host/run/pacer.hpp"
 
 namespace orbitmc {
 
@@ -128,22 +127,13 @@ bool Phases::lie_within(State cooled, const PhaseProfile& own) const {
 
 bool Phases::attract(const PhaseProfile& own, double work, bool clusters) {
   constexpr double kLeastSteps = 32;
-  // Chains are cooled in so many steps, and then take as many in the model itself.
   const Sampler& sampler = clusters ? kCluster : kSweep;
   const auto steps = static_cast<uint64_t>(
       std::max(kLeastSteps, work / target_.work_of(spec_of(sampler, 2).load)));
   bool attracts = false;
   Run run(target_.context, fmt::format("{}/coolings/{}", name_, runs_++));
   run.go(target_, spec_of(sampler, 2 * steps), attracts, [&](Batch& batch) {
-    Pacer& pacer = batch.start();
-    std::vector<PathStep> path;
-    for (uint64_t step = 1; step <= steps; ++step) {
-      const Law law = target_.law_at(static_cast<double>(step) / static_cast<double>(steps));
-      path.push_back({.from = law, .to = law});
-    }
-    cool(pacer, path);
-    pacer.advance_to(steps);
-    attracts = lie_within(pacer.chains().read(), own);
+    attracts = lie_within(quench(target_, batch.start(), steps), own);
     return true;
   });
   return attracts;

@@ -1,5 +1,6 @@
 #include "host/methods/tallying/forgetting.hpp"
 
+#include "host/methods/annealing/annealer.hpp"
 #include "host/statistics/remembering.hpp"
 
 namespace orbitmc {
@@ -74,6 +75,37 @@ bool chains_forget(Target& target, const std::string& name, const Sampler& sampl
     return true;
   });
   return forgets;
+}
+
+State quench(Target& target, Pacer& pacer, uint64_t steps) {
+  std::vector<PathStep> path;
+  for (uint64_t step = 1; step <= steps; ++step) {
+    const Law law = target.law_at(static_cast<double>(step) / static_cast<double>(steps));
+    path.push_back({.from = law, .to = law});
+  }
+  cool(pacer, path);
+  pacer.advance_to(steps);
+  return pacer.chains().read();
+}
+
+bool quenched_chains_forget(Target& target, const std::string& name, const Sampler& sampler,
+                            uint64_t steps) {
+  constexpr uint64_t kCoolingSteps = 32;
+  // Without weights, chains would end with constraints broken.
+  if (!target.is_soft()) return false;
+  const RunSpec spec{
+      .activity = "looking for phases",
+      .load = {.chains = kernels::kTileChains, .steps = 2 * kCoolingSteps, .anneals = true},
+      .batching = Batching::kIfItFits,
+      .counts_updates = false};
+  State states;
+  Run(target.context).go(target, spec, [&](Batch& batch) {
+    states = quench(target, batch.start(), kCoolingSteps);
+    return true;
+  });
+  states.resize(std::min<size_t>(states.size(),
+                                 chains_to_test(target.model) * target.model.layout().words()));
+  return chains_forget(target, name, sampler, states, steps);
 }
 
 // Starts may all be copies of one frozen state, so they are not paired with each other.

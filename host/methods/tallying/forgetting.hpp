@@ -14,6 +14,15 @@ bool have_forgotten(Target& target, const Sampler& sampler, const State& earlier
 bool chains_forget(Target& target, const std::string& name, const Sampler& sampler,
                    const State& states, uint64_t steps);
 
+/// Cools the chains from disorder in so many steps, with no weights, and gives them as many in the
+/// model itself. They fall into each wide phase, however light it is.
+State quench(Target& target, Pacer& pacer, uint64_t steps);
+
+/// Whether quenched chains forget in so many steps. A light phase is seldom among a few stationary
+/// starts, so those could not show that it is frozen.
+bool quenched_chains_forget(Target& target, const std::string& name, const Sampler& sampler,
+                            uint64_t steps);
+
 /// The sweeps, if any up to `most`, after which chains from those starts cannot be told from chains
 /// from the plain start, up to the group.
 std::optional<uint64_t> sweeps_to_forget(Target& target, const std::string& name,
