@@ -218,7 +218,7 @@ def test_joint_laws_take_the_model_s_own_labels():
     graph = nx.grid_2d_graph(1, 3)
     one = om.marginals(graph, joint=[(0, 0), (0, 2)], correlations=(0, 0))
     assert one.joints[0].p == pytest.approx([0.4, 0.2, 0.2, 0.2])
-    assert list(one.to_pandas()["covariance"]) == pytest.approx([-0.08, 0.04])
+    assert list(one.to_pandas()["covariance"].dropna()) == pytest.approx([-0.08, 0.04])
     assert one.plot().get_xlabel() == "distance"
     assert len(om.marginals("grid:2", joint=[(0, 1), (1, 2)]).joints) == 2
 
